@@ -1,0 +1,60 @@
+"""Loading units in order of their bids."""
+
+import numpy as np
+
+from colmem.dispatch.problem import TOLERANCE_MW, Problem, Schedule
+
+
+def merit_order(problem: Problem, floor_mw: np.ndarray, ceiling_mw: np.ndarray) -> np.ndarray:
+    """The cheapest output between two bounds, each hour alone (de Castro's eq. 1).
+
+    Equal bids load in name order. Output may exceed demand, so a negative bid runs at its ceiling.
+    """
+    floor_mw = np.where(problem.bid_cop_kwh[:, None] < 0, ceiling_mw, floor_mw)
+    order = np.argsort(problem.bid_cop_kwh, kind="stable")
+    room_mw = (ceiling_mw - floor_mw)[order]
+    wanted_mw = np.empty_like(room_mw)
+    wanted_mw[:] = problem.demand_mw - floor_mw.sum(axis=0)
+    wanted_mw[1:] -= room_mw[:-1].cumsum(axis=0)
+    wanted_mw[wanted_mw < TOLERANCE_MW / 100] = 0  # rounding must not load one more unit
+    output_mw = floor_mw.copy()
+    output_mw[order] += wanted_mw
+    return np.minimum(output_mw, ceiling_mw)
+
+
+def complete(problem: Problem, thermal: Schedule) -> Schedule:
+    """Reload, in merit order, every output that a commitment and its ramps leave free.
+
+    That removes a solver's noise and its choice among equal bids. Hydro rows are ignored.
+    """
+    hydro = ~problem.thermal[:, None]
+    ramped = np.isfinite(np.minimum(problem.ramp_up_mw, problem.ramp_down_mw))[:, None]
+    dispatchable = hydro | thermal.dispatchable
+    last = np.zeros_like(dispatchable)
+    last[:, :-1] = ~dispatchable[:, 1:] & (problem.max_mw[:, 1:] > 0)
+    free = dispatchable & ~ramped & ~last
+    held_mw = np.where(thermal.on, thermal.output_mw.round(9), 0.0)
+    held_mw = np.clip(held_mw, problem.min_mw * dispatchable, problem.max_mw)
+    output_mw = merit_order(
+        problem, np.where(free, problem.min_mw, held_mw), np.where(free, problem.max_mw, held_mw)
+    )
+    return Schedule(output_mw, np.where(hydro, output_mw > 0, thermal.on), dispatchable)
+
+
+def tie_broken_bids(bid_cop_kwh: np.ndarray) -> np.ndarray:
+    """Bids under which a solver prefers the earlier name among equals.
+
+    They are lowered, by 2e-6 of their size at most, so a bound proved on them holds for the
+    true bids. Zero stays zero: below it a unit would produce more than is wanted.
+    """
+    order = np.argsort(bid_cop_kwh, kind="stable")
+    ranked = bid_cop_kwh[order]
+    later = np.empty(len(order))
+    later[order] = np.searchsorted(ranked, ranked, side="right") - 1 - np.arange(len(order))
+    return bid_cop_kwh - np.abs(bid_cop_kwh) * later * min(1e-7, 2e-6 / max(later.max(), 1))
+
+
+def loading_bids(bid_cop_kwh: np.ndarray) -> np.ndarray:
+    """`tie_broken_bids` for a fixed commitment: zeros are raised, so they load only as needed."""
+    zero = bid_cop_kwh == 0
+    return tie_broken_bids(bid_cop_kwh) + 1e-6 * zero * zero.cumsum()
