@@ -1,0 +1,158 @@
+"""Imports files or frames into a store."""
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from colmem.errors import InputError
+from colmem.market.import_report import ImportReport
+from colmem.market.manifest import MANIFEST, TABLE_FOLDER, Entry
+from colmem.market.readers import read_file
+from colmem.market.reading import Origin, Reading
+from colmem.market.schema import LABELS
+from colmem.market.tables import TABLES, table_named
+from colmem.market.transaction import current_entries, transaction
+from colmem.market.update import Part, make_part, update_table
+
+SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX")
+
+
+def import_files(
+    paths: Iterable[str | Path] | str | Path,
+    store_dir: str | Path,
+    *,
+    label: str | None = None,
+    table: str | None = None,
+) -> ImportReport:
+    """Import files and folders, each recognised by its content, all of them or none.
+
+    `label` replaces each table's default. `table` names the series of hourly sheets that have
+    lost their title. A file that the store already has is skipped.
+    """
+    store = Path(store_dir)
+    _check_label(label)
+    if table is not None:
+        table_named(table)
+    entries = current_entries(store)
+    files = _distinct_files([paths] if isinstance(paths, str | Path) else paths)
+    new = {sha: path for sha, path in files.items() if not _has(entries, sha, label, table)}
+    if not new:
+        return ImportReport(store, 0, len(files))
+    _check_not_mixed(store, entries, label)
+
+    parts: dict[str, list[Part]] = defaultdict(list)
+    with tqdm(new.items(), desc="Reading", unit="file", leave=False, disable=None) as progress:
+        for sha256, path in progress:
+            for part in _parts(path, sha256, label, table):
+                parts[part.table].append(part)
+    return _commit(store, parts, label, len(files))
+
+
+def import_frames(
+    frames: Mapping[str, pd.DataFrame], store_dir: str | Path, *, label: str
+) -> ImportReport:
+    """Import frames that have their tables' columns, under the same checks and rules as files."""
+    store = Path(store_dir)
+    _check_label(label)
+    if not frames:
+        raise InputError(f"{store}: there are no frames to import.")
+    _check_not_mixed(store, current_entries(store), label)
+    parts = {}
+    for name, frame in frames.items():
+        reading = Reading(table_named(name).name, frame, f"The frame for {name}", Origin.USER)
+        parts[name] = [make_part([reading], "(frame)", None, label)]
+    return _commit(store, parts, label, len(frames))
+
+
+def _parts(path: Path, sha256: str, label: str | None, table: str | None) -> list[Part]:
+    readings = defaultdict(list)
+    for reading in read_file(path, table):
+        readings[reading.table].append(reading)
+    return [make_part(group, path.name, sha256, label) for group in readings.values()]
+
+
+def _commit(
+    store: Path, parts: dict[str, list[Part]], label: str | None, offered: int
+) -> ImportReport:
+    changed, imported = {}, set()
+    names = [name for name in TABLES if name in parts]
+    with (
+        transaction(store) as entries,
+        tqdm(names, desc="Writing", unit="table", leave=False, disable=None) as progress,
+    ):
+        _check_not_mixed(store, entries, label)  # another import may have finished meanwhile
+        for name in progress:
+            hashes = {part.source.sha256 for part in parts[name]}
+            entry, notes = update_table(store, entries.get(name), parts.pop(name))
+            if entry != entries.get(name):
+                entries[name], changed[name] = entry, (entry, notes)
+                imported |= hashes
+    return ImportReport(store, len(imported), offered - len(imported), changed)
+
+
+def _check_label(label: str | None) -> None:
+    if label is not None and label not in LABELS:
+        raise InputError(f"The label {label!r} is not one of {', '.join(LABELS)}.")
+
+
+def _check_not_mixed(store: Path, entries: dict[str, Entry], label: str | None) -> None:
+    held = {entry.label == "simulated" for entry in entries.values()}
+    if True in held and label != "simulated":
+        raise InputError(
+            f"{store}: the store is simulated, and real data is never mixed with it. "
+            "Import into another store, or label the data simulated if it is."
+        )
+    if False in held and label == "simulated":
+        raise InputError(
+            f"{store}: the store holds real data, and simulated data is never mixed with it. "
+            "Import into another store."
+        )
+
+
+def _has(entries: dict[str, Entry], sha256: str, label: str | None, table: str | None) -> bool:
+    return any(
+        source.sha256 == sha256 and label in (None, source.label) and table in (None, name)
+        for name, entry in entries.items()
+        for source in entry.sources
+    )
+
+
+def _distinct_files(paths: Iterable[str | Path]) -> dict[str, Path]:
+    """The files by hash, smallest first, so that a stray note fails the import at once."""
+    files: dict[str, Path] = {}
+    try:
+        found = [file for path in paths for file in _files_at(Path(path))]
+        for path in sorted(found, key=lambda path: (path.stat().st_size, path.name)):
+            with path.open("rb") as stream:
+                files.setdefault(hashlib.file_digest(stream, "sha256").hexdigest(), path)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}.") from error
+    if not files:
+        raise InputError("There is nothing to import: name a file or a folder.")
+    return files
+
+
+def _files_at(path: Path) -> list[Path]:
+    files = list(_walk(path, set())) if path.is_dir() else [path]
+    if not files:
+        raise InputError(f"{path}: the folder holds no files to import.")
+    for file in files:
+        if not file.is_file():
+            cause = "not an ordinary file" if file.exists() else "no such file or folder"
+            raise InputError(f"{file}: {cause}.")
+    return files
+
+
+def _walk(folder: Path, visited: set[str]) -> Iterator[Path]:
+    is_store = (folder / MANIFEST).is_file() and (folder / TABLE_FOLDER).is_dir()
+    if is_store or os.path.realpath(folder) in visited:
+        return
+    visited.add(os.path.realpath(folder))
+    for path in sorted(folder.iterdir()):
+        if not path.name.startswith((".", "~$")) and path.name not in SYSTEM_FILES:
+            yield from _walk(path, visited) if path.is_dir() else [path]

@@ -1,0 +1,84 @@
+"""A store's manifest: the one file that says what the store holds."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from colmem.errors import InputError
+from colmem.market.notes import Note
+from colmem.market.schema import LABELS
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+TABLE_FOLDER = "tables"
+TABLE_FILE = re.compile(r"[a-z0-9_]+-[0-9a-f]{16}\.parquet")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or frame that a table was imported from."""
+
+    file: str
+    sha256: str
+    label: str
+    notes: list[Note]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One table. The `source` column of its Parquet file indexes `sources`."""
+
+    file: str
+    content_sha256: str
+    label: str
+    rows: int
+    first: str | None
+    last: str | None
+    sources: list[Source]
+    notes: list[Note]  # on overlaps between sources
+
+
+def read_manifest(store: Path) -> dict[str, Entry]:
+    path = store / MANIFEST
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        version = content["format_version"]
+        if version == FORMAT_VERSION:
+            return {name: _entry(entry) for name, entry in content["tables"].items()}
+        newer = version > FORMAT_VERSION
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"{store}: there is no store here. Make one with `colmem fetch` or `colmem import`."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{path}: damaged, or not the manifest of a colmem store ({error!r}). "
+            "Import into a new folder."
+        ) from error
+    raise InputError(
+        f"{path}: the store has format version {version}, and this colmem reads version "
+        f"{FORMAT_VERSION}. {'Upgrade colmem' if newer else 'Import into a new folder'}."
+    )
+
+
+def manifest_text(entries: dict[str, Entry]) -> str:
+    tables = {name: asdict(entries[name]) for name in sorted(entries)}
+    return json.dumps({"format_version": FORMAT_VERSION, "tables": tables}, indent=1) + "\n"
+
+
+def _entry(raw: dict[str, Any]) -> Entry:
+    sources = [Source(**source | {"notes": _notes(source)}) for source in raw["sources"]]
+    entry = Entry(**raw | {"sources": sources, "notes": _notes(raw)})
+    if not TABLE_FILE.fullmatch(entry.file):
+        raise ValueError(f"{entry.file} is not the name of a table's file")
+    if unknown := {entry.label, *(source.label for source in sources)} - set(LABELS):
+        raise ValueError(f"{unknown.pop()} is not a label")
+    return entry
+
+
+def _notes(raw: dict[str, Any]) -> list[Note]:
+    return [Note(**note) for note in raw["notes"]]

@@ -1,0 +1,84 @@
+"""One code for each plant, and English words for XM's technologies and fuels."""
+
+import csv
+import re
+import unicodedata
+from functools import cache
+
+from colmem.paths import DATA
+
+TECHNOLOGIES = {
+    "hydro": ["hidraulica"],
+    "thermal": ["termica"],
+    "cogeneration": ["cogenerador"],
+    "wind": ["eolica"],
+    "solar": [],
+}
+FUELS = {
+    "water": ["agua"],
+    "gas": [],
+    "imported_gas": ["gas ni"],
+    "coal": ["carbon"],
+    "fuel_oil": ["combustoleo"],
+    "diesel": ["acpm", "diesel mar"],
+    "jet": ["jet-a1"],
+    "gas_jet": ["mezcla gas - jet-a1"],
+    "gas_coal": ["mezcla gas - carbon"],
+    "bagasse": ["bagazo"],
+    "biomass": ["biomasa"],
+    "biogas": [],
+    "wind": ["viento"],
+    "solar": ["rad solar"],
+}
+
+
+def words(text: object) -> list[str]:
+    """The lower-case words of a name or heading, without accents or punctuation."""
+    decomposed = unicodedata.normalize("NFKD", str(text)).casefold()
+    return re.findall(r"[^\W_]+", "".join(c for c in decomposed if not unicodedata.combining(c)))
+
+
+def squash(text: object) -> str:
+    """The form in which names are compared: no case, accents, spaces or punctuation."""
+    return "".join(words(text))
+
+
+def in_english(text: str, vocabulary: dict[str, list[str]]) -> str | None:
+    for english, spanish in vocabulary.items():
+        if squash(text) in map(squash, [english, *spanish]):
+            return english
+    return None
+
+
+def known_plant(name: str) -> str | None:
+    """The code for a plant's name or code, if the aliases have it."""
+    return _codes().get(squash(name))
+
+
+def derived_code(name: str) -> str:
+    """The code of a plant that the aliases lack. A code derives itself, so exports read back."""
+    return name if re.fullmatch(r"[A-Z0-9][A-Z0-9_]*", name) else squash(name).upper()
+
+
+def plant_names() -> dict[str, str]:
+    """Each plant code's name for display."""
+    names: dict[str, str] = {}
+    for row in _rows("plant_aliases.csv"):
+        names.setdefault(row["plant"], row["name"])
+    return names
+
+
+def owner_groups() -> dict[str, str]:
+    """The firm behind each agent code. An agent that is not listed is a firm of its own."""
+    return {row["agent"]: row["group"] for row in _rows("owner_groups.csv")}
+
+
+@cache
+def _codes() -> dict[str, str]:
+    rows = _rows("plant_aliases.csv")
+    return {squash(row[column]): row["plant"] for column in ("name", "plant") for row in rows}
+
+
+def _rows(file: str) -> list[dict[str, str]]:
+    with (DATA / file).open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))

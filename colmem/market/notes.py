@@ -1,0 +1,50 @@
+"""The record of what an import resolved."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+RULES = {
+    "blank_is_zero": "Blank cells read as zero, since a blank means none in this series",
+    "blank_is_hole": "Blank cells left missing",
+    "repeated_row": "Rows that a file repeats exactly, kept once",
+    "conflicting_rows": "Keys that a file gives twice with different values; the largest is kept",
+    "overlap_agrees": "Rows that another file also gives, with the same values",
+    "overlap_differs": "Keys to which two files give different values; precedence decides",
+    "unknown_plant": "Names not among the plant aliases, given a code made from the name",
+    "unknown_fuel": "Fuels with no English name here, kept as written",
+    "column_not_read": "Columns that hold something but are no part of the table",
+    "row_not_read": "Rows that hold no data of the table, such as footnotes",
+    "sheet_not_read": "Sheets that hold no table",
+    "record_not_read": "Offer records of a type that no table holds",
+}
+MOST_SUBJECTS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Note:
+    """How often a rule applied, and to which plants, columns or sheets."""
+
+    rule: str
+    count: int
+    subjects: list[str] = field(default_factory=list)
+
+    @property
+    def detail(self) -> str:
+        shown = ", ".join(self.subjects[:MOST_SUBJECTS_SHOWN])
+        if len(self.subjects) > MOST_SUBJECTS_SHOWN:
+            shown += f" and {len(self.subjects) - MOST_SUBJECTS_SHOWN} more"
+        meaning = RULES.get(self.rule, self.rule)
+        return f"{meaning}: {shown}" if shown else meaning
+
+
+def combine(notes: Iterable[Note]) -> list[Note]:
+    """One note for each rule that applied."""
+    counts: dict[str, int] = defaultdict(int)
+    subjects: dict[str, set[str]] = defaultdict(set)
+    for note in notes:
+        counts[note.rule] += int(note.count)
+        subjects[note.rule].update(note.subjects if note.count else [])
+    for rule in counts.keys() & {"unknown_plant", "unknown_fuel"}:
+        counts[rule] = len(subjects[rule])  # a name counts once, however many files have it
+    return [Note(rule, n, sorted(subjects[rule])) for rule, n in sorted(counts.items()) if n]

@@ -1,0 +1,130 @@
+"""The rows under a header, read as text, dates and numbers."""
+
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.market.names import squash
+from colmem.market.notes import Note
+from colmem.market.readers.cell_error import CellError
+from colmem.market.readers.dates import looks_like_date, parse_dates
+from colmem.market.readers.numbers import parse_numbers
+from colmem.market.readers.sheet import Sheet, as_text
+
+TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
+FALSE = ("false", "0", "no", "n", "f", "falso", "nd", "nodespachadocentralmente")
+
+
+class Body:
+    """The data rows of a sheet. `columns` gives a name to the position of each column in use."""
+
+    def __init__(self, sheet: Sheet, header: int, columns: dict[str, int]) -> None:
+        self.sheet, self.header, self.columns = sheet, header, columns
+        below = sheet.cells.iloc[header + 1 :]
+        filled = pd.DataFrame({at: _filled(below[at]) for at in below.columns}, index=below.index)
+        used = list(columns.values())
+        data = filled[used].any(axis=1) & ~self._repeats_header(below)
+        if len(used) > 1:
+            data[self._footnotes(below, filled[data])] = False
+        self.cells = below[data]
+        self._check_line_lengths(filled[data])
+
+        unread = [at for at in filled.columns if at not in used and filled[at][data].any()]
+        self.unread_columns = [sheet.head[header][at] or "(no heading)" for at in unread]
+        self.notes = [Note("row_not_read", int((filled.any(axis=1) & ~data).sum()))]
+
+    @classmethod
+    def under(cls, sheet: Sheet, header: int, headings: dict[str, str]) -> "Body":
+        """The body whose columns are those of `headings` (name: heading) that the sheet has."""
+        row = sheet.headings[header]
+        for heading in headings.values():
+            if row.count(squash(heading)) > 1:
+                place = f"{sheet.place}, row {header + 1}"
+                raise InputError(f"{place}: the column {heading} is there twice.")
+        present = {name: squash(h) for name, h in headings.items() if squash(h) in row}
+        return cls(sheet, header, {name: row.index(h) for name, h in present.items()})
+
+    def note_unread_columns(self, *expected: str) -> None:
+        """Count the columns left out, other than those that the layout is known to have."""
+        known = {squash(heading) for heading in expected}
+        unread = [heading for heading in self.unread_columns if squash(heading) not in known]
+        self.notes.append(Note("column_not_read", len(unread), unread))
+
+    def text(self, name: str) -> pd.Series:
+        codes, cells = self._distinct(name)
+        texts = pd.Categorical(pd.array([as_text(cell) or None for cell in cells], dtype="str"))
+        return pd.Series(texts.take(codes), self.cells.index)
+
+    def flags(self, name: str) -> pd.Series:
+        codes, cells = self._distinct(name)
+        words = [squash(as_text(cell)) for cell in cells]
+        for position, word in enumerate(words):
+            if word not in TRUE + FALSE:
+                self.fail(int(np.argmax(codes == position)), name, "is not true or false")
+        return pd.Series(np.array([word in TRUE for word in words], bool)[codes], self.cells.index)
+
+    def dates(self, name: str, *, monthly: bool = False) -> pd.Series:
+        codes, cells = self._distinct(name)
+        try:
+            return pd.Series(parse_dates(cells, monthly=monthly)[codes], self.cells.index)
+        except CellError as error:
+            self.fail(int(np.argmax(codes == error.position)), name, error.cause)
+
+    def numbers(self, names: list[str]) -> pd.DataFrame:
+        """These columns as floats. They are read together, since they share a decimal mark."""
+        if not names or self.cells.empty:
+            return pd.DataFrame(index=self.cells.index, columns=names, dtype=float)
+        cells = pd.concat([self.cells[self.columns[name]] for name in names], ignore_index=True)
+        try:
+            values = parse_numbers(cells, self.sheet.delimiter)
+        except CellError as error:
+            column, row = divmod(error.position, len(self.cells))
+            self.fail(row, names[column], error.cause)
+        return pd.DataFrame(values.reshape(len(names), -1).T, self.cells.index, names)
+
+    def fail(self, position: int, name: str, cause: str) -> NoReturn:
+        at = self.columns[name]
+        cell, heading = as_text(self.cells[at].iloc[position]), self.sheet.head[self.header][at]
+        place = f"{self.sheet.place}, row {self.cells.index[position]}, column {heading or name}"
+        raise InputError(f"{place}: {cell[:60]!r} {cause}.")
+
+    def _distinct(self, name: str) -> tuple[np.ndarray, list[object]]:
+        codes, cells = pd.factorize(self.cells[self.columns[name]])
+        return codes, list(cells)
+
+    def _repeats_header(self, below: pd.DataFrame) -> pd.Series:
+        header = self.sheet.cells.iloc[self.header]
+        same = [below[at] == header[at] for at in list(self.columns.values())[:2]]
+        return same[0] & same[-1]
+
+    @staticmethod
+    def _footnotes(below: pd.DataFrame, filled: pd.DataFrame) -> list[int]:
+        """The last rows, while each holds one cell of text that is not a date."""
+        rows = []
+        for row in filled.index[::-1]:
+            cells = below.loc[row][filled.loc[row]].tolist()
+            if len(cells) > 1 or not isinstance(cells[0], str) or looks_like_date(cells[0]):
+                break
+            rows.append(row)
+        return rows
+
+    def _check_line_lengths(self, filled: pd.DataFrame) -> None:
+        if self.sheet.delimiter is None:
+            return
+        width = int(self.sheet.cells.iloc[self.header].notna().sum())
+        short = self.cells[max(self.columns.values())].isna()
+        long = filled.iloc[:, width:].any(axis=1)
+        for wrong, cause in ((short, "fewer"), (long, "more")):
+            if wrong.any():
+                raise InputError(
+                    f"{self.sheet.place}, row {wrong.idxmax()}: it has {cause} cells than the "
+                    f"header's {width}."
+                )
+
+
+def _filled(cells: pd.Series) -> np.ndarray:
+    if cells.dtype != object:
+        return (cells.fillna("").str.strip() != "").to_numpy(bool)
+    return np.array([not isinstance(c, str) or bool(c.strip()) for c in cells.to_numpy()], bool)

@@ -1,0 +1,56 @@
+"""Numbers as files spell them: with a decimal point or comma, and thousands marks."""
+
+import numpy as np
+import pandas as pd
+
+from colmem.market.readers.cell_error import CellError
+
+MISSING = ["", "na", "n/a", "#n/a", "#n/d", "nan", "null", "..", "…"]
+SPACES = " \u00a0\u202f'’"
+
+
+def parse_numbers(cells: pd.Series, delimiter: str | None) -> np.ndarray:
+    """Floats, with NaN for blanks. All the cells must share one decimal mark."""
+    values = np.full(len(cells), np.nan)
+    written = np.ones(len(cells), bool)
+    if cells.dtype == object:
+        raw = cells.to_numpy()
+        written = np.array([type(cell) not in (float, int) for cell in raw], bool)
+        values[~written] = raw[~written]
+    codes, distinct = pd.factorize(cells[written].astype("str"))
+    try:
+        values[written] = _parse_texts(pd.Series(distinct, dtype="str"), delimiter)[codes]
+    except CellError as error:
+        position = np.flatnonzero(written)[np.argmax(codes == error.position)]
+        raise CellError(int(position), error.cause) from None
+    return values
+
+
+def _parse_texts(texts: pd.Series, delimiter: str | None) -> np.ndarray:
+    texts = texts.str.strip().str.replace("\u2212", "-")
+    missing = texts.str.lower().isin(MISSING)
+    point = missing | texts.str.fullmatch(_pattern(".", ","))
+    comma = missing | texts.str.fullmatch(_pattern(",", "."))
+    _refuse(~point & ~comma, "is not a number")
+    if point.all() and comma.all():
+        # Only numbers like 1.234 or 1,234. A point is a decimal point unless semicolons
+        # suggest a locale in which it is not.
+        doubtful = ~missing & texts.str.contains("[.,]" if delimiter == ";" else ",")
+        _refuse(doubtful, "could have a decimal or a thousands mark; write it with four decimals")
+    elif not point.all() and not comma.all():
+        odd = ~point if point.sum() >= comma.sum() else ~comma
+        _refuse(odd, "has another decimal mark than the other numbers")
+    thousands = "," if point.all() else "."
+    plain = texts.str.replace(f"[{thousands}{SPACES}]", "", regex=True).str.replace(",", ".")
+    # Arrow rounds correctly, so that what was exported reads back bit for bit.
+    return plain.mask(missing).astype("float64[pyarrow]").to_numpy("float64", na_value=np.nan)
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{SPACES}][0-9]{{3}})+)"
+    return rf"[+-]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
+
+
+def _refuse(wrong: pd.Series, cause: str) -> None:
+    if wrong.any():
+        raise CellError(int(wrong.to_numpy().argmax()), cause)

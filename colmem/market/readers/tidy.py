@@ -1,0 +1,58 @@
+"""A table in the store's own columns, as `export` writes it or a user supplies it."""
+
+import re
+
+from colmem.errors import InputError
+from colmem.market.names import squash
+from colmem.market.readers.body import Body
+from colmem.market.readers.sheet import Sheet
+from colmem.market.readers.typed import typed_columns
+from colmem.market.reading import Origin, Reading
+from colmem.market.schema import Table
+from colmem.market.tables import TABLES
+
+
+def read(sheet: Sheet) -> Reading | None:
+    for header, row in enumerate(sheet.headings):
+        if table := _closest_table(set(row)):
+            return _read(sheet, header, table)
+    return None
+
+
+def _closest_table(headings: set[str]) -> Table | None:
+    """The table with the most of these headings, if they include one of its numbers."""
+
+    def fit(table: Table) -> tuple[int, int]:
+        shared = sum(squash(name) in headings for name in table.names)
+        return shared, -sum(c.required and squash(c.name) not in headings for c in table.columns)
+
+    candidates = [
+        table
+        for table in TABLES.values()
+        if fit(table)[0] > 1
+        and any(c.dtype != "str" and squash(c.name) in headings for c in table.values)
+    ]
+    return max(candidates, key=fit, default=None)
+
+
+def _read(sheet: Sheet, header: int, table: Table) -> Reading:
+    place = f"{sheet.place}, row {header + 1}"
+    # A misspelt optional column would otherwise lose its values.
+    known = {"", *map(squash, table.names)}
+    if unknown := [heading for heading in sheet.head[header] if squash(heading) not in known]:
+        raise InputError(
+            f"{place}: {table.name} has no column {unknown[0]!r}. "
+            f"Its columns are {', '.join(table.names)}."
+        )
+    body = Body.under(sheet, header, {name: name for name in table.names})
+    if missing := [c.name for c in table.columns if c.required and c.name not in body.columns]:
+        raise InputError(f"{place}: {table.name} needs the column {', '.join(missing)}.")
+    body.note_unread_columns()
+    frame = typed_columns(body, table)
+    for name in frame.select_dtypes("category"):
+        frame[name] = frame[name].map(_without_export_guard, na_action="ignore")
+    return Reading(table.name, frame, sheet.place, Origin.USER, body.notes)
+
+
+def _without_export_guard(text: str) -> str:
+    return re.sub(r"^'(?=[=+\-@'])", "", text)

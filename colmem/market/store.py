@@ -1,0 +1,118 @@
+"""Reads a store."""
+
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.market.manifest import TABLE_FOLDER, Entry, read_manifest
+from colmem.market.notes import combine
+from colmem.market.parquet import read_parquet
+from colmem.market.tables import TABLES, table_named
+
+Day = str | dt.date
+
+
+class Store:
+    """A folder of tables, as it stood when it was opened."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path).absolute()
+        self._entries = read_manifest(self.path)
+
+    def __repr__(self) -> str:
+        return f"Store({str(self.path)!r})"
+
+    def __contains__(self, table: object) -> bool:
+        return table in self.tables
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of the tables present."""
+        return [name for name in TABLES if name in self._entries]
+
+    def read(
+        self,
+        table: str,
+        start: Day | None = None,
+        end: Day | None = None,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """A table's rows from day `start` to day `end`, both included, sorted by key.
+
+        A monthly table gives every month that those days touch. Days that the table lacks give
+        no rows: `span` tells what it covers.
+        """
+        entry, schema = self._entry(table), TABLES[table]
+        wanted = schema.names if columns is None else list(columns)
+        if unknown := [name for name in wanted if name not in schema.names]:
+            raise InputError(
+                f"{table} has no column {unknown[0]!r}. Its columns are {', '.join(schema.names)}."
+            )
+        filters = []
+        if start is not None:
+            first = _day(start).replace(day=1) if schema.date_column == "month" else _day(start)
+            filters.append((self._date_column(table), ">=", first))
+        if end is not None:
+            filters.append((self._date_column(table), "<", _day(end) + pd.Timedelta(days=1)))
+        return read_parquet(self.path / TABLE_FOLDER / entry.file, wanted, filters)
+
+    def span(self, table: str) -> tuple[pd.Timestamp, pd.Timestamp]:
+        """The first and last day of a table. There may be holes between them."""
+        entry = self._entry(table)
+        self._date_column(table)
+        return pd.Timestamp(str(entry.first)), pd.Timestamp(str(entry.last))
+
+    def label(self, table: str) -> str:
+        """The weakest label of any of the table's rows: observed, proxy or simulated."""
+        return self._entry(table).label
+
+    def rows(self, table: str) -> int:
+        return self._entry(table).rows
+
+    def sources(self, table: str) -> pd.DataFrame:
+        """The `file`, `sha256` and `label` of everything imported into a table."""
+        rows = sorted((s.file, s.sha256, s.label) for s in self._entry(table).sources)
+        return pd.DataFrame(rows, columns=["file", "sha256", "label"])
+
+    def fingerprint(self, *tables: str) -> str:
+        """A hash of the content and labels of these tables, or of all if none is named."""
+        entries = {name: self._entry(name) for name in tables or self.tables}
+        state = sorted((name, e.content_sha256, e.label) for name, e in entries.items())
+        return hashlib.sha256(json.dumps(state).encode()).hexdigest()
+
+    def notes(self) -> pd.DataFrame:
+        """What the imports resolved: `table`, `rule`, `count` and `detail`."""
+        rows = []
+        for name in self.tables:
+            entry = self._entries[name]
+            notes = [*entry.notes, *(note for source in entry.sources for note in source.notes)]
+            rows += [(name, note.rule, note.count, note.detail) for note in combine(notes)]
+        return pd.DataFrame(rows, columns=["table", "rule", "count", "detail"])
+
+    def _entry(self, table: str) -> Entry:
+        schema = table_named(table)
+        if table not in self._entries:
+            raise InputError(
+                f"{self.path}: the store has no table {table}. Import the publisher's files for "
+                f"it, or a CSV file with the columns {','.join(schema.names)}."
+            )
+        return self._entries[table]
+
+    def _date_column(self, table: str) -> str:
+        if (column := TABLES[table].date_column) is None:
+            raise InputError(f"{self.path}: the table {table} is a list, with no dates.")
+        return column
+
+
+def _day(value: Day) -> pd.Timestamp:
+    try:
+        # pandas alone would guess at 01/02/2010.
+        day = dt.datetime.fromisoformat(value) if isinstance(value, str) else value
+        return pd.Timestamp(day).normalize()
+    except (ValueError, AttributeError):
+        raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
