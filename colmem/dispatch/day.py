@@ -179,6 +179,6 @@ def _powers(values: Any, field: str) -> tuple[float, ...]:
 
 
 def _limit(value: Any, field: str) -> float | tuple[float, ...]:
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return _powers(value, field)
     return _number(value, field, 0, MAX_MW)

@@ -11,7 +11,9 @@ from colmem.dispatch.merit import merit_order
 from colmem.dispatch.problem import Problem, Schedule
 from colmem.errors import InputError
 
-ENGINES = ("exact",)
+# Each engine is imported on first use: Pyomo and numba take seconds to load.
+_MODULES = {"exact": "exact", "reference": "reference_solver"}
+ENGINES = tuple(_MODULES)
 
 
 def clear_day(day: Day, engine: str = "exact") -> Clearing:
@@ -19,8 +21,7 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     if engine not in ENGINES:
         raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
     problem = Problem.of(day)
-    # Each engine is imported on first use: Pyomo and numba take seconds to load.
-    schedule, bound_cop = import_module(f"colmem.dispatch.{engine}").solve(problem)
+    schedule, bound_cop = import_module(f"colmem.dispatch.{_MODULES[engine]}").solve(problem)
     return Clearing._of(day, problem, schedule, bound_cop)
 
 

@@ -105,7 +105,7 @@ class _UnitCheck:
 
     def thermal(self, on: list[bool]) -> Iterator[Violation]:
         # Spells alternate between on and off. The first began before midnight.
-        spells = [[self.before.on, -self.before.hours, 0]]
+        spells: list[list[int]] = [[self.before.on, -self.before.hours, 0]]
         for state, group in groupby(on):
             if state != spells[-1][0]:
                 spells.append([state, spells[-1][2], spells[-1][2]])

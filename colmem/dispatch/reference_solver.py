@@ -1,0 +1,77 @@
+"""Solves the Pyomo model of `reference.py` with HiGHS."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.appsi.base import TerminationCondition
+from pyomo.contrib.appsi.solvers import Highs
+
+from colmem.dispatch.merit import complete, loading_bids, tie_broken_bids
+from colmem.dispatch.problem import KWH_PER_MWH, Problem, Schedule
+from colmem.dispatch.reference import build
+
+
+def solve(problem: Problem) -> tuple[Schedule, float]:
+    """The schedule, and a lower bound in COP on the cost of any that serves as much."""
+    model = build(problem)
+    solver = Highs()
+    solver.config.load_solution = False  # or an infeasible model raises
+    # HiGHS refuses to run once other code in the process has used more threads.
+    highspy.Highs.resetGlobalScheduler(True)
+    binaries = [v for v in model.component_data_objects(pyo.Var) if v.is_binary()]
+
+    def minimise(gap: float) -> float | None:
+        solver.highs_options = {
+            "threads": 1,
+            "mip_rel_gap": gap,
+            "mip_abs_gap": 1e-7,
+            "mip_feasibility_tolerance": 1e-8,
+        }
+        result = solver.solve(model)
+        if result.termination_condition != TerminationCondition.optimal:
+            return None
+        solver.load_vars()
+        return float(result.best_objective_bound if binaries else result.best_feasible_objective)
+
+    def redispatch() -> None:
+        # A search stops within its gap; with the commitment fixed, the outputs are optimal.
+        for variable in binaries:
+            variable.bounds = (round(variable.value or 0),) * 2
+        _require(minimise(0))
+        for variable in binaries:
+            variable.bounds = (0, 1)
+
+    model.Pof.store_values(dict(enumerate(tie_broken_bids(problem.bid_cop_kwh).tolist())))
+    model.unserved.setub(0)
+    bound = minimise(problem.gap)
+    if bound is None:
+        model.unserved.setub(None)
+        model.cost.deactivate()
+        model.shortage = pyo.Objective(expr=sum(model.unserved.values()))
+        _require(minimise(0))
+        redispatch()
+        least_mwh = pyo.value(model.shortage)
+        model.least_shortage = pyo.Constraint(expr=model.shortage.expr <= least_mwh + 1e-9)
+        model.shortage.deactivate()
+        model.cost.activate()
+        bound = minimise(problem.gap)
+    model.Pof.store_values(dict(enumerate(loading_bids(problem.bid_cop_kwh).tolist())))
+    bound_cop = _require(bound) * KWH_PER_MWH
+    redispatch()
+
+    def table(variable: Any) -> np.ndarray:
+        values = np.zeros(problem.max_mw.shape)
+        for place, entry in variable.items():
+            values[place] = entry.value
+        return values
+
+    thermal = Schedule(table(model.p), table(model.u) > 0.5, table(model.u_disp) > 0.5)
+    return complete(problem, thermal), bound_cop
+
+
+def _require(bound: float | None) -> float:
+    if bound is None:
+        raise RuntimeError("HiGHS found no schedule, though every day has one")
+    return bound
