@@ -12,7 +12,7 @@ from colmem.dispatch.problem import Problem, Schedule
 from colmem.errors import InputError
 
 # Each engine is imported on first use: Pyomo and numba take seconds to load.
-_MODULES = {"exact": "exact", "reference": "reference_solver"}
+_MODULES = {"exact": "exact", "reference": "reference_solver", "fast": "fast"}
 ENGINES = tuple(_MODULES)
 
 

@@ -1,0 +1,161 @@
+"""Replanning one unit, and repeating that until no unit gains.
+
+With `safe` false a band is the widest that the unit's starts and stops allow, which ignores
+the ramps in between. With `safe` true every path through the bands is feasible.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from colmem.dispatch.fast.bands import aim, is_safe, narrow, widest
+from colmem.dispatch.fast.compiled import DISPATCHABLE, OFF, Record, kernel
+from colmem.dispatch.fast.runs import commit
+from colmem.dispatch.fast.stack import (
+    band_cost,
+    face_others,
+    face_price,
+    marginal_bid,
+    restack,
+    supply_cost,
+)
+
+
+class Market(NamedTuple):
+    """One variant, with its units in merit order, and the space to work on it."""
+
+    units: np.ndarray
+    cells: np.ndarray
+    steps: np.ndarray
+    hours: np.ndarray
+    blocks: np.ndarray
+    draft: np.ndarray
+    descents: np.ndarray
+
+
+@kernel
+def startup_cost(unit: Record, plan: np.ndarray) -> float:
+    cost, was_on = 0.0, unit.initial_on
+    for t in range(len(plan)):
+        if plan[t].phase != OFF and not was_on:
+            cost += unit.startup
+        was_on = plan[t].phase != OFF
+    return cost
+
+
+@kernel
+def total_cost(market: Market) -> float:
+    """The search's objective, in which unserved energy has a price."""
+    cost = 0.0
+    for t in range(len(market.hours)):
+        cost += supply_cost(market.steps, market.hours[t], t, market.hours[t].residual_mw)
+    for k in range(len(market.units)):
+        plan, floor_mwh = market.cells[k], 0.0
+        for t in range(len(plan)):
+            floor_mwh += plan[t].floor_mw
+        cost += floor_mwh * market.units[k].bid_cop_kwh + startup_cost(market.units[k], plan)
+    return cost
+
+
+@kernel
+def plan_cost(market: Market, k: int, plan: np.ndarray) -> float:
+    unit = market.units[k]
+    cost = startup_cost(unit, plan)
+    for t in range(len(plan)):
+        cell, hour = plan[t], market.hours[t]
+        if cell.phase != OFF:
+            cost += band_cost(
+                market.steps, hour, t, unit.bid_cop_kwh, cell.floor_mw, cell.ceiling_mw
+            )
+    return cost
+
+
+@kernel
+def draft_plan(market: Market, k: int, recommit: bool, safe: bool) -> float:
+    """Draft unit k's best bands, and its phases too if `recommit`. Returns their cost."""
+    unit, draft = market.units[k], market.draft
+    for t in range(len(draft)):
+        draft[t] = market.cells[k, t]
+    if recommit:
+        commit(unit, draft, market.blocks, market.steps, market.hours, market.descents)
+    widest(unit, draft)
+    if unit.bid_cop_kwh < 0:
+        for t in range(len(draft)):
+            draft[t].floor_mw = draft[t].ceiling_mw
+    if safe and not is_safe(unit, draft):
+        aim(unit, draft, market.steps, market.hours)
+        narrow(unit, draft, market.hours)
+    return plan_cost(market, k, draft)
+
+
+@kernel
+def adopt(market: Market, k: int) -> bool:
+    """Make the draft unit k's plan. Returns whether a band changed."""
+    changed = False
+    for t in range(len(market.draft)):
+        old, new = market.cells[k, t], market.draft[t]
+        old.phase = new.phase
+        if old.floor_mw != new.floor_mw or old.ceiling_mw != new.ceiling_mw:
+            old.floor_mw, old.ceiling_mw = new.floor_mw, new.ceiling_mw
+            restack(market.cells, market.steps, market.hours, t)
+            changed = True
+    return changed
+
+
+@kernel
+def is_settled(market: Market, k: int) -> bool:
+    """A quick proof that unit k cannot gain: it is hydro, idle and too dear, or cheap and full."""
+    unit = market.units[k]
+    if not unit.thermal:
+        return True
+    idle, full, margin = not unit.initial_on, unit.initial_on, 0.0
+    for t in range(len(market.hours)):
+        cell, hour = market.cells[k, t], market.hours[t]
+        spread = marginal_bid(market.steps, hour, t) - unit.bid_cop_kwh
+        margin += max(spread, 0.0) * cell.max_mw
+        idle = idle and cell.phase == OFF
+        full = full and spread > 0 and cell.phase == DISPATCHABLE and cell.ceiling_mw == cell.max_mw
+    return bool(full or (idle and margin <= unit.startup))
+
+
+@kernel
+def improve(market: Market, k: int, safe: bool, least_gain: float) -> bool:
+    """Replan unit k against the others, if that lowers the cost."""
+    if is_settled(market, k):
+        return False
+    face_others(market.cells, market.steps, market.hours, k)
+    goal = plan_cost(market, k, market.cells[k]) - least_gain
+    if draft_plan(market, k, True, safe) < goal:
+        return adopt(market, k)
+    if safe:  # the new phases may have looked better only because they ignore some ramps
+        same = True
+        for t in range(len(market.draft)):
+            same = same and market.draft[t].phase == market.cells[k, t].phase
+        if not same and draft_plan(market, k, False, safe) < goal:
+            return adopt(market, k)
+    return False
+
+
+@kernel
+def descend(market: Market, safe: bool, least_gain: float, held: int) -> None:
+    """Improve the units in turn until none gains. Unit `held` waits for the others to settle."""
+    count = len(market.units)
+    k, quiet = 0, 0
+    for _ in range(40 * count):
+        if k != held and improve(market, k, safe, least_gain):
+            quiet = 0
+        quiet += 1
+        if quiet >= count:
+            if held < 0 or not improve(market, held, safe, least_gain):
+                return
+            k, quiet, held = held, 1, -1
+        k = (k + 1) % count
+
+
+@kernel
+def draft_at_price(market: Market, k: int, scale: float, shift: float, safe: bool) -> float:
+    """Draft what unit k would do as a price taker, at today's prices scaled and shifted."""
+    for t in range(len(market.hours)):
+        price = marginal_bid(market.steps, market.hours[t], t) * scale + shift
+        face_price(market.hours[t], market.units[k].bid_cop_kwh, price)
+    return draft_plan(market, k, True, safe)

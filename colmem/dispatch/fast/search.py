@@ -1,0 +1,147 @@
+"""The search: descend to a local optimum, then shake the units that prices show to be misplaced."""
+
+import numpy as np
+
+from colmem.dispatch.fast.bands import is_safe
+from colmem.dispatch.fast.compiled import (
+    CELL,
+    DISPATCHABLE,
+    EPS_MW,
+    HOUR,
+    OFF,
+    STEP,
+    entry_point,
+    kernel,
+)
+from colmem.dispatch.fast.moves import (
+    Market,
+    adopt,
+    descend,
+    draft_at_price,
+    draft_plan,
+    is_settled,
+    plan_cost,
+    total_cost,
+)
+from colmem.dispatch.fast.stack import face_others, restack
+
+# Shares of the day's cost: a gain worth a move, and a regret worth a shake.
+_LEAST_GAIN = 1e-9
+_LEAST_REGRET = 1e-4
+_ROUNDS = 3
+
+
+@entry_point
+def clear_variants(
+    units: np.ndarray,
+    demand_mw: np.ndarray,
+    min_mw: np.ndarray,
+    max_mw: np.ndarray,
+    blocks: np.ndarray,
+    output_mw: np.ndarray,
+    phase: np.ndarray,
+) -> None:
+    """Fill `output_mw` and `phase`. Each variant is solved from scratch, whatever its neighbours."""
+    _, count, horizon = max_mw.shape
+    cells, saved = np.zeros((count, horizon), CELL), np.zeros((count, horizon), CELL)
+    steps, hours = np.zeros((horizon, count + 1), STEP), np.zeros(horizon, HOUR)
+    draft, descents = np.zeros(horizon, CELL), np.zeros((horizon, horizon + 1))
+    for v in range(len(units)):
+        market = Market(units[v], cells, steps, hours, blocks, draft, descents)
+        scale = _load(market, demand_mw[v], min_mw[v], max_mw[v])
+        _search(market, saved, scale)
+        for k in range(count):
+            row = units[v, k].row
+            for t in range(horizon):
+                cell, extra_mw = cells[k, t], hours[t].residual_mw - steps[t, k].mw
+                mw = cell.floor_mw + extra_mw if extra_mw > EPS_MW else cell.floor_mw
+                output_mw[v, row, t], phase[v, row, t] = min(mw, cell.ceiling_mw), cell.phase
+
+
+@kernel
+def _load(market: Market, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.ndarray) -> float:
+    """Set up a variant with every thermal unit off. Returns the rough size of its cost."""
+    units, steps = market.units, market.steps
+    dearest, startups = 1.0, 0.0
+    for k in range(len(units)):
+        unit = units[k]
+        dearest, startups = max(dearest, abs(unit.bid_cop_kwh)), startups + unit.startup
+        if unit.bid_cop_kwh >= 0:  # equal bids then load in name order, and zeros only as needed
+            unit.bid_cop_kwh += 1e-10 * (k + 1) * (1 + unit.bid_cop_kwh / 100)
+        for t in range(len(demand_mw)):
+            cell = market.cells[k, t]
+            cell.min_mw, cell.max_mw = min_mw[unit.row, t], max_mw[unit.row, t]
+            cell.phase, cell.floor_mw, cell.ceiling_mw = OFF, 0.0, 0.0
+            if not unit.thermal:
+                cell.phase, cell.ceiling_mw = DISPATCHABLE, cell.max_mw
+                cell.floor_mw = cell.min_mw if unit.bid_cop_kwh >= 0 else cell.max_mw
+            steps[t, k].bid = unit.bid_cop_kwh
+    scale = 0.0
+    for t in range(len(demand_mw)):
+        steps[t, len(units)].bid = 1e4 * dearest + 10 * startups
+        market.hours[t].demand_mw, market.hours[t].marginal = demand_mw[t], 0
+        restack(market.cells, steps, market.hours, t)
+        left_mw = demand_mw[t]
+        for k in range(len(units)):
+            mw = min(left_mw, market.cells[k, t].max_mw)
+            scale, left_mw = scale + mw * abs(units[k].bid_cop_kwh), left_mw - mw
+    return scale + 1.0
+
+
+@kernel
+def _search(market: Market, saved: np.ndarray, scale: float) -> None:
+    least_gain, least_regret = _LEAST_GAIN * scale, _LEAST_REGRET * scale
+    units = market.units
+    for k in range(len(units)):  # a feasible start: runs from before midnight
+        if units[k].initial_on:
+            face_others(market.cells, market.steps, market.hours, k)
+            draft_plan(market, k, True, False)
+            adopt(market, k)
+    descend(market, False, least_gain, -1)
+    hoped = _shake(market, saved, False, least_gain, least_regret)
+    for k in range(len(units)):
+        if units[k].thermal and not is_safe(units[k], market.cells[k]):
+            face_others(market.cells, market.steps, market.hours, k)
+            draft_plan(market, k, False, True)
+            adopt(market, k)
+    if total_cost(market) > hoped + least_gain:
+        descend(market, True, least_gain, -1)
+        if total_cost(market) > hoped + least_regret:
+            _shake(market, saved, True, least_gain, least_regret)
+
+
+@kernel
+def _shake(
+    market: Market, saved: np.ndarray, safe: bool, least_gain: float, least_regret: float
+) -> float:
+    """Force each doubtful unit into another plan, let the others adapt, and keep any gain."""
+    best = total_cost(market)
+    _copy(market.cells, saved)
+    for _ in range(_ROUNDS):
+        before = best
+        for k in range(len(market.units)):
+            if is_settled(market, k):
+                continue
+            wished = draft_at_price(market, k, 1.0, 0.0, safe)
+            if plan_cost(market, k, market.cells[k]) - wished < least_regret:
+                continue
+            adopt(market, k)
+            descend(market, safe, least_gain, k)
+            cost = total_cost(market)
+            if cost < best - least_gain:
+                best = cost
+                _copy(market.cells, saved)
+            else:
+                _copy(saved, market.cells)
+                for t in range(len(market.hours)):
+                    restack(market.cells, market.steps, market.hours, t)
+        if best > before - least_regret:
+            break
+    return best
+
+
+@kernel
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for k in range(source.shape[0]):
+        for t in range(source.shape[1]):
+            target[k, t] = source[k, t]
