@@ -1,0 +1,3 @@
+from colmem.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,75 @@
+"""The stand-ins for inputs that the operator does not publish, and which of them to use."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from types import MappingProxyType
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.paths import DATA
+
+STEPS: Mapping[str, str] = MappingProxyType(
+    {
+        "non_bidders": "Net out cogeneration, wind and dispatched plants that do not bid",
+        "small_plants": "Net out small plants",
+        "holes": "Fill the holes and false zeros in availability",
+        "exports": "Net out exports",
+        "agc": "Keep plants that regulate frequency above their AGC band",
+        "river_minimum": "Keep hydro plants above their river minimum",
+        "thermal_delivery": "Thermal plants deliver less than they declare",
+        "out_of_merit": "Some thermal output runs whatever its bid",
+        "reconciliation": "Inflexible thermal output earns the reconciliation price",
+    }
+)
+
+
+def assumption_table() -> pd.DataFrame:
+    """Each assumed number by name, with its plausible range, unit and source."""
+    return pd.read_csv(DATA / "assumptions.csv", index_col="name")
+
+
+def hydro_minimum_table() -> pd.DataFrame:
+    return pd.read_csv(DATA / "hydro_minimum.csv", index_col="plant")
+
+
+def false_zero_table() -> pd.DataFrame:
+    return pd.read_csv(DATA / "false_zeros.csv", parse_dates=["first", "last"])
+
+
+@cache
+def _defaults() -> dict[str, float]:
+    minimum = hydro_minimum_table()["min_mw"].rename(lambda plant: f"{plant}.river_min_mw")
+    values = pd.concat([assumption_table()["value"], minimum])
+    return {str(name): float(value) for name, value in values.items()}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a day of the store becomes a dispatch problem.
+
+    `values` overrides assumed numbers by name, such as `small_plant_share`, or
+    `CHBG.river_min_mw` for one plant's river minimum. `without` leaves out steps of `STEPS`.
+    Once built, `values` holds every number, so that a cache key covers them all.
+    """
+
+    values: Mapping[str, float] = field(default_factory=dict)
+    without: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        for name, value in self.values.items():
+            if name not in _defaults() and not name.endswith(".river_min_mw"):
+                raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
+            most = 1 if "_share" in name or "_quantile" in name else math.inf
+            if not (math.isfinite(value) and 0 <= value <= most):
+                raise InputError(f"The assumption {name} is {value}: it must be from 0 to {most}.")
+        if unknown := sorted(set(self.without) - set(STEPS)):
+            raise InputError(f"{unknown} are not steps of the recipe: choose from {list(STEPS)}.")
+        overrides = {name: float(value) for name, value in self.values.items()}
+        object.__setattr__(self, "values", _defaults() | overrides)
+        object.__setattr__(self, "without", tuple(sorted(set(self.without))))
+
+    def uses(self, step: str) -> bool:
+        return step not in self.without

@@ -1,0 +1,52 @@
+"""Hourly availability with its holes filled, and the rule that filled each hour."""
+
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+
+class Fill(IntEnum):
+    """Where an hour's availability came from."""
+
+    DECLARED = 0
+    REAL = 1
+    OUTAGE = 2
+    CAPACITY = 3
+
+
+def fill_availability(
+    declared_mw: np.ndarray, real_mw: np.ndarray, capacity_mw: np.ndarray, false_zero: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Availability and its `Fill`, for one calendar year of days by plants by hours.
+
+    `capacity_mw` and `false_zero` are days by plants. An hour takes the first of: the declared
+    value; the real availability; zero, where the absence itself marks an outage; the capacity.
+    Some years' files leave out the row of a plant that declared nothing. They are known by
+    having no all-zero row, and in them a plant that declares on other days is out when absent.
+    """
+    doubted = false_zero[:, :, None]
+    declared_mw = np.where(doubted & (declared_mw == 0), np.nan, declared_mw)
+    real_mw = np.where(doubted & (real_mw == 0), np.nan, real_mw)
+    declared = ~np.isnan(declared_mw)
+
+    omits_zero_rows = not (declared_mw == 0).all(axis=2).any()
+    has_row = declared.any(axis=2)
+    # A day on which nobody declares is a gap in the file, not a blackout.
+    absent = ~has_row & has_row.any(axis=0) & has_row.any(axis=1, keepdims=True)
+    outage = (omits_zero_rows & absent)[:, :, None] & ~doubted
+
+    cases = [declared, ~np.isnan(real_mw), np.broadcast_to(outage, declared.shape)]
+    capacity = np.nan_to_num(capacity_mw)[:, :, None]
+    return (
+        np.select(cases, [declared_mw, real_mw, 0.0], capacity),
+        np.select(cases, [Fill.DECLARED, Fill.REAL, Fill.OUTAGE], Fill.CAPACITY).astype(np.int8),
+    )
+
+
+def false_zero_grid(spells: pd.DataFrame, days: pd.DatetimeIndex, plants: pd.Index) -> np.ndarray:
+    """Days by plants: true within the listed spells (`plant`, `first`, `last`)."""
+    grid = np.zeros((len(days), len(plants)), dtype=bool)
+    for plant, first, last in spells[["plant", "first", "last"]].itertuples(index=False):
+        grid |= np.outer((days >= first) & (days <= last), plants == plant)
+    return grid

@@ -1,0 +1,36 @@
+"""Tidy tables laid out as arrays of days, plants and hours, with NaN where there is no row."""
+
+import numpy as np
+import pandas as pd
+
+from colmem.market import Store
+
+HOURS = 24
+
+
+def read_days(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DataFrame:
+    return store.read(table, days[0], days[-1])
+
+
+def hourly_grid(
+    store: Store, table: str, column: str, days: pd.DatetimeIndex, by: str, members: pd.Index
+) -> np.ndarray:
+    """Days by members by hours, for consecutive `days`. An absent table is all NaN."""
+    grid = np.full((len(days), len(members), HOURS), np.nan)
+    if table in store:
+        rows = read_days(store, table, days)
+        hour = ((rows["time"] - days[0]) // pd.Timedelta(hours=1)).to_numpy()
+        member = members.get_indexer(pd.Index(rows[by]))
+        known = member >= 0
+        day, hour = np.divmod(hour[known], HOURS)
+        grid[day, member[known], hour] = rows[column].to_numpy()[known]
+    return grid
+
+
+def daily_grid(
+    rows: pd.DataFrame, column: str, days: pd.DatetimeIndex, plants: pd.Index
+) -> pd.DataFrame:
+    """Days by plants."""
+    values = rows[column] if rows[column].dtype.kind == "f" else rows[column].astype(object)
+    wide = values.set_axis([rows["date"], rows["plant"].astype(str)]).unstack()
+    return wide.reindex(index=days, columns=plants)

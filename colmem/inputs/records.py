@@ -1,0 +1,200 @@
+"""What the store says about each day, before any assumption. No price is read here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.inputs.assumptions import false_zero_table
+from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
+from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days
+from colmem.market import Store
+
+RECORD_TABLES = (
+    "bids",
+    "capacity",
+    "declared_availability",
+    "real_availability",
+    "agc",
+    "ideal_generation_by_technology",
+    "ideal_generation",
+    "daily_demand",
+)
+DISPATCHED = ("hydro", "thermal")
+TECHNOLOGIES = pd.Index([*DISPATCHED, "cogeneration", "wind", "solar"])
+CAPACITY_CARRY_DAYS = 31
+
+
+@dataclass(frozen=True)
+class DayRecord:
+    """One day. Arrays run over `plants`, the hydro and thermal plants that bid, then hours."""
+
+    date: pd.Timestamp
+    plants: np.ndarray
+    thermal: np.ndarray
+    fuel: np.ndarray
+    bid_cop_kwh: np.ndarray
+    capacity_mw: np.ndarray
+    available_mw: np.ndarray
+    fill: np.ndarray
+    agc_mw: np.ndarray
+    generation_mw: np.ndarray  # hydro plus thermal: their split is an outcome, so it is not kept
+    other_generation_mw: np.ndarray  # cogeneration, wind and solar
+    unbid_declared_mw: np.ndarray  # dispatched plants that declare availability but do not bid
+    unbid_capacity_mw: float  # dispatched hydro plants that do neither
+    small_capacity_mw: float
+    exports_mw: float
+    caveats: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class YearRecords:
+    """The days of one calendar year that can be cleared, and why each other day cannot."""
+
+    records: dict[pd.Timestamp, DayRecord]
+    lacking: dict[pd.Timestamp, str]
+
+
+def require_tables(store: Store) -> None:
+    for choices in (
+        ("bids",),
+        ("capacity",),
+        ("declared_availability", "real_availability"),
+        ("ideal_generation_by_technology", "ideal_generation"),
+    ):
+        if not any(table in store for table in choices):
+            raise InputError(
+                f"{store.path}: the table {' or '.join(choices)} is missing, and a day cannot "
+                "be cleared without it. Add it with `colmem import`."
+            )
+
+
+def read_year(store: Store, year: int) -> YearRecords:
+    """Read a whole year, since the rules for holes look at the year's other days."""
+    require_tables(store)
+    days = pd.date_range(f"{year:04}-01-01", f"{year:04}-12-31")
+    bids = read_days(store, "bids", days)
+    capacity = read_days(store, "capacity", days)
+    for table, rows in (("bids", bids), ("capacity", capacity)):
+        if rows.empty:
+            return YearRecords({}, dict.fromkeys(days, table))
+    plants = pd.Index(sorted({*bids["plant"].unique(), *capacity["plant"].unique()}))
+
+    def hourly(table: str, unit: str = "mw") -> np.ndarray:
+        return hourly_grid(store, table, f"{table}_{unit}", days, "plant", plants)
+
+    def described(column: str) -> pd.DataFrame:
+        return daily_grid(capacity, column, days, plants).ffill().bfill()
+
+    bid = daily_grid(bids, "ideal_bid_cop_kwh", days, plants).to_numpy(float)
+    technology = described("technology").fillna("unknown").to_numpy(str)
+    fuel = described("fuel").fillna("unknown").to_numpy(str)
+    central = described("centrally_dispatched").fillna(True).to_numpy(bool)
+    capacity_mw = described("capacity_mw").to_numpy(float)
+    listed = _listed(daily_grid(capacity, "capacity_mw", days, plants))
+
+    declared, real = hourly("declared_availability"), hourly("real_availability")
+    false_zero = false_zero_grid(false_zero_table(), days, plants)
+    available, fill = fill_availability(declared, real, capacity_mw, false_zero)
+    agc = np.nan_to_num(hourly("agc"))
+
+    dispatched = np.isin(technology, [*DISPATCHED, "unknown"])
+    bidder = dispatched & central & ~np.isnan(bid)
+    unbid = dispatched & central & ~bidder
+    declares = np.nan_to_num(declared).any(axis=2)
+    unbid_declared = np.nansum(declared * unbid[:, :, None], axis=1)
+    silent_hydro = unbid & listed & ~declares & (technology == "hydro")
+    small = dispatched & ~central & listed
+
+    generation, other = _generation_by_technology(store, days)
+    if np.isnan(generation).any() and "ideal_generation" in store:
+        by_plant = _generation_by_plant(store, days, plants, dispatched)
+        generation, other = np.where(np.isnan(generation), by_plant, (generation, other))
+    exports_mw = _exports_mw(store, days)
+
+    year_records = YearRecords({}, {})
+    for d, date in enumerate(days):
+        mine = bidder[d]
+        present = {
+            "bids": mine.any(),
+            "capacity": listed[d].any(),
+            "declared_availability": (fill[d, mine] <= Fill.REAL).any(),
+            "ideal_generation_by_technology": not np.isnan(generation[d]).any(),
+        }
+        if not all(present.values()):
+            year_records.lacking[date] = next(table for table in present if not present[table])
+            continue
+        caveats = [
+            f"{plant} bids but is not in capacity, so it is taken as hydro"
+            for plant in plants[mine & (technology[d] == "unknown")]
+        ]
+        if not agc[d].any():
+            caveats.append("agc has no rows, so no plant regulates frequency")
+        if np.isnan(exports_mw[d]):
+            caveats.append("daily_demand has no row, so exports are taken as zero")
+        year_records.records[date] = DayRecord(
+            date=date,
+            plants=_text(plants.to_numpy()[mine]),
+            thermal=technology[d, mine] == "thermal",
+            fuel=_text(fuel[d, mine]),
+            bid_cop_kwh=bid[d, mine],
+            capacity_mw=np.nan_to_num(capacity_mw[d, mine]),
+            available_mw=available[d, mine],
+            fill=fill[d, mine],
+            agc_mw=agc[d, mine],
+            # To the kWh, so that the same total split another way gives the same day.
+            generation_mw=generation[d].round(3),
+            other_generation_mw=other[d].round(3),
+            unbid_declared_mw=unbid_declared[d].round(3),
+            unbid_capacity_mw=round(float(capacity_mw[d, silent_hydro[d]].sum()), 3),
+            small_capacity_mw=round(float(capacity_mw[d, small[d]].sum()), 3),
+            exports_mw=float(np.nan_to_num(exports_mw[d])),
+            caveats=tuple(caveats),
+        )
+    return year_records
+
+
+def _text(values: np.ndarray) -> np.ndarray:
+    """As narrow as its own longest entry, so that a day's cache key ignores the other days."""
+    return np.array(values.tolist(), dtype=str)
+
+
+def _listed(capacity_mw: pd.DataFrame) -> np.ndarray:
+    """Which plants exist on each day. A day with no rows at all takes the nearest day's list."""
+    listed = capacity_mw.notna()
+    nearest = listed[listed.any(axis=1)].reindex(
+        listed.index,
+        method="nearest",
+        tolerance=pd.Timedelta(days=CAPACITY_CARRY_DAYS),
+        fill_value=False,
+    )
+    return nearest.to_numpy(bool)
+
+
+def _generation_by_technology(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    table, column = "ideal_generation_by_technology", "ideal_generation_mwh"
+    grid = hourly_grid(store, table, column, days, "technology", TECHNOLOGIES)
+    return _totals(grid, np.broadcast_to(TECHNOLOGIES.isin(DISPATCHED), grid.shape[:2]))
+
+
+def _generation_by_plant(
+    store: Store, days: pd.DatetimeIndex, plants: pd.Index, dispatched: np.ndarray
+) -> np.ndarray:
+    grid = hourly_grid(store, "ideal_generation", "ideal_generation_mwh", days, "plant", plants)
+    return _totals(grid, dispatched)
+
+
+def _totals(grid: np.ndarray, dispatched: np.ndarray) -> np.ndarray:
+    """Dispatched generation (NaN in hours with no value) and the rest, each days by hours."""
+    inside = np.where(dispatched[:, :, None], grid, np.nan)
+    total = np.where(np.isnan(inside).all(axis=1), np.nan, np.nansum(inside, axis=1))
+    return np.stack([total, np.nansum(grid * ~dispatched[:, :, None], axis=1)])
+
+
+def _exports_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    """Each day's mean exports; NaN with no row. In a row, XM leaves no exports blank."""
+    if "daily_demand" not in store:
+        return np.full(len(days), np.nan)
+    exports = read_days(store, "daily_demand", days).set_index("date")["exports_mwh"]
+    return exports.fillna(0).reindex(days).to_numpy() / HOURS

@@ -1,0 +1,49 @@
+"""The observed marginal price and uplift, recovered from the published spot price."""
+
+import numpy as np
+import pandas as pd
+
+from colmem.inputs.days import REFORM
+from colmem.inputs.grids import HOURS
+
+# XM prints prices to six decimals; distinct bids differ by a thousandth or more.
+MATCH_COP_KWH = 1e-4
+MIN_MATCHED_HOURS = 20
+
+
+def split_spot_price(spot_price: pd.DataFrame, bids: pd.DataFrame) -> pd.DataFrame:
+    """Split each hour's spot price into marginal price and uplift (Camelo et al. eq. 6).
+
+    The arguments are the store's tables. The uplift is one number a day, and the marginal price
+    is some plant's ideal bid. So a day's uplift is the non-negative shift that puts the most
+    hours on a bid. It is NaN if fewer than 20 hours match, or if two shifts match equally many,
+    as on a day with one price. Before the reform it is zero by rule.
+
+    Returns `spot_price_cop_kwh`, `marginal_price_cop_kwh` and `uplift_cop_kwh`, indexed by time.
+    """
+    spot = spot_price.set_index("time")["spot_price_cop_kwh"].dropna()
+    date = pd.DatetimeIndex(spot.index).normalize()
+    offered = bids.dropna(subset="ideal_bid_cop_kwh").groupby("date")["ideal_bid_cop_kwh"]
+    day_bids = {day: np.unique(values) for day, values in offered}
+    by_day = {
+        day: _day_uplift(prices.to_numpy(), day_bids[day])
+        for day, prices in spot[date >= REFORM].groupby(date[date >= REFORM])
+        if day in day_bids and len(prices) == HOURS
+    }
+    uplift = np.where(date < REFORM, 0.0, pd.Series(by_day, dtype=float).reindex(date))
+    return spot.to_frame().assign(marginal_price_cop_kwh=spot - uplift, uplift_cop_kwh=uplift)
+
+
+def _day_uplift(spot: np.ndarray, bids: np.ndarray) -> float:
+    prices, hours = np.unique(spot, return_counts=True)
+    shifts = prices[:, None] - bids
+    candidates = np.unique(shifts[shifts > -MATCH_COP_KWH])
+    on_a_bid = (np.abs(shifts - candidates[:, None, None]) < MATCH_COP_KWH).any(axis=2)
+    matched = on_a_bid @ hours
+    if not matched.size or matched.max() < MIN_MATCHED_HOURS:
+        return np.nan
+    best = candidates[matched == matched.max()]
+    if np.ptp(best) > 2 * MATCH_COP_KWH:
+        return np.nan
+    uplift = float(np.median(best))
+    return uplift if uplift > MATCH_COP_KWH else 0.0

@@ -1,0 +1,114 @@
+"""How a range of days is split into runs that can be cleared apart.
+
+Each unit's state carries from day to day within a calendar month. A month gets its opening
+state by first clearing the days just before it, from all units off. So a day's result depends
+on neither the range asked for nor the number of workers.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.inputs.availability import Fill
+from colmem.inputs.records import DayRecord, read_year, require_tables
+from colmem.market import Store
+
+log = logging.getLogger(__name__)
+
+DateLike = str | date
+
+WARM_UP = pd.Timedelta(days=3)
+FILL_WARNINGS = {
+    Fill.REAL: "a plant's declared availability is missing or doubted, so its real one is used",
+    Fill.OUTAGE: "a plant has no row in a file that leaves out zeros, so it is taken as out",
+    Fill.CAPACITY: "a plant's availability is missing or doubted, so its capacity is used",
+}
+
+
+@dataclass(frozen=True)
+class Month:
+    """The records to clear in order. Those before `first` only warm the state up."""
+
+    first: pd.Timestamp
+    records: tuple[DayRecord, ...]
+
+
+@dataclass(frozen=True)
+class Period:
+    """Days from `start` to `end`. If `whole`, a day that cannot be cleared is an error."""
+
+    store: Store
+    start: pd.Timestamp
+    end: pd.Timestamp
+    whole: bool
+
+    @classmethod
+    def of(cls, store: Store, start: DateLike | None, end: DateLike | None) -> "Period":
+        require_tables(store)
+        first, last = map(pd.Timestamp, store.span("bids"))
+        start_day = first if start is None else _day(start)
+        end_day = last if end is None else _day(end)
+        for day in (start_day, end_day):
+            if not first <= day <= last:
+                raise InputError(
+                    f"{store.path}: {day.date()} is outside the store, whose bids run from "
+                    f"{first.date()} to {last.date()}."
+                )
+        if start_day > end_day:
+            raise InputError(f"The first day, {start_day.date()}, is after the last, {end_day.date()}.")
+        return cls(store, start_day, end_day, whole=start is not None and end is not None)
+
+    @classmethod
+    def within(cls, store: Store, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "Period":
+        """Whichever days between the two can be cleared."""
+        return replace(cls.of(store, start, end), whole=False)
+
+    def month_count(self) -> int:
+        """The months with bids: at least as many as `months` yields."""
+        dates = self.store.read("bids", self.start, self.end, columns=["date"])["date"]
+        return dates.dt.to_period("M").nunique()
+
+    def months(self, *, warn: bool = True) -> Iterator[Month]:
+        """Each month with a day to clear, reading the store a year at a time."""
+        records: dict[pd.Timestamp, DayRecord] = {}
+        caveats: Counter[str] = Counter()
+        for year in range((self.start.replace(day=1) - WARM_UP).year, self.end.year + 1):
+            read = read_year(self.store, year)
+            self._check(read.lacking)
+            records = {day: record for day, record in records.items() if day.year == year - 1}
+            records |= read.records
+            for first in pd.date_range(f"{year}-01-01", periods=12, freq="MS"):
+                last = min(first + pd.offsets.MonthEnd(), self.end)
+                days = [day for day in pd.date_range(first - WARM_UP, last) if day in records]
+                wanted = [records[day] for day in days if day >= max(first, self.start)]
+                if wanted:
+                    caveats.update(caveat for record in wanted for caveat in _caveats(record))
+                    yield Month(first, tuple(records[day] for day in days))
+        for caveat, count in caveats.items() if warn else ():
+            log.warning("On %d of the days, %s.", count, caveat)
+
+    def _check(self, lacking: dict[pd.Timestamp, str]) -> None:
+        days = [day for day in lacking if self.start <= day <= self.end]
+        if self.whole and days:
+            more = f", and {len(days) - 1} more days of that year lack an input" * (len(days) > 1)
+            raise InputError(
+                f"{self.store.path}: the table {lacking[days[0]]} has nothing usable for "
+                f"{days[0].date()}{more}. Import those days or choose others."
+            )
+
+
+def _caveats(record: DayRecord) -> list[str]:
+    filled = [text for fill, text in FILL_WARNINGS.items() if (record.fill == fill).any()]
+    return [*record.caveats, *filled]
+
+
+def _day(value: DateLike) -> pd.Timestamp:
+    try:
+        return pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value).normalize()
+    except ValueError:
+        raise InputError(f"{value!r} is not a date: write it as YYYY-MM-DD.") from None

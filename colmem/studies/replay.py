@@ -1,0 +1,161 @@
+"""The market cleared again, day by day, from bids, availability and demand."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.dispatch import ENGINES, Clearing, Day, State, clear_auction, clear_day
+from colmem.errors import InputError
+from colmem.inputs.assumptions import Recipe
+from colmem.inputs.days import REFORM, build_day
+from colmem.inputs.grids import HOURS
+from colmem.market import Store
+from colmem.studies.months import DateLike, Month, Period
+
+log = logging.getLogger(__name__)
+
+LAYERS = ("dispatch", "inputs", "studies/replay.py")
+RULES = ("in_force", "auction", "commitment")
+PRICE_COLUMNS = ["marginal_price_cop_kwh", "uplift_cop_kwh", "spot_price_cop_kwh"]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A replayed period. Both frames are indexed by the hour's start.
+
+    `hourly` has `marginal_price_cop_kwh`, `uplift_cop_kwh`, `spot_price_cop_kwh`,
+    `price_setter`, `demand_mw` and `unserved_mw`. `output_mw` has a column for each plant.
+    """
+
+    hourly: pd.DataFrame
+    output_mw: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One way to replay."""
+
+    recipe: Recipe = field(default_factory=Recipe)
+    engine: str = "exact"
+    rule: str = "in_force"
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (("engine", self.engine, ENGINES), ("rule", self.rule, RULES)):
+            if value not in choices:
+                raise InputError(f"The {name} {value!r} is not one of {', '.join(choices)}.")
+
+    def commits(self, date: pd.Timestamp) -> bool:
+        return self.rule == "commitment" or (self.rule == "in_force" and date >= REFORM)
+
+
+def replay_market(
+    store: Store,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    *,
+    engine: str = "exact",
+    rule: str = "in_force",
+    recipe: Recipe | None = None,
+    workers: Workers | None = None,
+) -> Replay:
+    """Clear each day from `start` to `end`, both included, and cache the result by month.
+
+    With a date left out, the range runs to the store's edge and skips days that lack an input.
+    `rule` is `in_force` (the hourly auction before 2009-08-01, unit commitment from then on),
+    `auction` or `commitment`. No observed price is read.
+    """
+    variant = Variant(recipe or Recipe(), engine, rule)
+    period = Period.of(store, start, end)
+    tasks = ((month, variant) for month in period.months())
+    months = _run(period, tasks, 1, workers, with_output=True)
+    hourly = _join(period, months, "hourly")
+    if short := int((hourly["unserved_mw"] > 0).sum()):
+        log.warning("In %d hours the plants could not meet demand.", short)
+    return Replay(hourly, _join(period, months, "output_mw").fillna(0.0))
+
+
+def replay_variants(
+    period: Period, variants: Sequence[Variant], workers: Workers | None = None
+) -> list[pd.DataFrame]:
+    """The hourly frame of each variant, reading the store once for them all."""
+    tasks = ((month, variant) for month in period.months(warn=False) for variant in variants)
+    months = _run(period, tasks, len(variants), workers, with_output=False)
+    return [_join(period, months[i :: len(variants)], "hourly") for i in range(len(variants))]
+
+
+def replayed_days(
+    store: Store, start: DateLike, end: DateLike
+) -> Iterator[tuple[pd.Timestamp, Day, Clearing]]:
+    """Each day's problem and its solution, as `replay_market` finds them, uncached."""
+    period = Period.of(store, start, end)
+    for month in period.months(warn=False):
+        for date, day, clearing in clear_days(month, Variant()):
+            if date >= period.start:
+                yield date, day, clearing
+
+
+def clear_days(month: Month, variant: Variant) -> Iterator[tuple[pd.Timestamp, Day, Clearing]]:
+    states: dict[str, State] = {}
+    yesterday = None
+    stateless = not variant.commits(month.records[-1].date)
+    for record in month.records:
+        if stateless and record.date < month.first:
+            continue
+        if stateless or record.date - pd.Timedelta(days=1) != yesterday:
+            states = {}
+        day = build_day(record, variant.recipe, states)
+        commits = variant.commits(record.date)
+        clearing = clear_day(day, variant.engine) if commits else clear_auction(day)
+        states, yesterday = dict(clearing.final_state), record.date
+        if record.date >= month.first:
+            yield record.date, day, clearing
+
+
+def _replay_month(task: tuple[Month, Variant, bool]) -> Frames:
+    month, variant, with_output = task
+    dates, days, clearings = zip(*clear_days(month, variant), strict=True)
+    hours = pd.to_timedelta(np.tile(np.arange(HOURS), len(dates)), unit="h")
+    time = (pd.DatetimeIndex(dates).repeat(HOURS) + hours).rename("time")
+
+    def joined(name: str) -> np.ndarray:
+        return np.concatenate([np.broadcast_to(getattr(one, name), HOURS) for one in clearings])
+
+    hourly = pd.DataFrame({name: joined(name) for name in PRICE_COLUMNS}, index=time).assign(
+        price_setter=pd.array(joined("price_setter"), dtype="str"),
+        demand_mw=np.concatenate([day.demand_mw for day in days]),
+        unserved_mw=joined("unserved_mw"),
+    )
+    if not with_output:
+        return {"hourly": hourly}
+    output_mw = pd.concat([clearing.output_mw for clearing in clearings]).set_axis(time)
+    return {"hourly": hourly, "output_mw": output_mw}
+
+
+def _run(
+    period: Period,
+    tasks: Iterator[tuple[Month, Variant]],
+    variant_count: int,
+    workers: Workers | None,
+    *,
+    with_output: bool,
+) -> list[Frames]:
+    months = run_tasks(
+        _replay_month,
+        ((*task, with_output) for task in tasks),
+        layers=LAYERS,
+        cache=Cache.of_store(period.store.path),
+        workers=workers or Workers(),
+        title="Replaying months",
+        total=period.month_count() * variant_count,
+    )
+    if not months:
+        raise InputError(f"{period.store.path}: no day has bids, capacity, availability and demand.")
+    return months
+
+
+def _join(period: Period, months: list[Frames], name: str) -> pd.DataFrame:
+    return pd.concat([month[name] for month in months]).loc[period.start :]

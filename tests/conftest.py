@@ -1,0 +1,49 @@
+import os
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+
+def pytest_collection_modifyitems(items):
+    if not os.environ.get("COLMEM_ARCHIVE"):
+        skip = pytest.mark.skip(reason="set COLMEM_ARCHIVE to the archive's folder")
+        for item in items:
+            if item.get_closest_marker("archive"):
+                item.add_marker(skip)
+
+
+@pytest.fixture(scope="session")
+def run_folder(tmp_path_factory):
+    """A folder that all the workers of one test run share."""
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_of_the_user(monkeypatch):
+    monkeypatch.delenv("COLMEM_STORE", raising=False)
+    monkeypatch.delenv("COLMEM_CACHE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def archive_store(run_folder):
+    """The real archive, with `year-2003` if that is beside it. COLMEM_TEST_STORE keeps it."""
+    from colmem.market import Store, import_files
+
+    archive = Path(os.environ["COLMEM_ARCHIVE"]).resolve()
+    folders = [path for path in (archive, archive.parent / "year-2003") if path.is_dir()]
+    folder = Path(os.environ.get("COLMEM_TEST_STORE") or run_folder / "archive-store")
+    with FileLock(run_folder / "archive.lock"):
+        import_files(folders, folder)
+    return Store(folder)
+
+
+@pytest.fixture
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as running:
+        yield running
