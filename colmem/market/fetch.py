@@ -6,11 +6,10 @@ import time
 from pathlib import Path
 from urllib.parse import quote
 
-from tqdm import tqdm
-
 from colmem.errors import InputError
 from colmem.market.import_report import ImportReport
 from colmem.market.importer import import_files
+from colmem.market.progress import progress
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
 
@@ -37,8 +36,8 @@ def fetch_archive(
     folder = Path(downloads) if downloads else user_cache() / "downloads"
     files = []
     rows = _archive_rows(Path(sources) if sources else DATA / "sources.csv")
-    with tqdm(rows, desc="Fetching", unit="file", leave=False, disable=None) as progress:
-        for row in progress:
+    with progress(rows, "Fetching", "file") as bar:
+        for row in bar:
             address = quote(f"{row['repository']}/{row['commit']}/{row['path']}")
             files.append(folder / row["file"])
             _download(f"{base_url.rstrip('/')}/{address}", row["sha256"], files[-1])

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
-from tqdm import tqdm
 
 from colmem.errors import InputError
 from colmem.market.import_report import ImportReport
 from colmem.market.manifest import MANIFEST, TABLE_FOLDER, Entry
+from colmem.market.progress import progress
 from colmem.market.readers import read_file
 from colmem.market.reading import Origin, Reading
 from colmem.market.schema import LABELS
@@ -46,8 +46,8 @@ def import_files(
     _check_not_mixed(store, entries, label)
 
     parts: dict[str, list[Part]] = defaultdict(list)
-    with tqdm(new.items(), desc="Reading", unit="file", leave=False, disable=None) as progress:
-        for sha256, path in progress:
+    with progress(new.items(), "Reading", "file") as bar:
+        for sha256, path in bar:
             for part in _parts(path, sha256, label, table):
                 parts[part.table].append(part)
     return _commit(store, parts, label, len(files))
@@ -83,10 +83,10 @@ def _commit(
     names = [name for name in TABLES if name in parts]
     with (
         transaction(store) as entries,
-        tqdm(names, desc="Writing", unit="table", leave=False, disable=None) as progress,
+        progress(names, "Writing", "table") as bar,
     ):
         _check_not_mixed(store, entries, label)  # another import may have finished meanwhile
-        for name in progress:
+        for name in bar:
             hashes = {part.source.sha256 for part in parts[name]}
             entry, notes = update_table(store, entries.get(name), parts.pop(name))
             if entry != entries.get(name):

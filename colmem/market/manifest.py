@@ -37,7 +37,7 @@ class Entry:
     first: str | None
     last: str | None
     sources: list[Source]
-    notes: list[Note]  # on overlaps between sources
+    notes: list[Note]  # on overlaps between sources, and on days that none of them has
 
 
 def read_manifest(store: Path) -> dict[str, Entry]:
@@ -72,7 +72,8 @@ def manifest_text(entries: dict[str, Entry]) -> str:
 
 def _entry(raw: dict[str, Any]) -> Entry:
     sources = [Source(**source | {"notes": _notes(source)}) for source in raw["sources"]]
-    entry = Entry(**raw | {"sources": sources, "notes": _notes(raw)})
+    fields: dict[str, Any] = raw | {"sources": sources, "notes": _notes(raw)}
+    entry = Entry(**fields)
     if not TABLE_FILE.fullmatch(entry.file):
         raise ValueError(f"{entry.file} is not the name of a table's file")
     if unknown := {entry.label, *(source.label for source in sources)} - set(LABELS):

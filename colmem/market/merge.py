@@ -60,7 +60,9 @@ def merge(
         rivals = rows.take(at).assign(_key=key[rival], _rank=precedence[at], _label=strength[at])
         winners = _winners(table, rivals)
         for name in rows.columns.difference(list(table.key)):
-            kept.loc[where, name] = winners[name].array
+            column = kept[name].array.copy()
+            column[where] = winners[name].array
+            kept[name] = column
     return Merged(kept, int((~differs).sum()), kept.loc[where, list(table.key)])
 
 

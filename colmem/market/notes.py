@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 RULES = {
     "blank_is_zero": "Blank cells read as zero, since a blank means none in this series",
     "blank_is_hole": "Blank cells left missing",
+    "missing_days": "Days between the table's first and last that have no rows",
+    "fuels_summed": "Rows added to another of the same plant and day that has another fuel",
     "repeated_row": "Rows that a file repeats exactly, kept once",
     "conflicting_rows": "Keys that a file gives twice with different values; the largest is kept",
     "overlap_agrees": "Rows that another file also gives, with the same values",

@@ -1,10 +1,10 @@
 """What a table declares: columns, units, key and label."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 LABELS = ("observed", "proxy", "simulated")  # strongest first
-DATETIME = "datetime64[us]"
+DATETIME: Final = "datetime64[us]"
 
 Dtype = Literal["datetime64[us]", "float64", "Int64", "bool", "str"]
 Blank = Literal["refused", "zero", "hole", "optional"]
@@ -35,13 +35,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """One table. `key` names the columns that identify a row, and `label` is the default."""
+    """One table. `key` names the columns that identify a row, and `label` is the default.
+
+    A day with no rows is a hole, unless the table is `sparse`.
+    """
 
     name: str
     description: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
     label: str = "observed"
+    sparse: bool = False
 
     @property
     def names(self) -> list[str]:

@@ -40,8 +40,10 @@ def _number(name: str, unit: str, description: str, low: float | None = 0) -> Co
     return Column(name, "float64", unit, description, "hole", low)
 
 
-def _table(name: str, description: str, key: list[Column], *values: Column) -> Table:
-    return Table(name, description, (*key, *values), tuple(column.name for column in key))
+def _table(
+    name: str, description: str, key: list[Column], *values: Column, sparse: bool = False
+) -> Table:
+    return Table(name, description, (*key, *values), tuple(c.name for c in key), sparse=sparse)
 
 
 REGION = _text("region", "Hydrological region")
@@ -173,6 +175,7 @@ _ALL = [
         REGION,
         _number("spill_thousand_m3", "thousand m3", "Water spilled"),
         _daily_energy("spill_mwh", "Spill as energy"),
+        sparse=True,
     ),
     _table(
         "plants",
@@ -249,6 +252,7 @@ _ALL = [
         [DATE, Column("series", "str", "", "Such as coal_colombian or residual_fuel_oil_us")],
         Column("price_usd", "float64", "USD/unit", "Nominal price"),
         Column("unit", "str", "", "barrel, gallon, tonne or mmbtu"),
+        sparse=True,
     ),
 ]
 

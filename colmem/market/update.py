@@ -18,6 +18,7 @@ from colmem.market.tables import TABLES
 from colmem.market.transaction import write_table
 
 ALREADY_STORED = max(Origin) + 1
+ONE_DAY = np.timedelta64(1, "D")
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ def update_table(store: Path, old: Entry | None, parts: list[Part]) -> tuple[Ent
     listed = list(sources.values())
     if old and (content, label, listed) == (old.content_sha256, old.label, old.sources):
         return old, []
-    overlaps = _merge_notes(merged, "overlap_agrees", "overlap_differs")
+    notes = [*_merge_notes(merged, "overlap_agrees", "overlap_differs"), _missing_days(table, rows)]
+    earlier = [note for note in old.notes if note.rule != "missing_days"] if old else []
     entry = Entry(
         write_table(store, table.name, to_parquet(table, rows)),
         content,
@@ -89,15 +91,24 @@ def update_table(store: Path, old: Entry | None, parts: list[Part]) -> tuple[Ent
         len(rows),
         *_span(table, rows),
         sources=listed,
-        notes=combine(overlaps + (old.notes if old else [])),
+        notes=combine(notes + earlier),
     )
-    return entry, combine(overlaps + [note for part in parts for note in part.source.notes])
+    return entry, combine(notes + [note for part in parts for note in part.source.notes])
 
 
 def _merge_notes(merged: Merged, repeated: str, conflicting: str) -> list[Note]:
     owners = merged.conflicts.select_dtypes("category")
     subjects = [str(name) for column in owners for name in owners[column].unique()]
     return [Note(repeated, merged.repeats), Note(conflicting, len(merged.conflicts), subjects)]
+
+
+def _missing_days(table: Table, rows: pd.DataFrame) -> Note:
+    if table.sparse or table.date_column not in ("time", "date"):
+        return Note("missing_days", 0)
+    days = np.unique(np.asarray(rows[table.date_column].unique()).astype("datetime64[D]"))
+    gaps = [(days[at] + 1, days[at + 1] - 1) for at in np.flatnonzero(np.diff(days) > ONE_DAY)]
+    spans = [f"{first}" if first == last else f"{first} to {last}" for first, last in gaps]
+    return Note("missing_days", int((days[-1] - days[0]) / ONE_DAY) + 1 - len(days), spans)
 
 
 def _span(table: Table, rows: pd.DataFrame) -> tuple[str | None, str | None]:

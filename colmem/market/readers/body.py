@@ -31,7 +31,7 @@ class Body:
         self.cells = below[data]
         self._check_line_lengths(filled[data])
 
-        unread = [at for at in filled.columns if at not in used and filled[at][data].any()]
+        unread = [at for at, any_ in enumerate(filled[data].any()) if any_ and at not in used]
         self.unread_columns = [sheet.head[header][at] or "(no heading)" for at in unread]
         self.notes = [Note("row_not_read", int((filled.any(axis=1) & ~data).sum()))]
 
@@ -72,13 +72,16 @@ class Body:
         except CellError as error:
             self.fail(int(np.argmax(codes == error.position)), name, error.cause)
 
-    def numbers(self, names: list[str]) -> pd.DataFrame:
-        """These columns as floats. They are read together, since they share a decimal mark."""
+    def numbers(self, names: list[str], *, large: bool = False) -> pd.DataFrame:
+        """These columns as floats. They are read together, since they share a decimal mark.
+
+        `large` says that they run to thousands, as kW do, so that 398.000 may be 398000.
+        """
         if not names or self.cells.empty:
             return pd.DataFrame(index=self.cells.index, columns=names, dtype=float)
         cells = pd.concat([self.cells[self.columns[name]] for name in names], ignore_index=True)
         try:
-            values = parse_numbers(cells, self.sheet.delimiter)
+            values = parse_numbers(cells, doubt_points=large or self.sheet.delimiter == ";")
         except CellError as error:
             column, row = divmod(error.position, len(self.cells))
             self.fail(row, names[column], error.cause)

@@ -51,7 +51,7 @@ def parse_dates(cells: list[object], *, monthly: bool = False) -> np.ndarray:
 
 def looks_like_date(text: str) -> bool:
     """True also for a date that is cut short, which must not pass for a footnote."""
-    return re.fullmatch(r"[\d\s/.:T-]+", text) is not None or bool(_parse_all([text], True, True))
+    return re.fullmatch(r"[\d\s/.,:T-]+", text) is not None or bool(_parse_all([text], True, True))
 
 
 def month_number(word: str) -> int:

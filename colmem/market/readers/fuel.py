@@ -66,7 +66,7 @@ def read_world_bank(sheet: Sheet) -> Reading | None:
         return None
     names, units = sheet.head[header : header + 2]
     columns = {
-        "_".join(words(name)): at
+        "_".join(words(name)).replace("afican", "african"): at
         for at, name in enumerate(names)
         if sheet.headings[header][at].startswith(WORLD_BANK_FUELS) and units[at] in WORLD_BANK_UNITS
     }

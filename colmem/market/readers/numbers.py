@@ -9,8 +9,11 @@ MISSING = ["", "na", "n/a", "#n/a", "#n/d", "nan", "null", "..", "…"]
 SPACES = " \u00a0\u202f'’"
 
 
-def parse_numbers(cells: pd.Series, delimiter: str | None) -> np.ndarray:
-    """Floats, with NaN for blanks. All the cells must share one decimal mark."""
+def parse_numbers(cells: pd.Series, *, doubt_points: bool) -> np.ndarray:
+    """Floats, with NaN for blanks. All the cells must share one decimal mark.
+
+    Cells that are all like 1,234 are refused as ambiguous; with `doubt_points`, so is 1.234.
+    """
     values = np.full(len(cells), np.nan)
     written = np.ones(len(cells), bool)
     if cells.dtype == object:
@@ -19,24 +22,26 @@ def parse_numbers(cells: pd.Series, delimiter: str | None) -> np.ndarray:
         values[~written] = raw[~written]
     codes, distinct = pd.factorize(cells[written].astype("str"))
     try:
-        values[written] = _parse_texts(pd.Series(distinct, dtype="str"), delimiter)[codes]
+        values[written] = _parse_texts(pd.Series(distinct, dtype="str"), doubt_points)[codes]
     except CellError as error:
         position = np.flatnonzero(written)[np.argmax(codes == error.position)]
         raise CellError(int(position), error.cause) from None
     return values
 
 
-def _parse_texts(texts: pd.Series, delimiter: str | None) -> np.ndarray:
+def _parse_texts(texts: pd.Series, doubt_points: bool) -> np.ndarray:
     texts = texts.str.strip().str.replace("\u2212", "-")
     missing = texts.str.lower().isin(MISSING)
     point = missing | texts.str.fullmatch(_pattern(".", ","))
     comma = missing | texts.str.fullmatch(_pattern(",", "."))
     _refuse(~point & ~comma, "is not a number")
     if point.all() and comma.all():
-        # Only numbers like 1.234 or 1,234. A point is a decimal point unless semicolons
-        # suggest a locale in which it is not.
-        doubtful = ~missing & texts.str.contains("[.,]" if delimiter == ";" else ",")
-        _refuse(doubtful, "could have a decimal or a thousands mark; write it with four decimals")
+        doubtful = ~missing & texts.str.contains("[.,]" if doubt_points else ",")
+        _refuse(
+            doubtful,
+            "could have a decimal or a thousands mark; "
+            "save the numbers with no thousands marks, and with two or four decimals",
+        )
     elif not point.all() and not comma.all():
         odd = ~point if point.sum() >= comma.sum() else ~comma
         _refuse(odd, "has another decimal mark than the other numbers")

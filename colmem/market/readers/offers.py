@@ -87,7 +87,7 @@ def _cells(
     expected = HOURS if TABLES[RECORDS[kind][0]].date_column == "time" else 1
     if len(values) != expected:
         raise InputError(
-            f"{place}: a {written_type} record has {expected} values, not {len(values)}."
+            f"{place}: {len(values)} values, where type {written_type} takes {expected}."
         )
     if kind == "C":
         return [((day, name), values[0])]

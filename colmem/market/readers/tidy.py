@@ -37,14 +37,18 @@ def _closest_table(headings: set[str]) -> Table | None:
 
 def _read(sheet: Sheet, header: int, table: Table) -> Reading:
     place = f"{sheet.place}, row {header + 1}"
-    # A misspelt optional column would otherwise lose its values.
-    known = {"", *map(squash, table.names)}
-    if unknown := [heading for heading in sheet.head[header] if squash(heading) not in known]:
-        raise InputError(
-            f"{place}: {table.name} has no column {unknown[0]!r}. "
-            f"Its columns are {', '.join(table.names)}."
-        )
     body = Body.under(sheet, header, {name: name for name in table.names})
+    for at, heading in enumerate(sheet.head[header]):
+        if not heading or at in body.columns.values():
+            continue
+        # Remarks are harmless. But the heading may be a misspelling of an absent column, and other
+        # numbers suggest another table, such as a replay's simulated prices.
+        numeric = any(re.fullmatch(r"[-+\d.,e]+", row[at]) for row in sheet.head[header + 1 :])
+        if numeric or len(body.columns) < len(table.columns):
+            raise InputError(
+                f"{place}: {table.name} has no column {heading!r}. "
+                f"Its columns are {', '.join(table.names)}."
+            )
     if missing := [c.name for c in table.columns if c.required and c.name not in body.columns]:
         raise InputError(f"{place}: {table.name} needs the column {', '.join(missing)}.")
     body.note_unread_columns()

@@ -6,10 +6,10 @@ from colmem.market.readers.body import Body
 from colmem.market.schema import DATETIME, Table
 
 
-def typed_columns(body: Body, table: Table) -> pd.DataFrame:
+def typed_columns(body: Body, table: Table, *, large: bool = False) -> pd.DataFrame:
     """Those of the table's columns that the body has."""
     columns = [column for column in table.columns if column.name in body.columns]
-    frame = body.numbers([c.name for c in columns if c.dtype in ("float64", "Int64")])
+    frame = body.numbers([c.name for c in columns if c.dtype in ("float64", "Int64")], large=large)
     for column in columns:
         if column.dtype == DATETIME:
             frame[column.name] = body.dates(column.name, monthly=column.name == "month")

@@ -126,7 +126,7 @@ def read(sheet: Sheet) -> Reading | None:
 def _read(sheet: Sheet, header: int, name: str, headings: dict[str, str]) -> Reading:
     body = Body.under(sheet, header, headings)
     body.note_unread_columns("Es Menor", "Versión")
-    frame = typed_columns(body, TABLES[name])
+    frame = typed_columns(body, TABLES[name], large=name in ("capacity", "daily_demand"))
     if name == "capacity":
         _check_capacity_unit(sheet, header)
     for column in TABLES[name].columns:

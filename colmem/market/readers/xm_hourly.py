@@ -7,8 +7,12 @@ that is known here.
 import re
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
 from colmem.errors import InputError
 from colmem.market.names import squash, words
+from colmem.market.notes import Note
 from colmem.market.readers.body import Body
 from colmem.market.readers.hours import HOURS, KILO, by_hour
 from colmem.market.readers.sheet import Sheet
@@ -39,7 +43,6 @@ DESCRIPTIVE = (
     "Código Agente",
     "Versión",
     "Tipo Generación",
-    "Combustible",
     "Tipo Despacho",
     "Es Menor",
     "Es Autogenerador",
@@ -64,13 +67,17 @@ def read(sheet: Sheet, table: str | None) -> Reading | None:
                 f"{'has no' if present else 'needs a'} column {heading}."
             )
 
-    body = Body.under(sheet, header, {"day": "Fecha", **owners, **hours})
+    body = Body.under(sheet, header, {"day": "Fecha", "fuel": "Combustible", **owners, **hours})
     body.note_unread_columns(*DESCRIPTIVE)
     days = body.dates("day")
     if (timed := days.notna() & (days != days.dt.normalize())).any():
         body.fail(int(timed.to_numpy().argmax()), "day", "is not a day with no time")
-    values = body.numbers(list(hours)).to_numpy() / SERIES[name].per_store_unit
-    frame = by_hour(days, values, schema.names[-1], **{key: body.text(key) for key in owners})
+    scale = SERIES[name].per_store_unit
+    values = body.numbers(list(hours), large=scale == KILO).to_numpy() / scale
+    names = {column: body.text(column) for column in owners}
+    if name.endswith("_generation") and "fuel" in body.columns:
+        days, names["plant"], values = _sum_fuels(body, days, names["plant"], values)
+    frame = by_hour(days, values, schema.names[-1], **names)
     return Reading(name, frame, sheet.place, notes=body.notes)
 
 
@@ -90,27 +97,38 @@ def _find_header(sheet: Sheet) -> tuple[int, dict[str, str]] | None:
     return None
 
 
+def _sum_fuels(
+    body: Body, days: pd.Series, plants: pd.Series, values: np.ndarray
+) -> tuple[pd.Series, pd.Series, np.ndarray]:
+    """A plant that burns two fuels in a day has a row for each, and generates their sum."""
+    keys = pd.DataFrame({"day": days, "plant": plants, "fuel": body.text("fuel")})
+    # Rows that repeat a fuel stay apart, for the rule on duplicates to settle.
+    keys["repeat"] = keys.groupby(list(keys), dropna=False).cumcount()
+    group = keys.groupby(["day", "plant", "repeat"], dropna=False, sort=False).ngroup()
+    first = ~group.duplicated()
+    body.notes.append(Note("fuels_summed", int((~first).sum())))
+    totals = pd.DataFrame(values).groupby(group.to_numpy(), sort=False).sum(min_count=1)
+    return days[first], plants[first], totals.to_numpy()
+
+
 def _series(sheet: Sheet, header: int, table: str | None) -> str:
-    above = [cell for row in sheet.head[:header] for cell in row if cell]
-    titles = [cell for cell in above if _named(cell) or re.search(r"(?i)[km]wh?\b", cell)]
+    titles = [cell for row in sheet.head[:header] for cell in row if cell]
     # A sheet's name outlives a change of content, so it counts only when there is no title.
-    captions = titles or [sheet.name]
-    named = {name: caption for caption in captions if (name := _named(caption))}
+    named = {name: caption for caption in titles or [sheet.name] if (name := _named(caption))}
     if len(named) == 1:
         [(name, caption)] = named.items()
         _check_unit(sheet, name, caption)
         return name
     if table in SERIES and not named:
         for caption in titles:
-            _check_unit(sheet, table, caption)
+            if re.search(r"(?i)\([^)]*[kmg]wh?\)", caption):
+                _check_unit(sheet, table, caption)
         return table
+    cause = "no title says which of XM's hourly series this is"
     if titles:
-        raise InputError(
-            f"{sheet.place}: the title {' / '.join(titles)!r} is not that of a series that "
-            f"colmem uses. Its hourly series are {', '.join(SERIES)}."
-        )
+        cause = f"the title {' / '.join(titles)[:100]!r} does not name one series that colmem uses"
     raise InputError(
-        f"{sheet.place}: no title says which of XM's hourly series this is, and many look alike. "
+        f"{sheet.place}: {cause}, and many share this layout. "
         f"If it is one of {', '.join(SERIES)}, name it with --table."
     )
 

@@ -1,0 +1,18 @@
+import itertools
+
+import pytest
+
+from colmem.market import Store, import_files
+
+
+@pytest.fixture
+def imported(tmp_path):
+    """Imports files into a new store and opens it."""
+    numbers = itertools.count()
+
+    def run(*paths, **options):
+        folder = tmp_path / f"store-{next(numbers)}"
+        import_files(paths, folder, **options)
+        return Store(folder)
+
+    return run
