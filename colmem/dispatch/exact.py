@@ -29,5 +29,5 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
     values = best.values
     if (problem.bid_cop_kwh == 0).any():
         solver.set_costs(model.costs(loading_bids(problem.bid_cop_kwh)))
-        values = solver.with_binaries(values).values
+        values = solver.with_integers(values).values
     return complete(problem, model.schedule(values)), best.bound * KWH_PER_MWH

@@ -10,6 +10,7 @@ import numpy as np
 
 from colmem.dispatch.matrix import ABSENT, ONE, Matrix, Term
 from colmem.dispatch.problem import KWH_PER_MWH, Problem, Schedule
+from colmem.dispatch.screening import never_needed
 from colmem.dispatch.windows import Windows
 
 
@@ -18,15 +19,18 @@ class Formulation:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.units = units = problem.take(problem.thermal)
+        self.modelled = problem.thermal & ~never_needed(problem)
+        self.units = units = problem.take(self.modelled)
         self.windows = w = Windows(units)
         self.matrix = m = Matrix()
 
-        self.start = m.columns(w.may_start)
-        self.leave = m.columns(w.may_leave)
-        self.dispatchable = m.columns(w.may_dispatch & ~w.must_dispatch)
+        # Large units first. A unit's hourly state settles its starts and stops.
+        self.size_mw = w.max_mw.max(axis=1, keepdims=True) + 1
+        self.start = m.integers(w.may_start, self.size_mw / 100)
+        self.leave = m.integers(w.may_leave, self.size_mw / 100)
+        self.dispatchable = m.integers(w.may_dispatch & ~w.must_dispatch, self.size_mw)
         self.dispatchable[w.must_dispatch] = ONE
-        self.above = m.columns(w.may_dispatch & (w.room_mw > 0), w.room_mw)
+        self.above = m.continuous(w.may_dispatch & (w.room_mw > 0), w.room_mw)
         # `enter` is no new variable: it is the start whose soak ends here.
         self.enter = np.where(w.carried_entry, ONE, ABSENT)
         self.enter[w.may_enter] = self.start[w.entry_start]
@@ -36,6 +40,18 @@ class Formulation:
         self._output_limits()
         self._ramps()
         self._balance()
+        self._counts()
+
+    def _counts(self) -> None:
+        """Each unit's number of starts and of stops: better to branch on than any one hour."""
+        w, m = self.windows, self.matrix
+        for events in (self.start, self.leave):
+            most = (events != ABSENT).sum(axis=1, keepdims=True)
+            once = (most > 1) & (w.hour == 0)
+            total = m.integers(once, self.size_mw * 100, most)
+            m.constrain(
+                once, Term(total, -1.0), Term(events, 1.0, w.hour, w.hour + w.hours), lower=0
+            )
 
     def _on(self, hour: np.ndarray) -> list[Term]:
         """Eq. 2, 6 and 13, at the given hour of each row."""
@@ -122,7 +138,7 @@ class Formulation:
         choice = binds & (rise_mw < 0) & (max_before + w.ramp_up_mw > w.min_mw)
         pinned = binds & (rise_mw < 0) & ~choice
         rise_mw[pinned] = 0
-        to_minimum = m.columns(choice)
+        to_minimum = m.integers(choice, self.size_mw / 100)
         m.constrain(
             binds,
             Term(self.above),
@@ -142,7 +158,7 @@ class Formulation:
         excess_mw = max_before - w.ramp_down_mw - w.max_mw
         choice = binds & (excess_mw > 0) & (max_before > min_before)
         fall_mw = np.where(choice, fall_mw, np.maximum(fall_mw, -w.room_mw))
-        to_maximum = m.columns(choice)
+        to_maximum = m.integers(choice, self.size_mw / 100)
         m.constrain(
             binds,
             Term(above_before),
@@ -157,10 +173,10 @@ class Formulation:
         w, m, problem = self.windows, self.matrix, self.problem
         hydro = ~problem.thermal
         room_mw = (problem.max_mw - problem.min_mw)[hydro]
-        self.hydro = m.columns(room_mw > 0, room_mw)
-        self.unserved = m.columns(np.ones((1, w.hours), bool), problem.demand_mw[None])[0]
+        self.hydro = m.continuous(room_mw > 0, room_mw)
+        self.unserved = m.continuous(np.ones((1, w.hours), bool), problem.demand_mw[None])[0]
         self.must_run_mw = np.where(hydro[:, None], problem.min_mw, 0.0)
-        self.must_run_mw[problem.thermal] = w.carried_mw
+        self.must_run_mw[self.modelled] = w.carried_mw
         wanted_mw = problem.demand_mw - self.must_run_mw.sum(axis=0)
         self.balance = rows = m.rows(wanted_mw, np.full(w.hours, np.inf))
 
@@ -179,7 +195,7 @@ class Formulation:
     def costs(self, bid_cop_kwh: np.ndarray) -> np.ndarray:
         """The objective by column, under the given bids."""
         w, thermal = self.windows, self.problem.thermal
-        bid = bid_cop_kwh[thermal, None]
+        bid = bid_cop_kwh[self.modelled, None]
         cost = np.zeros(self.matrix.width + 1)  # the spare last place takes ABSENT
         for columns, weight in (
             (self.hydro, bid_cop_kwh[~thermal, None]),
@@ -195,7 +211,7 @@ class Formulation:
 
     def schedule(self, solution: np.ndarray) -> Schedule:
         """The thermal units' part of an integer solution; hydro rows are left empty."""
-        w, thermal = self.windows, self.problem.thermal
+        w = self.windows
         value = np.append(solution, 0.0)
         dispatchable = value[self.dispatchable] > 0.5
         output_mw = w.carried_mw + dispatchable * (w.min_mw + value[self.above])
@@ -211,7 +227,7 @@ class Formulation:
         shape = self.problem.max_mw.shape
         whole = Schedule(np.zeros(shape), np.zeros(shape, bool), np.zeros(shape, bool))
         for table, part in zip(whole, (output_mw, on, dispatchable), strict=True):
-            table[thermal] = part
+            table[self.modelled] = part
         return whole
 
 

@@ -30,19 +30,26 @@ class Matrix:
         self.width = 1
         self.height = 0
         self._upper = [np.ones(1)]
-        self._integer = [np.zeros(1, bool)]
+        self._priority = [np.zeros(1)]
         self._row_lower: list[np.ndarray] = []
         self._row_upper: list[np.ndarray] = []
         self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
 
-    def columns(self, where: np.ndarray, upper: np.ndarray | None = None) -> np.ndarray:
-        """Add a column at each true place: continuous if it has an `upper`, else binary."""
+    def continuous(self, where: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """Add a column at each true place, and return the table of their numbers."""
+        return self.integers(where, 0.0, upper)
+
+    def integers(
+        self, where: np.ndarray, priority: np.ndarray | float, upper: np.ndarray | float = 1.0
+    ) -> np.ndarray:
+        """As `continuous`, for whole numbers. A search branches first on a high priority."""
         count = int(np.count_nonzero(where))
         index = np.full(where.shape, ABSENT)
         index[where] = np.arange(self.width, self.width + count)
         self.width += count
-        self._upper.append(np.ones(count) if upper is None else upper[where])
-        self._integer.append(np.full(count, upper is None))
+        zeros = np.zeros(where.shape)
+        self._upper.append((zeros + upper)[where])
+        self._priority.append((zeros + priority)[where])
         return index
 
     def rows(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -81,10 +88,10 @@ class Matrix:
         self._entries.append((rows, columns, weight))
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The columns' lower bounds, upper bounds and integrality."""
+        """The columns' lower bounds, upper bounds and priorities, which are 0 if continuous."""
         lower = np.zeros(self.width)
         lower[ONE] = 1
-        return lower, np.concatenate(self._upper), np.concatenate(self._integer)
+        return lower, np.concatenate(self._upper), np.concatenate(self._priority)
 
     def row_bounds(self) -> tuple[np.ndarray, np.ndarray]:
         return np.concatenate(self._row_lower), np.concatenate(self._row_upper)

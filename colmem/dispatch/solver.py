@@ -1,28 +1,24 @@
-"""Solves a matrix with HiGHS: the relaxation first, and a search only if that is not enough."""
-
-from typing import NamedTuple
+"""Solves a matrix with HiGHS: the relaxation, then a short search, then HiGHS's own search."""
 
 import highspy
 import numpy as np
 
+from colmem.dispatch.branching import ABSOLUTE_GAP, Integers, Solution, branch_and_bound
 from colmem.dispatch.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
-_INTEGRALITY = 1e-9
-
-
-class Solution(NamedTuple):
-    values: np.ndarray
-    objective: float
-    bound: float
+# Past this many, cuts and presolve tend to repay their cost.
+_MOST_NODES = 200
 
 
 class Solver:
     """One HiGHS model, on one thread, reused as its costs and bounds change."""
 
     def __init__(self, matrix: Matrix) -> None:
-        self.lower, self.upper, integer = matrix.bounds()
-        self.binaries = np.flatnonzero(integer).astype(np.int32)
+        lower, upper, priority = matrix.bounds()
+        columns = np.flatnonzero(priority).astype(np.int32)
+        self.integers = Integers(columns, upper[columns], priority[columns])
+        self._box = self._free = lower[columns], upper[columns]
         self.highs = highspy.Highs()
         self._options(output_flag=False, threads=1, presolve="off")
         starts, rows, values = matrix.by_column()
@@ -34,8 +30,8 @@ class Solver:
             int(highspy.ObjSense.kMinimize),
             0.0,
             np.zeros(matrix.width),
-            self.lower,
-            self.upper,
+            lower,
+            upper,
             *matrix.row_bounds(),
             starts,
             rows,
@@ -55,29 +51,33 @@ class Solver:
 
     def minimise(self, gap: float) -> Solution | None:
         """An integer solution within the relative gap, or None if there is none."""
-        relaxed = self.run()
-        if relaxed is None:
-            return None
-        binary = relaxed.values[self.binaries]
-        if np.abs(binary - binary.round()).max(initial=0) <= _INTEGRALITY:
-            return relaxed
-        return self._search(gap)
+        best, finished = branch_and_bound(self._relax, self.integers, gap, _MOST_NODES)
+        return best if finished else self._search(gap, best)
 
-    def with_binaries(self, values: np.ndarray) -> Solution:
-        """The best continuous values for the binaries of an integer solution."""
-        fixed = values[self.binaries].round()
-        self.set_bounds(self.binaries, fixed, fixed)
-        solution = self.run()
-        self.set_bounds(self.binaries, self.lower[self.binaries], self.upper[self.binaries])
+    def with_integers(self, values: np.ndarray) -> Solution:
+        """The best continuous values for the integers of a solution."""
+        fixed = values[self.integers.columns].round()
+        solution = self._relax(fixed, fixed)
         if solution is None:
             raise RuntimeError("HiGHS returned a commitment that it cannot dispatch")
         return solution
 
-    def run(self) -> Solution | None:
-        """Solve the model as it stands."""
-        if self.highs.run() == highspy.HighsStatus.kError:
-            # HiGHS refuses to run once other code in the process has used more threads.
+    def _relax(self, lower: np.ndarray, upper: np.ndarray) -> Solution | None:
+        self._restrict(lower, upper)
+        return self._run()
+
+    def _restrict(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        changed = np.flatnonzero((lower != self._box[0]) | (upper != self._box[1]))
+        if changed.size:
+            self.set_bounds(self.integers.columns[changed], lower[changed], upper[changed])
+        self._box = lower, upper
+
+    def _run(self) -> Solution | None:
+        self.highs.run()
+        if self.highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+            # Either a stale basis, or other code in the process has run HiGHS on more threads.
             highspy.Highs.resetGlobalScheduler(True)
+            self.highs.clearSolver()
             self.highs.run()
         status = self.highs.getModelStatus()
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
@@ -87,19 +87,24 @@ class Solver:
         objective = self.highs.getObjectiveValue()
         return Solution(np.array(self.highs.getSolution().col_value), objective, objective)
 
-    def _search(self, gap: float) -> Solution | None:
+    def _search(self, gap: float, start: Solution | None) -> Solution | None:
+        self._restrict(*self._free)
         self._integrality(1)
-        self._options(presolve="on", mip_rel_gap=gap, mip_abs_gap=1e-7)
+        self._options(presolve="on", mip_rel_gap=gap, mip_abs_gap=ABSOLUTE_GAP)
         self._options(mip_feasibility_tolerance=1e-8)
-        found = self.run()
+        self.highs.clearSolver()
+        if start:
+            width = len(start.values)
+            self.highs.setSolution(width, np.arange(width, dtype=np.int32), start.values)
+        found = self._run()
         bound = self.highs.getInfo().mip_dual_bound
         self._integrality(0)
         self._options(presolve="off")
-        return found and self.with_binaries(found.values)._replace(bound=bound)
+        return found and self.with_integers(found.values)._replace(bound=bound)
 
     def _integrality(self, kind: int) -> None:
-        kinds = np.full(len(self.binaries), kind, np.uint8)
-        self.highs.changeColsIntegrality(len(kinds), self.binaries, kinds)
+        kinds = np.full(len(self.integers.columns), kind, np.uint8)
+        self.highs.changeColsIntegrality(len(kinds), self.integers.columns, kinds)
 
     def _options(self, **options: float | str) -> None:
         for name, value in options.items():
