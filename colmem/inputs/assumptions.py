@@ -21,6 +21,7 @@ STEPS: Mapping[str, str] = MappingProxyType(
         "river_minimum": "Keep hydro plants above their river minimum",
         "thermal_delivery": "Thermal plants deliver less than they declare",
         "out_of_merit": "Some thermal output runs whatever its bid",
+        "units_already_on": "Charge only part of each start-up price",
         "reconciliation": "Inflexible thermal output earns the reconciliation price",
     }
 )
@@ -62,7 +63,7 @@ class Recipe:
         for name, value in self.values.items():
             if name not in _defaults() and not name.endswith(".river_min_mw"):
                 raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
-            most = 1 if "_share" in name or "_quantile" in name else math.inf
+            most = 1 if "_share" in name else math.inf
             if not (math.isfinite(value) and 0 <= value <= most):
                 raise InputError(f"The assumption {name} is {value}: it must be from 0 to {most}.")
         if unknown := sorted(set(self.without) - set(STEPS)):

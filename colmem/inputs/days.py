@@ -69,7 +69,7 @@ def _reconciliation_cap(record: DayRecord, recipe: Recipe, max_mw: np.ndarray) -
     bids = record.bid_cop_kwh[record.thermal & max_mw.any(axis=1)]
     if not (recipe.uses("reconciliation") and bids.size):
         return None
-    return float(np.quantile(bids, recipe.values["reconciliation_cap_quantile"]))
+    return float(recipe.values["reconciliation_cap_multiple"] * np.quantile(bids, 0.25))
 
 
 def _hydro_unit(record: DayRecord, recipe: Recipe, i: int, max_mw: np.ndarray) -> Unit:
@@ -101,13 +101,14 @@ def _thermal_unit(
     bid, capacity_mw = float(record.bid_cop_kwh[i]), float(record.capacity_mw[i])
     min_mw = assumed("min_share") * capacity_mw
     ramp_mw = assumed("ramp_share") * capacity_mw or None
+    paid_share = recipe.values["startup_paid_share"] if recipe.uses("units_already_on") else 1
     return Unit(
         name=str(record.plants[i]),
         kind="thermal",
         bid_cop_kwh=bid,
         max_mw=max_mw,
         min_mw=min_mw,
-        startup_cop=assumed("startup_cop_per_mw") * capacity_mw,
+        startup_cop=paid_share * assumed("startup_cop_per_mw") * capacity_mw,
         min_up_h=max(round(assumed("min_up_h")), 1),
         min_down_h=max(round(assumed("min_down_h")), 1),
         soak_mw=steps_to_minimum("soak_h"),

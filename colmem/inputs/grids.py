@@ -8,6 +8,12 @@ from colmem.market import Store
 HOURS = 24
 
 
+def hours_of(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The start of each hour of each day."""
+    offsets = pd.to_timedelta(np.tile(np.arange(HOURS), len(days)), unit="h")
+    return (days.repeat(HOURS) + offsets).rename("time")
+
+
 def read_days(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DataFrame:
     return store.read(table, days[0], days[-1])
 

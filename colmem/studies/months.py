@@ -73,7 +73,7 @@ class Period:
         dates = self.store.read("bids", self.start, self.end, columns=["date"])["date"]
         return dates.dt.to_period("M").nunique()
 
-    def months(self, *, warn: bool = True) -> Iterator[Month]:
+    def months(self) -> Iterator[Month]:
         """Each month with a day to clear, reading the store a year at a time."""
         records: dict[pd.Timestamp, DayRecord] = {}
         caveats: Counter[str] = Counter()
@@ -89,7 +89,7 @@ class Period:
                 if wanted:
                     caveats.update(caveat for record in wanted for caveat in _caveats(record))
                     yield Month(first, tuple(records[day] for day in days))
-        for caveat, count in caveats.items() if warn else ():
+        for caveat, count in caveats.items():
             log.warning("On %d of the days, %s.", count, caveat)
 
     def _check(self, lacking: dict[pd.Timestamp, str]) -> None:

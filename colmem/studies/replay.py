@@ -1,8 +1,9 @@
 """The market cleared again, day by day, from bids, availability and demand."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,13 @@ from colmem.dispatch import ENGINES, Clearing, Day, State, clear_auction, clear_
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import REFORM, build_day
-from colmem.inputs.grids import HOURS
+from colmem.inputs.grids import HOURS, hours_of
 from colmem.market import Store
 from colmem.studies.months import DateLike, Month, Period
 
 log = logging.getLogger(__name__)
+
+Cleared = tuple[pd.Timestamp, Day, Clearing]
 
 LAYERS = ("dispatch", "inputs", "studies/replay.py")
 RULES = ("in_force", "auction", "commitment")
@@ -70,8 +73,7 @@ def replay_market(
     """
     variant = Variant(recipe or Recipe(), engine, rule)
     period = Period.of(store, start, end)
-    tasks = ((month, variant) for month in period.months())
-    months = _run(period, tasks, 1, workers, with_output=True)
+    months = _run(_replay_month, period, variant, workers)
     hourly = _join(period, months, "hourly")
     if short := int((hourly["unserved_mw"] > 0).sum()):
         log.warning("In %d hours the plants could not meet demand.", short)
@@ -82,23 +84,22 @@ def replay_variants(
     period: Period, variants: Sequence[Variant], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The hourly frame of each variant, reading the store once for them all."""
-    tasks = ((month, variant) for month in period.months(warn=False) for variant in variants)
-    months = _run(period, tasks, len(variants), workers, with_output=False)
-    return [_join(period, months[i :: len(variants)], "hourly") for i in range(len(variants))]
+    months = _run(_vary_month, period, tuple(variants), workers)
+    return [_join(period, months, str(place)) for place in range(len(variants))]
 
 
 def replayed_days(
     store: Store, start: DateLike, end: DateLike
-) -> Iterator[tuple[pd.Timestamp, Day, Clearing]]:
+) -> Iterator[Cleared]:
     """Each day's problem and its solution, as `replay_market` finds them, uncached."""
     period = Period.of(store, start, end)
-    for month in period.months(warn=False):
+    for month in period.months():
         for date, day, clearing in clear_days(month, Variant()):
             if date >= period.start:
                 yield date, day, clearing
 
 
-def clear_days(month: Month, variant: Variant) -> Iterator[tuple[pd.Timestamp, Day, Clearing]]:
+def clear_days(month: Month, variant: Variant) -> Iterator[Cleared]:
     states: dict[str, State] = {}
     yesterday = None
     stateless = not variant.commits(month.records[-1].date)
@@ -115,42 +116,43 @@ def clear_days(month: Month, variant: Variant) -> Iterator[tuple[pd.Timestamp, D
             yield record.date, day, clearing
 
 
-def _replay_month(task: tuple[Month, Variant, bool]) -> Frames:
-    month, variant, with_output = task
-    dates, days, clearings = zip(*clear_days(month, variant), strict=True)
-    hours = pd.to_timedelta(np.tile(np.arange(HOURS), len(dates)), unit="h")
-    time = (pd.DatetimeIndex(dates).repeat(HOURS) + hours).rename("time")
+def _replay_month(task: tuple[Month, Variant]) -> Frames:
+    cleared = list(clear_days(*task))
+    hourly = _hourly(cleared)
+    output_mw = pd.concat([clearing.output_mw for _, _, clearing in cleared])
+    return {"hourly": hourly, "output_mw": output_mw.set_axis(hourly.index)}
+
+
+def _vary_month(task: tuple[Month, Sequence[Variant]]) -> Frames:
+    month, variants = task
+    return {str(place): _hourly(clear_days(month, one)) for place, one in enumerate(variants)}
+
+
+def _hourly(cleared: Iterable[Cleared]) -> pd.DataFrame:
+    dates, days, clearings = zip(*cleared, strict=True)
 
     def joined(name: str) -> np.ndarray:
         return np.concatenate([np.broadcast_to(getattr(one, name), HOURS) for one in clearings])
 
-    hourly = pd.DataFrame({name: joined(name) for name in PRICE_COLUMNS}, index=time).assign(
-        price_setter=pd.array(joined("price_setter"), dtype="str"),
+    time = hours_of(pd.DatetimeIndex(dates))
+    return pd.DataFrame({name: joined(name) for name in PRICE_COLUMNS}, index=time).assign(
+        price_setter=pd.Series(joined("price_setter"), time, dtype="str"),
         demand_mw=np.concatenate([day.demand_mw for day in days]),
         unserved_mw=joined("unserved_mw"),
     )
-    if not with_output:
-        return {"hourly": hourly}
-    output_mw = pd.concat([clearing.output_mw for clearing in clearings]).set_axis(time)
-    return {"hourly": hourly, "output_mw": output_mw}
 
 
 def _run(
-    period: Period,
-    tasks: Iterator[tuple[Month, Variant]],
-    variant_count: int,
-    workers: Workers | None,
-    *,
-    with_output: bool,
+    function: Callable[[Any], Frames], period: Period, how: object, workers: Workers | None
 ) -> list[Frames]:
     months = run_tasks(
-        _replay_month,
-        ((*task, with_output) for task in tasks),
+        function,
+        ((month, how) for month in period.months()),
         layers=LAYERS,
         cache=Cache.of_store(period.store.path),
         workers=workers or Workers(),
         title="Replaying months",
-        total=period.month_count() * variant_count,
+        total=period.month_count(),
     )
     if not months:
         raise InputError(f"{period.store.path}: no day has bids, capacity, availability and demand.")
