@@ -25,7 +25,10 @@ def export_csv(store: Store, table: str, stream: TextIO) -> None:
 
 def _cells(values: pd.Series, column: Column) -> pd.Series:
     if column.dtype == DATETIME:
-        return values.dt.strftime("%Y-%m-%d %H:%M:%S" if column.name == "time" else "%Y-%m-%d")
+        # Formatting is slow, and an hourly table repeats each time for every plant.
+        codes, times = pd.factorize(values, use_na_sentinel=False)
+        form = "%Y-%m-%d %H:%M:%S" if column.name == "time" else "%Y-%m-%d"
+        return pd.Series(pd.DatetimeIndex(times).strftime(form)[codes], values.index)
     if column.dtype == "bool":
         return values.map({True: "true", False: "false"})
     if column.dtype == "str":

@@ -10,7 +10,7 @@ from colmem.market.names import squash
 from colmem.market.notes import Note
 from colmem.market.readers.cell_error import CellError
 from colmem.market.readers.dates import looks_like_date, parse_dates
-from colmem.market.readers.numbers import parse_numbers
+from colmem.market.readers.numbers import all_numbers, parse_numbers
 from colmem.market.readers.sheet import Sheet, as_text
 
 TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
@@ -130,4 +130,9 @@ class Body:
 def _filled(cells: pd.Series) -> np.ndarray:
     if cells.dtype != object:
         return (cells.fillna("").str.strip() != "").to_numpy(bool)
-    return np.array([not isinstance(c, str) or bool(c.strip()) for c in cells.to_numpy()], bool)
+    raw = cells.to_numpy()
+    filled: np.ndarray = raw != ""
+    if not all_numbers(raw[filled]):
+        spaces = [cell for cell in pd.unique(raw) if isinstance(cell, str) and cell.isspace()]
+        filled &= ~cells.isin(spaces).to_numpy()
+    return filled

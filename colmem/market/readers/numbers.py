@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from colmem.market.readers.cell_error import CellError
 
@@ -18,8 +19,12 @@ def parse_numbers(cells: pd.Series, *, doubt_points: bool) -> np.ndarray:
     written = np.ones(len(cells), bool)
     if cells.dtype == object:
         raw = cells.to_numpy()
-        written = np.array([type(cell) not in (float, int) for cell in raw], bool)
-        values[~written] = raw[~written]
+        numeric = raw != ""
+        written[:] = False
+        if not all_numbers(raw[numeric]):
+            numeric = np.array([type(cell) in (float, int) for cell in raw], bool)
+            written = ~numeric
+        values[numeric] = raw[numeric]
     codes, distinct = pd.factorize(cells[written].astype("str"))
     try:
         values[written] = _parse_texts(pd.Series(distinct, dtype="str"), doubt_points)[codes]
@@ -27,6 +32,11 @@ def parse_numbers(cells: pd.Series, *, doubt_points: bool) -> np.ndarray:
         position = np.flatnonzero(written)[np.argmax(codes == error.position)]
         raise CellError(int(position), error.cause) from None
     return values
+
+
+def all_numbers(cells: np.ndarray) -> bool:
+    """A quick test that spares a workbook's millions of cells a loop in Python."""
+    return infer_dtype(cells) in ("floating", "integer", "mixed-integer-float", "empty")
 
 
 def _parse_texts(texts: pd.Series, doubt_points: bool) -> np.ndarray:
