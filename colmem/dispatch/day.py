@@ -13,6 +13,7 @@ from colmem.errors import InputError
 
 MAX_UNITS = 5_000
 MAX_HOURS = 744
+MAX_UNIT_HOURS = 250_000
 # Far above any real value, and low enough for a solver's tolerances to mean something.
 MAX_MW = 1e9
 MAX_COP_KWH = 1e9
@@ -137,6 +138,11 @@ class Day:
             raise InputError("demand_mw must have at least one hour")
         if not 0 < len(self.units) <= MAX_UNITS:
             raise InputError(f"units must list 1 to {MAX_UNITS} units, not {len(self.units)}")
+        if len(self.units) * hours > MAX_UNIT_HOURS:
+            raise InputError(
+                f"{len(self.units)} units over {hours} hours exceed the limit of "
+                f"{MAX_UNIT_HOURS} unit-hours"
+            )
         for unit in self.units:
             if not isinstance(unit, Unit):
                 raise InputError(f"units must hold Unit objects, not {reprlib.repr(unit)}")

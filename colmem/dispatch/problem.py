@@ -10,6 +10,8 @@ from colmem.dispatch.day import Day, Numbers, State
 KWH_PER_MWH = 1000.0
 # Outputs this close count as equal: above a solver's noise, below any meter's resolution.
 TOLERANCE_MW = 1e-6
+# Allowed over the least shortage while searching, or presolve may find that limit infeasible.
+SHORTAGE_SLACK_MWH = 5e-7
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,16 @@ class Problem:
         to optimality, because schedules of nearly equal cost can have very different prices.
         """
         return 0.0 if self.thermal.sum() * len(self.demand_mw) <= 72 else 0.98e-4
+
+    def capped(self) -> Self:
+        """The same single day with no thermal maximum above what a best schedule could use.
+
+        A huge maximum would let a solver produce from a binary that it takes for zero.
+        """
+        levels = (self.min_mw, self.soak_mw, self.desync_mw, self.initial_mw[:, None])
+        enough_mw = np.hstack(levels).max(axis=1).clip(min=self.demand_mw.max() + 1)
+        enough_mw[~self.thermal | (self.bid_cop_kwh < 0)] = np.inf
+        return replace(self, max_mw=np.minimum(self.max_mw, enough_mw[:, None]))
 
     def take(self, units: np.ndarray) -> Self:
         """The same single day with only the units that a mask or index picks."""

@@ -54,7 +54,7 @@ def build(day: Problem) -> Any:
     m.unserved = pyo.Var(m.T, within=pyo.NonNegativeReals)
 
     def get(variable: Any, i: int, t: int) -> Any:
-        return variable[i, t] if (i, t) in variable else 0
+        return variable[i, t] if (i, t) in variable.index_set() else 0
 
     def previous(i: int, t: int) -> Any:
         return m.p[i, t - 1] if t else p_before[i]

@@ -9,13 +9,13 @@ from pyomo.contrib.appsi.base import TerminationCondition
 from pyomo.contrib.appsi.solvers import Highs
 
 from colmem.dispatch.merit import complete, loading_bids, tie_broken_bids
-from colmem.dispatch.problem import KWH_PER_MWH, Problem, Schedule
+from colmem.dispatch.problem import KWH_PER_MWH, SHORTAGE_SLACK_MWH, Problem, Schedule
 from colmem.dispatch.reference import build
 
 
 def solve(problem: Problem) -> tuple[Schedule, float]:
     """The schedule, and a lower bound in COP on the cost of any that serves as much."""
-    model = build(problem)
+    model = build(problem.capped())
     solver = Highs()
     solver.config.load_solution = False  # or an infeasible model raises
     # HiGHS refuses to run once other code in the process has used more threads.
@@ -39,7 +39,7 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
         # A search stops within its gap; with the commitment fixed, the outputs are optimal.
         for variable in binaries:
             variable.bounds = (round(variable.value or 0),) * 2
-        _require(minimise(0))
+        minimise(0)  # if rounding leaves no solution, the search's own stands
         for variable in binaries:
             variable.bounds = (0, 1)
 
@@ -53,10 +53,12 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
         _require(minimise(0))
         redispatch()
         least_mwh = pyo.value(model.shortage)
-        model.least_shortage = pyo.Constraint(expr=model.shortage.expr <= least_mwh + 1e-9)
+        model.slack = pyo.Param(initialize=SHORTAGE_SLACK_MWH, mutable=True)
+        model.least_shortage = pyo.Constraint(expr=model.shortage.expr <= least_mwh + model.slack)
         model.shortage.deactivate()
         model.cost.activate()
         bound = minimise(problem.gap)
+        model.slack = 0
     model.Pof.store_values(dict(enumerate(loading_bids(problem.bid_cop_kwh).tolist())))
     bound_cop = _require(bound) * KWH_PER_MWH
     redispatch()

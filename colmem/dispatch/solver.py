@@ -45,22 +45,24 @@ class Solver:
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
-    def limit_sum(self, columns: np.ndarray, most: float) -> None:
+    def add_sum(self, columns: np.ndarray) -> int:
+        """Add a free row that sums the columns, and return its number."""
         index = columns.astype(np.int32)
-        self.highs.addRow(-np.inf, most, len(index), index, np.ones(len(index)))
+        self.highs.addRow(-np.inf, np.inf, len(index), index, np.ones(len(index)))
+        return int(self.highs.getNumRow()) - 1
+
+    def limit_row(self, row: int, most: float) -> None:
+        self.highs.changeRowBounds(row, -np.inf, most)
 
     def minimise(self, gap: float) -> Solution | None:
         """An integer solution within the relative gap, or None if there is none."""
         best, finished = branch_and_bound(self._relax, self.integers, gap, _MOST_NODES)
         return best if finished else self._search(gap, best)
 
-    def with_integers(self, values: np.ndarray) -> Solution:
-        """The best continuous values for the integers of a solution."""
-        fixed = values[self.integers.columns].round()
-        solution = self._relax(fixed, fixed)
-        if solution is None:
-            raise RuntimeError("HiGHS returned a commitment that it cannot dispatch")
-        return solution
+    def redispatch(self, found: Solution) -> Solution:
+        """The best continuous values for the same integers, unless rounding leaves none."""
+        fixed = found.values[self.integers.columns].round()
+        return (self._relax(fixed, fixed) or found)._replace(bound=found.bound)
 
     def _relax(self, lower: np.ndarray, upper: np.ndarray) -> Solution | None:
         self._restrict(lower, upper)
@@ -100,7 +102,7 @@ class Solver:
         bound = self.highs.getInfo().mip_dual_bound
         self._integrality(0)
         self._options(presolve="off")
-        return found and self.with_integers(found.values)._replace(bound=bound)
+        return found and self.redispatch(found._replace(bound=bound))
 
     def _integrality(self, kind: int) -> None:
         kinds = np.full(len(self.integers.columns), kind, np.uint8)

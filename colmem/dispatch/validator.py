@@ -110,8 +110,8 @@ class _UnitCheck:
             if state != spells[-1][0]:
                 spells.append([state, spells[-1][2], spells[-1][2]])
             spells[-1][2] += len(list(group))
-        for index, (state, begin, end) in enumerate(spells):
-            if state:
+        for index, (running, begin, end) in enumerate(spells):
+            if running:
                 yield from self.run(begin, end, started_today=index > 0)
                 continue
             for hour in range(max(begin, 0), end):

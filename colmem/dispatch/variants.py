@@ -121,7 +121,7 @@ def _checked(
             f"not {array[tuple(place)]}"
         )
     if name == "startup_cop":
-        for unit_, column in zip(day.units, array.T, strict=True):
-            if unit_.kind == "hydro" and column.any():
-                raise InputError(f"unit {unit_.name!r}: startup_cop applies only to thermal units")
+        for offer, column in zip(day.units, array.T, strict=True):
+            if offer.kind == "hydro" and column.any():
+                raise InputError(f"unit {offer.name!r}: startup_cop applies only to thermal units")
     return array.astype(float, copy=False)

@@ -27,11 +27,7 @@ class Windows:
     def _limits(self) -> None:
         units = self.units
         self.min_mw = units.min_mw
-        # Only a negative bid gains from exceeding this, and a huge maximum would spoil the matrix.
-        enough_mw = np.maximum(self.min_mw.max(axis=1), units.initial_mw)
-        enough_mw = np.maximum(enough_mw, units.demand_mw.max())
-        enough_mw[units.bid_cop_kwh < 0] = np.inf
-        self.max_mw = np.minimum(units.max_mw, enough_mw[:, None])
+        self.max_mw = units.max_mw
         self.room_mw = self.max_mw - self.min_mw
         no_limit_mw = np.maximum(self.max_mw.max(axis=1), units.initial_mw) + 1
         self.ramp_up_mw = np.minimum(units.ramp_up_mw, no_limit_mw)[:, None]

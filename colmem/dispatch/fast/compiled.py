@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from colmem.paths import user_cache
 
@@ -44,8 +45,9 @@ HOUR = _record(
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(**options)(function))
+    # These allocate nothing, and counting references would take much of their time.
+    jitable: Any = register_jitable
+    return cast(Function, jitable(_nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function))
 
 
 def entry_point(function: Function) -> Function:

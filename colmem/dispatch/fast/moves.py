@@ -20,6 +20,8 @@ from colmem.dispatch.fast.stack import (
     supply_cost,
 )
 
+_MOST_SWEEPS = 40
+
 
 class Market(NamedTuple):
     """One variant, with its units in merit order, and the space to work on it."""
@@ -29,6 +31,7 @@ class Market(NamedTuple):
     steps: np.ndarray
     hours: np.ndarray
     blocks: np.ndarray
+    turns: np.ndarray  # orders in which to visit the units
     draft: np.ndarray
     descents: np.ndarray
 
@@ -137,25 +140,24 @@ def improve(market: Market, k: int, safe: bool, least_gain: float) -> bool:
 
 
 @kernel
-def descend(market: Market, safe: bool, least_gain: float, held: int) -> None:
+def descend(market: Market, turns: np.ndarray, safe: bool, least_gain: float, held: int) -> None:
     """Improve the units in turn until none gains. Unit `held` waits for the others to settle."""
-    count = len(market.units)
-    k, quiet = 0, 0
-    for _ in range(40 * count):
+    quiet = 0
+    for turn in range(_MOST_SWEEPS * len(turns)):
+        k = turns[turn % len(turns)]
         if k != held and improve(market, k, safe, least_gain):
             quiet = 0
         quiet += 1
-        if quiet >= count:
+        if quiet >= len(turns):
             if held < 0 or not improve(market, held, safe, least_gain):
                 return
-            k, quiet, held = held, 1, -1
-        k = (k + 1) % count
+            quiet, held = 0, -1
 
 
 @kernel
-def draft_at_price(market: Market, k: int, scale: float, shift: float, safe: bool) -> float:
-    """Draft what unit k would do as a price taker, at today's prices scaled and shifted."""
+def draft_at_price(market: Market, k: int, safe: bool) -> float:
+    """Draft what unit k would do as a price taker."""
     for t in range(len(market.hours)):
-        price = marginal_bid(market.steps, market.hours[t], t) * scale + shift
+        price = marginal_bid(market.steps, market.hours[t], t)
         face_price(market.hours[t], market.units[k].bid_cop_kwh, price)
     return draft_plan(market, k, True, safe)

@@ -28,26 +28,27 @@ from colmem.dispatch.fast.stack import face_others, restack
 # Shares of the day's cost: a gain worth a move, and a regret worth a shake.
 _LEAST_GAIN = 1e-9
 _LEAST_REGRET = 1e-4
-_ROUNDS = 3
+_ROUNDS = 6
 
 
 @entry_point
-def clear_variants(
+def search_variants(
     units: np.ndarray,
     demand_mw: np.ndarray,
     min_mw: np.ndarray,
     max_mw: np.ndarray,
     blocks: np.ndarray,
+    turns: np.ndarray,
     output_mw: np.ndarray,
     phase: np.ndarray,
 ) -> None:
-    """Fill `output_mw` and `phase`. Each variant is solved from scratch, whatever its neighbours."""
+    """Fill `output_mw` and `phase`. No variant depends on the ones before it."""
     _, count, horizon = max_mw.shape
     cells, saved = np.zeros((count, horizon), CELL), np.zeros((count, horizon), CELL)
     steps, hours = np.zeros((horizon, count + 1), STEP), np.zeros(horizon, HOUR)
     draft, descents = np.zeros(horizon, CELL), np.zeros((horizon, horizon + 1))
     for v in range(len(units)):
-        market = Market(units[v], cells, steps, hours, blocks, draft, descents)
+        market = Market(units[v], cells, steps, hours, blocks, turns[v], draft, descents)
         scale = _load(market, demand_mw[v], min_mw[v], max_mw[v])
         _search(market, saved, scale)
         for k in range(count):
@@ -97,7 +98,7 @@ def _search(market: Market, saved: np.ndarray, scale: float) -> None:
             face_others(market.cells, market.steps, market.hours, k)
             draft_plan(market, k, True, False)
             adopt(market, k)
-    descend(market, False, least_gain, -1)
+    descend(market, market.turns[0], False, least_gain, -1)
     hoped = _shake(market, saved, False, least_gain, least_regret)
     for k in range(len(units)):
         if units[k].thermal and not is_safe(units[k], market.cells[k]):
@@ -105,7 +106,7 @@ def _search(market: Market, saved: np.ndarray, scale: float) -> None:
             draft_plan(market, k, False, True)
             adopt(market, k)
     if total_cost(market) > hoped + least_gain:
-        descend(market, True, least_gain, -1)
+        descend(market, market.turns[0], True, least_gain, -1)
         if total_cost(market) > hoped + least_regret:
             _shake(market, saved, True, least_gain, least_regret)
 
@@ -114,19 +115,24 @@ def _search(market: Market, saved: np.ndarray, scale: float) -> None:
 def _shake(
     market: Market, saved: np.ndarray, safe: bool, least_gain: float, least_regret: float
 ) -> float:
-    """Force each doubtful unit into another plan, let the others adapt, and keep any gain."""
+    """Force each unit that regrets its plan into the one that it would choose at these prices.
+
+    The others then adapt, and any gain is kept. The regrets sum to the duality gap, so a
+    schedule without any is optimal. After a round with no gain, only large regrets are retried.
+    """
     best = total_cost(market)
     _copy(market.cells, saved)
-    for _ in range(_ROUNDS):
-        before = best
-        for k in range(len(market.units)):
+    quiet = 0
+    for attempt in range(_ROUNDS):
+        before, turns = best, market.turns[attempt % len(market.turns)]
+        for k in turns:
             if is_settled(market, k):
                 continue
-            wished = draft_at_price(market, k, 1.0, 0.0, safe)
-            if plan_cost(market, k, market.cells[k]) - wished < least_regret:
+            wished = draft_at_price(market, k, safe)
+            if plan_cost(market, k, market.cells[k]) - wished < least_regret * (1 + 4 * quiet):
                 continue
             adopt(market, k)
-            descend(market, safe, least_gain, k)
+            descend(market, turns, safe, least_gain, k)
             cost = total_cost(market)
             if cost < best - least_gain:
                 best = cost
@@ -135,7 +141,8 @@ def _shake(
                 _copy(saved, market.cells)
                 for t in range(len(market.hours)):
                     restack(market.cells, market.steps, market.hours, t)
-        if best > before - least_regret:
+        quiet = quiet + 1 if best > before - least_regret else 0
+        if quiet == len(market.turns):
             break
     return best
 
