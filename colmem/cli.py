@@ -52,7 +52,9 @@ def _parser() -> argparse.ArgumentParser:
         name: str, run: Callable[[Arguments], None], *, store: bool = True
     ) -> argparse.ArgumentParser:
         # No abbreviations: one that works today would break when a flag is added.
-        sub = commands.add_parser(name, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        sub = commands.add_parser(
+            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
         sub.set_defaults(run=run)
         if store:
             sub.add_argument(
@@ -103,7 +105,9 @@ def _import(arguments: Arguments) -> None:
     """Import files or folders into a store, recognising each file by its content."""
     from colmem.market import import_files
 
-    report = import_files(arguments.paths, _store_folder(arguments), label=arguments.label, table=arguments.table)
+    report = import_files(
+        arguments.paths, _store_folder(arguments), label=arguments.label, table=arguments.table
+    )
     print(report, file=sys.stderr)
 
 
@@ -124,6 +128,8 @@ def _export(arguments: Arguments) -> None:
             print(*store.tables, sep="\n", file=stream)
         else:
             export_csv(store, arguments.table, stream)
+            if (label := store.label(arguments.table)) != "observed":
+                logging.warning("A CSV carries no label: import this one with --label %s.", label)
 
 
 def _dispatch(arguments: Arguments) -> None:

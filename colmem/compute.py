@@ -31,7 +31,6 @@ log = logging.getLogger(__name__)
 Frames = dict[str, pd.DataFrame]
 
 
-
 @dataclass(frozen=True)
 class Workers:
     """Where a long job runs: `jobs` local processes, or the Dask cluster at `scheduler`.

@@ -1,3 +1,4 @@
+import itertools
 import os
 from pathlib import Path
 
@@ -47,3 +48,33 @@ def cluster():
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def small_market():
+    """Seven weeks of the demo market, across the reform."""
+    from colmem.demo import simulate_market
+
+    return simulate_market(seed=1, start="2009-07-20", end="2009-09-06")
+
+
+@pytest.fixture
+def make_store(small_market, tmp_path):
+    """A store of `small_market`. Each keyword edits a table, or with None leaves it out."""
+    from colmem.market import Store, import_frames
+
+    needed = ["bids", "capacity", "declared_availability", "agc", "daily_demand", "spot_price"]
+    needed.append("ideal_generation_by_technology")
+    numbers = itertools.count()
+
+    def make(**edits):
+        tables = {
+            name: edits.get(name, lambda table: table)(small_market.tables[name].copy())
+            for name in {*needed, *edits}
+            if edits.get(name, True)
+        }
+        folder = tmp_path / f"store-{next(numbers)}"
+        import_frames(tables, folder, label="simulated")
+        return Store(folder)
+
+    return make

@@ -47,7 +47,8 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
     delivered = recipe.values["thermal_delivered_share"] if recipe.uses("thermal_delivery") else 1
     max_mw[record.thermal] *= max(delivered - forced_share, 0)
 
-    cap = _reconciliation_cap(record, recipe, max_mw)
+    demand_mw = np.maximum(sum(demand_parts_mw(record, recipe).values()), 0)
+    cap = _reconciliation_cap(record, recipe, max_mw, demand_mw)
     units = [
         _thermal_unit(record, recipe, i, max_mw[i], cap, states.get(plant))
         if record.thermal[i]
@@ -61,15 +62,19 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
         units.append(
             Unit(OUT_OF_MERIT, "hydro", 0.0, forced_mw, forced_mw, reconciliation_cop_kwh=cap)
         )
-    demand_mw = np.maximum(sum(demand_parts_mw(record, recipe).values()), 0)
     return Day(demand_mw, tuple(units))
 
 
-def _reconciliation_cap(record: DayRecord, recipe: Recipe, max_mw: np.ndarray) -> float | None:
-    bids = record.bid_cop_kwh[record.thermal & max_mw.any(axis=1)]
-    if not (recipe.uses("reconciliation") and bids.size):
+def _reconciliation_cap(
+    record: DayRecord, recipe: Recipe, max_mw: np.ndarray, demand_mw: np.ndarray
+) -> float | None:
+    """A premium over the bid at which the day's offered energy would meet its demand."""
+    offered_mwh = max_mw.sum(axis=1)
+    if not (recipe.uses("reconciliation") and offered_mwh.any()):
         return None
-    return float(recipe.values["reconciliation_cap_multiple"] * np.quantile(bids, 0.25))
+    needed = min(demand_mw.sum() / offered_mwh.sum(), 1)
+    bid = np.quantile(record.bid_cop_kwh, needed, weights=offered_mwh, method="inverted_cdf")
+    return float(bid) + recipe.values["reconciliation_premium_cop_kwh"]
 
 
 def _hydro_unit(record: DayRecord, recipe: Recipe, i: int, max_mw: np.ndarray) -> Unit:

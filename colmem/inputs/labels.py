@@ -1,12 +1,11 @@
 """How far a result can be trusted: the weakest label among its inputs."""
 
 from colmem.market import Store
-
-WEAKEST_FIRST = ("simulated", "proxy", "observed")
+from colmem.market.schema import LABELS
 
 
 def input_label(store: Store, *tables: str, assumed: bool = False) -> str:
     """The weakest label among the tables, or all tables. Any assumption makes it a proxy."""
     labels = {store.label(table) for table in tables or store.tables if table in store}
     labels.add("proxy" if assumed else "observed")
-    return next(label for label in WEAKEST_FIRST if label in labels)
+    return max(labels, key=LABELS.index)

@@ -60,7 +60,9 @@ class Period:
                     f"{first.date()} to {last.date()}."
                 )
         if start_day > end_day:
-            raise InputError(f"The first day, {start_day.date()}, is after the last, {end_day.date()}.")
+            raise InputError(
+                f"The first day, {start_day.date()}, is after the last, {end_day.date()}."
+            )
         return cls(store, start_day, end_day, whole=start is not None and end is not None)
 
     @classmethod
@@ -109,6 +111,8 @@ def _caveats(record: DayRecord) -> list[str]:
 
 def _day(value: DateLike) -> pd.Timestamp:
     try:
-        return pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value).normalize()
+        return pd.Timestamp(
+            date.fromisoformat(value) if isinstance(value, str) else value
+        ).normalize()
     except ValueError:
         raise InputError(f"{value!r} is not a date: write it as YYYY-MM-DD.") from None

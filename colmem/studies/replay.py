@@ -88,9 +88,7 @@ def replay_variants(
     return [_join(period, months, str(place)) for place in range(len(variants))]
 
 
-def replayed_days(
-    store: Store, start: DateLike, end: DateLike
-) -> Iterator[Cleared]:
+def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Cleared]:
     """Each day's problem and its solution, as `replay_market` finds them, uncached."""
     period = Period.of(store, start, end)
     for month in period.months():
@@ -155,7 +153,9 @@ def _run(
         total=period.month_count(),
     )
     if not months:
-        raise InputError(f"{period.store.path}: no day has bids, capacity, availability and demand.")
+        raise InputError(
+            f"{period.store.path}: no day has bids, capacity, availability and demand."
+        )
     return months
 
 

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+STORE ?= store
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
+
+# The download includes the year 2003, so a local copy beside the archive is taken too.
+FOLDERS := $(ARCHIVE) $(wildcard $(ARCHIVE:%=%/../year-2003))
+
+.PHONY: book replicate test lint bench constraints
+
+book: .venv/installed
+	COLMEM_STORE= $(BUILD)
+
+replicate: .venv/installed
+ifdef ARCHIVE
+	$(BIN)/colmem import $(FOLDERS) --store "$(STORE)"
+else
+	$(BIN)/colmem fetch --store "$(STORE)"
+endif
+	$(BIN)/python -m colmem.report.results "$(STORE)"
+	COLMEM_STORE="$(STORE)" $(BUILD)
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks --store "$(STORE)"
+
+constraints:
+	$(PYTHON) -m venv --clear _build/pins
+	_build/pins/bin/python -m pip install --quiet -e ".[dev,bench]"
+	_build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "colmem needs Python 3.11 or later: run make with PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e ".[$*]"
+	touch .venv/installed $@

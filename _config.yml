@@ -1,0 +1,23 @@
+title: colmem
+author: the colmem contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, store, dist, tests, benchmarks, colmem, .*_cache, .hypothesis]
+
+execute:
+  execute_notebooks: cache
+  timeout: -1
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, deflist]
+
+sphinx:
+  extra_extensions: [colmem.report.sphinx]
+  config:
+    # Without this a failed cell is cached as a warning, and the next build passes.
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    myst_heading_anchors: 3
+    html_title: colmem

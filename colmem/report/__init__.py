@@ -1,0 +1,1 @@
+"""Charts, tables, the scorecard and the site. These serve the book and are not a public API."""

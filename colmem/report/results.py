@@ -1,0 +1,49 @@
+"""`data/results/`: the real findings, kept so that every build can open on them.
+
+`make replicate` runs this module on the real store. Nothing else writes the folder.
+"""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.inputs.labels import input_label
+from colmem.market import Store
+from colmem.paths import DATA
+from colmem.report.scorecard import score
+from colmem.studies import camelo2018, validation
+
+RESULTS = DATA / "results"
+
+
+def write_results(store: Store, folder: Path = RESULTS) -> None:
+    """Compute every table first, so that a failure leaves the old results whole."""
+    if input_label(store) == "simulated":
+        raise InputError(f"{store.path} holds simulated data, which is never scored.")
+    tables = {
+        "scorecard": score(camelo2018.findings(store)),
+        "replay_by_year": validation.errors_by_year(store).reset_index(),
+        "replay_by_part": validation.errors_by_part(store).reset_index(),
+        "replay_by_step": validation.errors_by_step(store).reset_index(),
+        "camelo2018_steps": camelo2018.errors_without_each_step(store)["daily"].reset_index(),
+        "provenance": pd.DataFrame({"data_fingerprint": [store.fingerprint()]}),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        partial = folder / f"{name}.partial"
+        table.to_csv(partial, index=False, lineterminator="\n")
+        partial.replace(folder / f"{name}.csv")
+
+
+def read_result(name: str) -> pd.DataFrame:
+    return pd.read_csv(RESULTS / f"{name}.csv")
+
+
+if __name__ == "__main__":
+    try:
+        write_results(Store(Path(sys.argv[1])))
+    except InputError as error:
+        print(f"colmem: {error}", file=sys.stderr)
+        sys.exit(2)

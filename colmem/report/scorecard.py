@@ -1,0 +1,53 @@
+"""A paper's numbers beside ours, each with a verdict by one fixed rule."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.studies.finding import Finding, published_table
+
+COLUMNS = [
+    *("id", "paper", "exhibit", "description", "kind", "headline", "published"),
+    *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
+]
+TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
+
+
+def verdict(kind: str, published: str, finding: Finding) -> str:
+    """`published` is text, since its printed digits set the rounding that is allowed."""
+    if math.isnan(finding.ours):
+        return "not testable"
+    rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
+    allowed = max(TOLERANCE[kind] * abs(float(published)), rounding)
+    if abs(finding.ours - float(published)) <= allowed:
+        return "reproduced"
+    return "same direction" if finding.claim_holds else "differs"
+
+
+def score(findings: Iterable[Finding]) -> pd.DataFrame:
+    """One row for each published number."""
+    published = published_table()
+    by_id = {finding.id: finding for finding in findings}
+    if odd := sorted(set(published.index) ^ set(by_id)):
+        raise ValueError(f"Findings and published numbers do not pair up: {odd}")
+    rows = []
+    for key, paper in published.iterrows():
+        finding = by_id[str(key)]
+        if finding.inputs == "simulated":
+            raise InputError(f"{key} rests on simulated data, which is never scored.")
+        outcome = verdict(paper["kind"], paper["published"], finding)
+        if outcome in ("differs", "not testable") and not finding.note:
+            raise ValueError(f"{key} is '{outcome}' and needs a note that says why.")
+        rows.append({**paper, **vars(finding), "verdict": outcome})
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """The columns that a reader needs, with the proxies' range in one."""
+    ends = zip(scorecard["low"], scorecard["high"], strict=True)
+    spans = ["" if math.isnan(low) else f"{low:.2f} to {high:.2f}" for low, high in ends]
+    shown = ["exhibit", "description", "unit", "published", "ours", "range", "inputs", "verdict"]
+    return scorecard.assign(range=spans)[shown].reset_index(drop=True)

@@ -1,0 +1,29 @@
+// Draws each chart from the specification in its page, and again when light or dark changes.
+(function () {
+  const root = document.documentElement;
+  const views = new Map();
+  let drawnDark = null;
+
+  function draw() {
+    const dark = root.dataset.theme === "dark";
+    if (dark === drawnDark) return;
+    drawnDark = dark;
+    for (const box of document.querySelectorAll(".colmem-chart")) {
+      const spec = JSON.parse(box.dataset.spec);
+      const options = {
+        renderer: "svg",
+        theme: dark ? "dark" : undefined,
+        tooltip: { theme: dark ? "dark" : "light" },
+        actions: { export: true, source: false, compiled: false, editor: false },
+      };
+      const previous = views.get(box) ?? Promise.resolve();
+      views.set(box, previous.then((old) => {
+        old?.finalize();
+        return vegaEmbed(box, spec, options);
+      }));
+    }
+  }
+
+  new MutationObserver(draw).observe(root, { attributeFilter: ["data-theme"] });
+  draw();
+})();

@@ -1,0 +1,131 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from colmem import InputError
+from colmem.dispatch import State
+from colmem.inputs import STEPS, Recipe
+from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
+from colmem.inputs.availability import Fill
+from colmem.inputs.days import OUT_OF_MERIT, build_day
+from colmem.inputs.records import DayRecord, read_year
+from colmem.market import plant_names
+
+VALUES = {
+    "small_plant_share": 0.5,
+    "run_of_river_share": 0.25,
+    "thermal_delivered_share": 0.9,
+    "out_of_merit_share_after": 0.1,
+    "reconciliation_premium_cop_kwh": 200,
+    "startup_paid_share": 0.5,
+    "coal.startup_cop_per_mw": 1000,
+    "coal.min_share": 0.3,
+    "coal.soak_h": 2,
+    "RIVER.river_min_mw": 30,
+}
+RECORD = DayRecord(
+    date=pd.Timestamp("2011-03-01"),
+    plants=np.array(["COAL", "OIL", "RIVER"]),
+    thermal=np.array([True, True, False]),
+    fuel=np.array(["coal", "diesel", "water"]),
+    bid_cop_kwh=np.array([100.0, 500.0, 60.0]),
+    capacity_mw=np.array([100.0, 200.0, 900.0]),
+    available_mw=np.array([[100.0, 100.0], [200.0, 200.0], [900.0, 20.0]]),
+    fill=np.array([[Fill.DECLARED] * 2, [Fill.CAPACITY] * 2, [Fill.DECLARED] * 2]),
+    agc_mw=np.array([[0.0, 0.0], [0.0, 0.0], [50.0, 0.0]]),
+    generation_mw=np.array([1000.0, 500.0]),
+    other_generation_mw=np.array([7.0, 7.0]),
+    unbid_declared_mw=np.array([11.0, 0.0]),
+    unbid_capacity_mw=40.0,
+    small_capacity_mw=200.0,
+    exports_mw=60.0,
+    caveats=(),
+)
+
+
+def units(day):
+    return {unit.name: unit for unit in day.units}
+
+
+def test_a_day_worked_by_hand():
+    state = State(on=True, hours=5, output_mw=50)
+    day = build_day(RECORD, Recipe(VALUES), {"COAL": state})
+    coal, oil, river, forced = (units(day)[n] for n in ("COAL", "OIL", "RIVER", OUT_OF_MERIT))
+    assert list(day.demand_mw) == [1000 - 11 - 10 - 100 - 60, 500 - 10 - 100 - 60]
+    assert list(river.min_mw) == [50, 20]  # its AGC band, then its river minimum cut to what it has
+    assert list(coal.max_mw) == pytest.approx([80, 80])
+    assert list(forced.min_mw) == list(forced.max_mw) == pytest.approx([30, 30])
+    assert (coal.startup_cop, coal.soak_mw, coal.initial) == (50_000, (10, 20), state)
+    # The day needs 1,149 MWh and the two cheaper plants offer 1,080, so the cap is above 500.
+    assert (coal.reconciliation_cop_kwh, oil.reconciliation_cop_kwh) == (100, 500)
+    wet = build_day(replace(RECORD, exports_mw=300.0), Recipe(VALUES), {})
+    assert units(wet)["OIL"].reconciliation_cop_kwh == 60 + 200
+
+
+def test_with_no_steps_the_day_is_the_raw_record():
+    day = build_day(RECORD, Recipe(VALUES, without=STEPS), {})
+    assert list(day.demand_mw) == [1007, 507]
+    assert {name: list(unit.max_mw) for name, unit in units(day).items()} == {
+        "COAL": [100, 100],
+        "OIL": [0, 0],
+        "RIVER": [900, 20],
+    }
+    assert not np.any(units(day)["RIVER"].min_mw)
+    assert units(day)["COAL"].startup_cop == 100_000
+    assert units(day)["COAL"].reconciliation_cop_kwh is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"values": {"smal_plant_share": 0.5}}, "smal_plant_share"),
+        ({"values": {"small_plant_share": 65}}, "from 0 to 1"),
+        ({"values": {"gas.min_up_h": float("nan")}}, "gas.min_up_h is nan"),
+        ({"without": ["export"]}, "export"),
+    ],
+)
+def test_a_bad_recipe_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Recipe(**arguments)
+
+
+def test_each_assumption_lies_in_its_range_and_has_a_source():
+    minimum = hydro_minimum_table().rename(columns={"min_mw": "value"})
+    table = pd.concat([assumption_table(), minimum])
+    assert table["value"].between(table["low"], table["high"]).all()
+    assert table["source"].notna().all()
+    assert set(minimum.index) <= set(plant_names())
+
+
+DATE = pd.Timestamp("2009-08-10")
+
+
+def test_a_record_sorts_plants_by_their_part_in_the_market(make_store, small_market):
+    record = read_year(make_store(), 2009).records[DATE]
+    declared = small_market.tables["declared_availability"].set_index(["plant", "time"])
+    assert "DEMO_ARROYO" not in record.plants
+    assert record.unbid_declared_mw[0] == pytest.approx(
+        declared.loc["DEMO_ARROYO", DATE].item(), abs=1e-3
+    )
+    assert (record.small_capacity_mw, record.unbid_capacity_mw, record.caveats) == (90, 0, ())
+
+
+def test_a_day_missing_from_capacity_takes_its_neighbours(make_store):
+    store = make_store(capacity=lambda rows: rows[rows["date"] != DATE])
+    assert read_year(store, 2009).records[DATE].small_capacity_mw == 90
+
+
+def test_a_bidder_missing_from_capacity_still_bids_and_is_reported(make_store):
+    store = make_store(capacity=lambda rows: rows[rows["plant"] != "DEMO_SELVA"])
+    record = read_year(store, 2009).records[DATE]
+    assert record.available_mw[record.plants == "DEMO_SELVA"].min() > 0
+    assert "DEMO_SELVA" in record.caveats[0]
+
+
+def test_generation_by_plant_stands_in_for_generation_by_technology(make_store):
+    by_plant = make_store(ideal_generation_by_technology=None, ideal_generation=lambda rows: rows)
+    expected, got = (read_year(store, 2009).records[DATE] for store in (make_store(), by_plant))
+    assert got.generation_mw == pytest.approx(expected.generation_mw, abs=2e-3)
+    assert got.other_generation_mw == pytest.approx(expected.other_generation_mw, abs=2e-3)
