@@ -1,9 +1,6 @@
 """The best schedule of a small day, by listing them all. It uses no code of the engines.
 
-When every limit and demand is a multiple of 10 MW, some best schedule is too: with its phases
-fixed, ramps and balances only bound sums and differences of outputs by such multiples.
-Sums and differences together can call for half steps, so the tests allow an engine to do better
-only with a schedule that is off this grid and passes the validator.
+Outputs are tried in steps of 10 MW, of which every limit and demand in `small_day` is a multiple.
 """
 
 from functools import cache

@@ -26,7 +26,7 @@ from colmem.dispatch.fast.moves import (
 from colmem.dispatch.fast.stack import face_others, restack
 
 # Shares of the day's cost: a gain worth a move, and a regret worth a shake.
-_LEAST_GAIN = 1e-9
+_LEAST_GAIN = 1e-10
 _LEAST_REGRET = 1e-4
 _ROUNDS = 6
 
@@ -63,12 +63,12 @@ def search_variants(
 def _load(market: Market, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.ndarray) -> float:
     """Set up a variant with every thermal unit off. Returns the rough size of its cost."""
     units, steps = market.units, market.steps
-    dearest, startups = 1.0, 0.0
+    dearest, startups, previous = 1.0, 0.0, 0.0
     for k in range(len(units)):
         unit = units[k]
         dearest, startups = max(dearest, abs(unit.bid_cop_kwh)), startups + unit.startup
         if unit.bid_cop_kwh >= 0:  # equal bids then load in name order, and zeros only as needed
-            unit.bid_cop_kwh += 1e-10 * (k + 1) * (1 + unit.bid_cop_kwh / 100)
+            previous = unit.bid_cop_kwh = max(unit.bid_cop_kwh, previous + 1e-7 * (1 + previous))
         for t in range(len(demand_mw)):
             cell = market.cells[k, t]
             cell.min_mw, cell.max_mw = min_mw[unit.row, t], max_mw[unit.row, t]
