@@ -16,4 +16,5 @@ parts:
       - file: book/manual/tables
       - file: book/manual/dispatch
       - file: book/manual/replay
+      - file: book/manual/benchmarks
       - file: book/manual/contributing
