@@ -1,0 +1,5 @@
+"""What it costs to run a plant: thermal marginal cost, start-ups and the value of water."""
+
+from colmem.costs.water import water_value
+
+__all__ = ["water_value"]
