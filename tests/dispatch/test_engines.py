@@ -11,6 +11,7 @@ import pytest
 
 from colmem import InputError
 from colmem.dispatch import ENGINES, Day, clear_day, formulation, solver, validate
+from colmem.paths import PACKAGE
 from tests.dispatch.enumeration import best
 from tests.dispatch.random_days import hard_day, small_day
 
@@ -44,7 +45,7 @@ def test_exact_agrees_with_the_reference(seed):
     assert_same_optimum(cleared(day), cleared(day, "reference"))
 
 
-@pytest.mark.parametrize("nodes", [0, 2])
+@pytest.mark.parametrize("nodes", [1, 3])
 def test_the_solvers_own_search_takes_over_a_long_branching(monkeypatch, nodes):
     days = [hard_day(seed, thermal=4, hours=8) for seed in range(8)]
     expected = [cleared(day) for day in days]
@@ -140,3 +141,8 @@ def test_importing_the_package_loads_no_engine():
     code = "import sys, colmem.dispatch; print({'numba', 'pyomo', 'pandas'} & set(sys.modules))"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout == "set()\n"
+
+
+def test_compiled_code_stays_out_of_the_package():
+    cleared(small_day(0), "fast")
+    assert list(PACKAGE.rglob("*.nb[ci]")) == []

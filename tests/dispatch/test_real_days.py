@@ -36,7 +36,8 @@ def test_fast_is_valid_and_close(real_days):
     excess = []
     for day, exact in real_days:
         fast = clear_day(day, "fast")
-        assert validate(day, fast.output_mw, fast.on, exact.unserved_mw) == []
+        assert validate(day, fast.output_mw, fast.on, fast.unserved_mw) == []
+        assert fast.unserved_mw.sum() == pytest.approx(exact.unserved_mw.sum(), abs=1e-5)
         excess.append(fast.cost_cop / exact.cost_cop - 1)
     assert min(excess) >= -1e-4
     assert np.median(excess) < 0.001
