@@ -5,6 +5,7 @@ import pandas as pd
 
 from colmem.demo.fleet import AGC_MW, BIDDERS, FLEET, HYDRO, REGULATOR, THERMAL
 from colmem.demo.trading import History
+from colmem.demo.world import VOM_USD_MWH
 from colmem.inputs.days import REFORM
 from colmem.inputs.grids import HOURS, hours_of
 
@@ -26,6 +27,7 @@ def publish(history: History, rng: np.random.Generator) -> Tables:
         | _offers(history)
         | _water(history.conditions)
         | _economy(history)
+        | _costs(history.conditions)
     )
 
 
@@ -199,4 +201,17 @@ def _economy(history: History) -> Tables:
             **{f"{name}_cop_kwh": contract for name in contracts},
         )
         .reset_index(),
+    }
+
+
+def _costs(conditions: pd.DataFrame) -> Tables:
+    """The true cost inputs, as a user who knew them would supply them."""
+    prices = _tidy(conditions[THERMAL["fuel"].unique()], "price_usd_mbtu", "fuel")
+    rates = THERMAL[["fuel"]].assign(
+        heat_rate_mbtu_mwh=THERMAL["cost_factor"], vom_usd_mwh=VOM_USD_MWH
+    )
+    return {
+        "fuel_prices": prices,
+        "plant_fuel_prices": prices.merge(THERMAL.query("fuel == 'gas'")["fuel"].reset_index()),
+        "heat_rates": rates.reset_index(),
     }

@@ -48,6 +48,10 @@ def _table(
 
 REGION = _text("region", "Hydrological region")
 FUEL = _text("fuel", "Default fuel, such as water, gas, coal, fuel_oil, diesel or jet")
+BURNED = Column("fuel", "str", "", "Fuel, such as gas, coal, fuel_oil, diesel or jet")
+FUEL_PRICE = Column(
+    "price_usd_mbtu", "float64", "USD/MBTU", "Nominal price, with transport", "refused", 0, 200
+)
 
 _ALL = [
     _table(
@@ -253,6 +257,35 @@ _ALL = [
         Column("price_usd", "float64", "USD/unit", "Nominal price"),
         Column("unit", "str", "", "barrel, gallon, tonne or mmbtu"),
         sparse=True,
+    ),
+    _table(
+        "fuel_prices",
+        "Your own delivered prices by fuel. Each holds until the next, for at most 184 days",
+        [DATE, BURNED],
+        FUEL_PRICE,
+        sparse=True,
+    ),
+    _table(
+        "plant_fuel_prices",
+        "Your own delivered prices by plant and fuel, which replace those of fuel_prices",
+        [DATE, PLANT, BURNED],
+        FUEL_PRICE,
+        sparse=True,
+    ),
+    _table(
+        "heat_rates",
+        "Your own heat rates and operating costs, by plant and fuel",
+        [PLANT, BURNED],
+        Column("heat_rate_mbtu_mwh", "float64", "MBTU/MWh", "Heat rate", "refused", 3, 50),
+        Column(
+            "vom_usd_mwh",
+            "float64",
+            "USD/MWh",
+            "Variable operation and maintenance",
+            "optional",
+            0,
+            200,
+        ),
     ),
 ]
 

@@ -1,0 +1,117 @@
+"""The stand-ins behind thermal costs, their plausible ranges, and which of them to use."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.paths import DATA
+
+# The plausible options of each choice, then those that are only what-ifs.
+CHOICES = {
+    "startup_method": (("camelo", "decastro"), ()),
+    "fuel_choice": (("principal", "listed"), ("liquid_in_drought",)),
+    "coal_price": (("domestic", "export_index"), ("export",)),
+    "fuel_path": (("varying",), ("constant",)),
+}
+# Camelo's sample, over which a price is averaged when it is held constant or rescaled.
+STUDY = slice("2006-01-01", "2012-12-31")
+
+
+def cost_assumption_table() -> pd.DataFrame:
+    """Each assumed number by name, with its plausible range, unit and source."""
+    return _assumptions().copy()
+
+
+@cache
+def _assumptions() -> pd.DataFrame:
+    return pd.read_csv(DATA / "cost_assumptions.csv", index_col="name")
+
+
+def heat_rate_table() -> pd.DataFrame:
+    """Heat rates by plant and fuel. A plant's main fuel comes first."""
+    return pd.read_csv(DATA / "heat_rates.csv")
+
+
+def thermal_plant_table() -> pd.DataFrame:
+    """By plant: its fuel in Camelo's Table B-1, and its gas supply unless that is a pipeline."""
+    return pd.read_csv(DATA / "thermal_plants.csv", index_col="plant")
+
+
+@dataclass(frozen=True)
+class CostRecipe:
+    """How a store becomes thermal costs.
+
+    `values` overrides assumed numbers by name, such as `gas.price_multiplier`. Once built, it
+    holds every number, so that a cache key covers them all. The multipliers and `fuel_path` act
+    on supplied prices too; the other price assumptions act only on stand-ins.
+
+    - `startup_method`: Camelo's regression, or de Castro's fuel index.
+    - `fuel_choice`: `principal` is Camelo's Table B-1 until 2012, and otherwise the fuel that XM
+      lists. `liquid_in_drought` moves every plant that can to a liquid fuel in 2009-10.
+    - `coal_price`: `domestic` follows producer prices. `export_index` has the same mean in
+      dollars but moves with the export price, and `export` is that price itself.
+    - `fuel_path`: `constant` holds each price at its mean in dollars over 2006-12.
+    """
+
+    values: Mapping[str, float] = field(default_factory=dict)
+    startup_method: Literal["camelo", "decastro"] = "camelo"
+    fuel_choice: Literal["principal", "listed", "liquid_in_drought"] = "principal"
+    coal_price: Literal["domestic", "export_index", "export"] = "domestic"
+    fuel_path: Literal["varying", "constant"] = "varying"
+
+    def __post_init__(self) -> None:
+        defaults = _assumptions()["value"].to_dict()
+        for name, value in self.values.items():
+            if name not in defaults:
+                raise InputError(
+                    f"{name!r} is not an assumption in {DATA / 'cost_assumptions.csv'}."
+                )
+            if not (math.isfinite(value) and value >= 0):
+                raise InputError(f"The assumption {name} is {value}: it must be 0 or more.")
+        for choice, (plausible, what_ifs) in CHOICES.items():
+            if (option := getattr(self, choice)) not in (options := [*plausible, *what_ifs]):
+                raise InputError(f"{choice} is {option!r}: choose from {options}.")
+        values = {name: float(self.values.get(name, value)) for name, value in defaults.items()}
+        object.__setattr__(self, "values", values)
+
+    @property
+    def plausible(self) -> bool:
+        """Whether every number is inside its range, and no choice is only a what-if."""
+        table = _assumptions()
+        inside = pd.Series(self.values).between(table["low"], table["high"]).all()
+        return bool(inside) and all(getattr(self, c) in CHOICES[c][0] for c in CHOICES)
+
+
+def cost_variants() -> dict[str, CostRecipe]:
+    """Alternatives to the default recipe, one change each. See `CostRecipe.plausible`.
+
+    None moves liquid prices, since by default no plant burns a liquid fuel in 2006-12.
+    """
+
+    def at(end: str, *names: str) -> CostRecipe:
+        return CostRecipe({name: _assumptions()[end][name] for name in names})
+
+    vom = ("gas.vom_usd_mwh", "coal.vom_usd_mwh", "liquid.vom_usd_mwh")
+    return {
+        "Cheap gas": at("low", "gas.price_multiplier"),
+        "Dear gas": at("high", "gas.price_multiplier"),
+        "No gas transport": at("low", "gas.transport_usd_mbtu"),
+        "Cheap coal": at("low", "coal.price_multiplier"),
+        "Dear coal": at("high", "coal.price_multiplier"),
+        "Coal moves with its export price": CostRecipe(coal_price="export_index"),
+        "Low operating costs": at("low", *vom),
+        "High operating costs": at("high", *vom),
+        "Cheap start-ups": at("low", "startup_multiplier"),
+        "Dear start-ups": at("high", "startup_multiplier"),
+        "De Castro's start-up backcast": CostRecipe(startup_method="decastro"),
+        "Plants on their listed fuel": CostRecipe(fuel_choice="listed"),
+        "Liquid fuel in the 2009-10 drought": CostRecipe(fuel_choice="liquid_in_drought"),
+        "Coal at its export price": CostRecipe(coal_price="export"),
+        "Constant dollar fuel prices": CostRecipe(fuel_path="constant"),
+        "No CERE or FAZNI": CostRecipe({"levy_multiplier": 0}),
+    }

@@ -1,0 +1,124 @@
+"""Each thermal plant's marginal and start-up cost, on every day that it bids."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from colmem.costs.marginal import KWH_PER_MWH, marginal_cost
+from colmem.errors import InputError
+from colmem.inputs import economy
+from colmem.inputs.cost_assumptions import CostRecipe, cost_assumption_table, cost_variants
+from colmem.inputs.fuel_prices import FAMILY
+from colmem.inputs.labels import input_label
+from colmem.inputs.startups import STARTUP_TABLES, Startups
+from colmem.market import Store
+
+__all__ = ["CostRecipe", "PlantCosts", "cost_assumption_table", "cost_variants", "plant_costs"]
+
+COST_TABLES = ("bids", "monthly_prices", *STARTUP_TABLES)
+FIRST_PUBLISHED_LEVIES = pd.Timestamp("2006-01-01")
+PLANTS_NAMED = 5
+
+
+@dataclass(frozen=True)
+class PlantCosts:
+    """Frames of days by plant code, in nominal terms, with NaN on days when a plant has no bid."""
+
+    marginal_cop_kwh: pd.DataFrame  # with the levies, like the ideal bid
+    startup_cop: pd.DataFrame
+    fuel: pd.DataFrame
+    fuel_usd_mbtu: pd.DataFrame
+    heat_rate_mbtu_mwh: pd.DataFrame
+    label: str
+
+
+def plant_costs(
+    store: Store, start: economy.Date, end: economy.Date, recipe: CostRecipe | None = None
+) -> PlantCosts:
+    """The costs of the centrally dispatched thermal plants that bid from `start` to `end`.
+
+    The store's fuel prices, heat rates and start-up prices replace the recipe's stand-ins where
+    they have values. An input with neither raises InputError, naming the plants and dates.
+    """
+    recipe = recipe or CostRecipe()
+    days = economy.days_between(start, end)
+    startups = Startups.read(store, days, recipe)
+    fleet, prices = startups.fleet, startups.fuel_prices
+    bidding = ideal_bids(store, days, fleet.plants).notna()
+    plants = bidding.columns
+    fuel = fleet.burned(recipe).loc[days, plants].where(bidding)
+
+    price, heat_rate, vom = (pd.DataFrame(np.nan, days, plants) for _ in range(3))
+    assumed = recipe != CostRecipe()
+    for name in fuel.stack().dropna().unique():
+        burns = fuel == name
+        rates = fleet.heat_rates.reindex([(plant, name) for plant in plants]).set_axis(plants)
+        usual_vom = recipe.values.get(f"{FAMILY.get(name)}.vom_usd_mwh", np.nan)
+        price = price.mask(burns, prices.delivered(name))
+        heat_rate = heat_rate.mask(burns, rates["heat_rate_mbtu_mwh"], axis=1)
+        vom = vom.mask(burns, rates["vom_usd_mwh"].fillna(usual_vom), axis=1)
+        stand_in = prices.supplied(name).loc[days, plants].isna() | rates["vom_usd_mwh"].isna()
+        assumed |= bool((burns & stand_in).any(axis=None))
+
+    cop_per_usd = startups.cop_per_usd[days]
+    levies, published = _levies_cop_kwh(store, days, cop_per_usd, recipe)
+    startup = startups.cop(days)[plants].where(bidding)
+    for values, what, remedy in (
+        (cop_per_usd, "exchange rate", "exchange_rate"),
+        (levies, "CERE or FAZNI", "monthly_prices"),
+        (heat_rate, "heat rate", "heat_rates"),
+        (vom, "operating cost", "heat_rates, with vom_usd_mwh"),
+        (price, "fuel price", "fuel_prices, or fuel_benchmarks and producer_prices"),
+        (startup, "start-up price", "startup_prices, or fuel prices and producer_prices"),
+    ):
+        _require(store, fuel, values, what, remedy)
+
+    marginal = marginal_cost(
+        heat_rate_mbtu_mwh=heat_rate,
+        fuel_usd_mbtu=price,
+        vom_usd_mwh=vom,
+        cop_per_usd=cop_per_usd.to_frame(),
+        levies_cop_kwh=levies.to_frame(),
+    )
+    undeclared = startups.declared_usd.loc[days, plants].isna()
+    assumed |= bool((bidding & undeclared).any(axis=None) or bidding[~published].any(axis=None))
+    label = input_label(store, *COST_TABLES, assumed=assumed)
+    return PlantCosts(pd.DataFrame(marginal, days, plants), startup, fuel, price, heat_rate, label)
+
+
+def ideal_bids(store: Store, days: pd.DatetimeIndex, plants: pd.Index) -> pd.DataFrame:
+    """COP/kWh, days by those of the plants that bid on any of them."""
+    rows = store.read("bids", days[0], days[-1], ["date", "plant", "ideal_bid_cop_kwh"])
+    rows = rows[rows["plant"].isin(plants)].dropna()
+    return rows.pivot(index="date", columns="plant", values="ideal_bid_cop_kwh").reindex(days)
+
+
+def _levies_cop_kwh(
+    store: Store, days: pd.DatetimeIndex, cop_per_usd: pd.Series, recipe: CostRecipe
+) -> tuple[pd.Series, pd.Series]:
+    """CERE plus FAZNI by day, and whether they are the published ones."""
+    cere, fazni = (
+        economy.monthly(store, "monthly_prices", f"{levy}_cop_kwh", days)
+        for levy in ("cere", "fazni")
+    )
+    published = cere + fazni
+    early = recipe.values["levies_before_2006_usd_mwh"] * cop_per_usd / KWH_PER_MWH
+    levies = published.fillna(early.where(days < FIRST_PUBLISHED_LEVIES))
+    return levies * recipe.values["levy_multiplier"], published.notna()
+
+
+def _require(
+    store: Store, fuel: pd.DataFrame, values: pd.DataFrame | pd.Series, what: str, remedy: str
+) -> None:
+    missing = fuel.notna() & pd.DataFrame(values).isna().to_numpy()
+    gaps = []
+    for plant in missing.columns[missing.any()]:
+        lacking = fuel.loc[missing[plant], plant]
+        first, last = (f"{day:%Y-%m-%d}" for day in lacking.index[[0, -1]])
+        when = first if first == last else f"{len(lacking)} days from {first} to {last}"
+        gaps.append(f"{plant} ({', '.join(lacking.unique())}) on {when}")
+    if len(gaps) > PLANTS_NAMED:
+        gaps[PLANTS_NAMED:] = [f"and {len(gaps) - PLANTS_NAMED} more"]
+    if gaps:
+        raise InputError(f"{store.path}: no {what} for {'; '.join(gaps)}. Import {remedy}.")

@@ -1,0 +1,118 @@
+"""Delivered fuel prices: a plant's own if supplied, else the fuel's, else an indexed stand-in."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from colmem.inputs import economy
+from colmem.inputs.cost_assumptions import STUDY, CostRecipe, thermal_plant_table
+from colmem.market import Store
+
+FUEL_TABLES = ("fuel_prices", "plant_fuel_prices", "fuel_benchmarks", "producer_prices")
+# A blend is priced as gas, its main part.
+FAMILY = {
+    **dict.fromkeys(("gas", "imported_gas", "gas_coal", "gas_jet"), "gas"),
+    **dict.fromkeys(("fuel_oil", "diesel", "jet"), "liquid"),
+    "coal": "coal",
+}
+# Each fuel's international series, and the MBTU in the unit that it is quoted in.
+BENCHMARKS = {
+    "gas": ("natural_gas_us", 1.0),
+    "coal": ("coal_colombian", 25.6),
+    "fuel_oil": ("residual_fuel_oil_us", 0.150),
+    "diesel": ("heating_oil_new_york", 0.1385),
+    "jet": ("jet_gulf", 0.135),
+}
+HELD_DAYS = 184  # UPME's prices, which Camelo et al. use, are half-yearly
+GAS_RESET_MONTHS = (2, 8)
+GAS_FREED = pd.Timestamp("2014-01-01")
+COAL_BASE_MONTH = pd.Timestamp("2009-08-01")
+
+
+class FuelPrices:
+    """Prices in US$/MBTU for some plants, over a calendar that includes 2006-12."""
+
+    def __init__(
+        self, store: Store, days: pd.DatetimeIndex, plants: pd.Index, recipe: CostRecipe
+    ) -> None:
+        self.store, self.days, self.plants, self.recipe = store, days, plants, recipe
+
+    def delivered(self, fuel: str) -> pd.DataFrame:
+        """Days by plants, with NaN where there is neither a price nor a stand-in."""
+        price = self.supplied(fuel)
+        if fuel not in BENCHMARKS and FAMILY.get(fuel) == "gas":
+            price = price.fillna(self.supplied("gas"))
+        price = price.where(price.notna(), self._stand_in(fuel))
+        if self.recipe.fuel_path == "constant":
+            price = 0 * price + price.loc[STUDY].mean()
+        return price * self.recipe.values.get(f"{FAMILY.get(fuel)}.price_multiplier", 1)
+
+    def supplied(self, fuel: str) -> pd.DataFrame:
+        """Days by plants, with NaN where the store's own tables have no price."""
+        price = self._for_all(np.nan)
+        if "fuel_prices" in self.store:
+            rows = self.store.read("fuel_prices").set_index("date")
+            rows = rows.loc[rows["fuel"] == fuel, ["price_usd_mbtu"]]
+            price = self._for_all(economy.held(rows, self.days, HELD_DAYS)["price_usd_mbtu"])
+        if "plant_fuel_prices" in self.store:
+            rows = self.store.read("plant_fuel_prices")
+            own = rows[rows["fuel"] == fuel].pivot(
+                index="date", columns="plant", values="price_usd_mbtu"
+            )
+            own = economy.held(own.reindex(columns=self.plants), self.days, HELD_DAYS)
+            price = own.where(own.notna(), price)
+        return price
+
+    def international(self, fuel: str) -> pd.Series:
+        """The month's mean of the fuel's benchmark, by day."""
+        name, mbtu = BENCHMARKS.get(fuel, ("", np.nan))
+        return economy.by_day(self._benchmark(name), self.days) / mbtu
+
+    def _stand_in(self, fuel: str) -> pd.DataFrame:
+        if FAMILY.get(fuel) == "gas":
+            return self._gas()
+        if fuel == "coal":
+            return self._for_all(self._coal())
+        margin = self.recipe.values["liquid.delivery_usd_mbtu"]
+        return self._for_all(self.international(fuel) + margin)
+
+    def _gas(self) -> pd.DataFrame:
+        """CREG resolution 119 of 2005: the price follows the past half-year's fuel oil."""
+        values = self.recipe.values
+        half_year = self._benchmark("residual_fuel_oil_us").rolling(6).mean().shift(freq="MS")
+        resets = half_year[pd.DatetimeIndex(half_year.index).month.isin(GAS_RESET_MONTHS)]
+        index = economy.held(resets.to_frame("index"), self.days, HELD_DAYS)["index"]
+        wellhead = (values["gas.index_gallons_mbtu"] * index).where(
+            self.days < GAS_FREED, values["gas.freed_usd_mbtu"]
+        )
+        supply = thermal_plant_table()["gas_supply"].reindex(self.plants)
+        price = self._for_all(wellhead) + values["gas.transport_usd_mbtu"] * supply.isna()
+        price.loc[:, supply == "field"] = values["gas.field_usd_mbtu"]
+        return price
+
+    def _coal(self) -> pd.Series:
+        export = self.international("coal")
+        if self.recipe.coal_price == "export":
+            return export
+        index = economy.series(self.store, "producer_prices", "producer_price_index")
+        inflation = economy.by_day(index, self.days) / index.get(COAL_BASE_MONTH, np.nan)
+        cop_mbtu = self.recipe.values["coal.price_cop_mbtu"] * inflation
+        domestic = cop_mbtu / economy.exchange_rate(self.store, self.days)
+        if self.recipe.coal_price == "domestic":
+            return domestic
+        return export * domestic.loc[STUDY].mean() / export.loc[STUDY].mean()
+
+    def _benchmark(self, name: str) -> pd.Series:
+        rows = self._benchmarks
+        return rows["price_usd"][rows["series"] == name].resample("MS").mean()
+
+    @cached_property
+    def _benchmarks(self) -> pd.DataFrame:
+        if "fuel_benchmarks" not in self.store:
+            return pd.DataFrame({"series": "", "price_usd": np.nan}, pd.DatetimeIndex([]))
+        return self.store.read("fuel_benchmarks").set_index("date")
+
+    def _for_all(self, price: pd.Series | float) -> pd.DataFrame:
+        shape = len(self.days), len(self.plants)
+        return pd.DataFrame(np.full(shape, np.reshape(price, (-1, 1))), self.days, self.plants)

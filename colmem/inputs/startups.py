@@ -1,0 +1,153 @@
+"""Start-up prices by plant and day: declared where the store has them, else stand-ins.
+
+No electricity price or generation is read here, so a replay may use them.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from colmem.costs.backcast import StartupFit, backcast_by_index, backcast_by_regression
+from colmem.inputs import economy
+from colmem.inputs.cost_assumptions import CostRecipe
+from colmem.inputs.fuel_prices import FUEL_TABLES, FuelPrices
+from colmem.inputs.thermal_fleet import ThermalFleet, read_fleet
+from colmem.market import Store
+
+STARTUP_TABLES = (
+    *("capacity", "exchange_rate", "startup_prices", "offers", "heat_rates"),
+    *FUEL_TABLES,
+)
+FIRST_DECLARED = pd.Timestamp("2009-08-01")
+HELD_DAYS = 92
+REFERENCE_MW = 100
+
+
+def startup_prices(
+    store: Store, start: economy.Date, end: economy.Date, recipe: CostRecipe | None = None
+) -> pd.DataFrame | None:
+    """The price of a start in COP, days by thermal plants, with NaN where it cannot be found.
+
+    None if the store has no capacity or no exchange rate. A day's value is the same whatever
+    the range.
+    """
+    days = economy.days_between(start, end)
+    if "capacity" not in store or "exchange_rate" not in store:
+        return None
+    return Startups.read(store, days, recipe or CostRecipe()).cop(days)
+
+
+@dataclass(frozen=True)
+class Startups:
+    """What start-up prices are made from, over the fuel prices' calendar."""
+
+    store: Store
+    fleet: ThermalFleet
+    fuel_prices: FuelPrices
+    recipe: CostRecipe
+
+    @classmethod
+    def read(cls, store: Store, days: pd.DatetimeIndex, recipe: CostRecipe) -> "Startups":
+        calendar = economy.calendar_around(days)
+        fleet = read_fleet(store, calendar)
+        return cls(store, fleet, FuelPrices(store, calendar, fleet.plants, recipe), recipe)
+
+    def cop(self, days: pd.DatetimeIndex) -> pd.DataFrame:
+        """Declared prices, else the stand-in after the reform and the backcast before it."""
+        usd = self.stand_in_usd.copy()
+        if days[0] < FIRST_DECLARED:
+            usd = usd.mask(pd.Series(usd.index < FIRST_DECLARED, usd.index), self._backcast_usd())
+        usd = self.declared_usd.where(self.declared_usd.notna(), usd)
+        return (
+            usd.mul(self.cop_per_usd, axis=0).loc[days] * self.recipe.values["startup_multiplier"]
+        )
+
+    @cached_property
+    def cop_per_usd(self) -> pd.Series:
+        return economy.exchange_rate(self.store, self.fuel_prices.days)
+
+    @cached_property
+    def stand_in_usd(self) -> pd.DataFrame:
+        """A power of the plant's capacity, constant in dollars."""
+        kind = np.where(self.fleet.main_fuel == "coal", "coal", "other")
+        level, elasticity = (
+            np.array([self.recipe.values[f"{name}.startup_{part}"] for name in kind])
+            for part in ("usd", "size_elasticity")
+        )
+        # A capacity of zero marks an outage, and would make a start free.
+        capacity_mw = self.fleet.capacity_mw
+        return (
+            capacity_mw.where(capacity_mw > 0).ffill().bfill() / REFERENCE_MW
+        ) ** elasticity * level
+
+    @cached_property
+    def declared_usd(self) -> pd.DataFrame:
+        """The configuration in force, or else the median of those with a price, for a quarter."""
+        days, key = self.fuel_prices.days, ["date", "plant"]
+        if "startup_prices" not in self.store:
+            return pd.DataFrame(np.nan, days, self.fleet.plants)
+        rows = self.store.read("startup_prices")
+        rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
+        rows["usd"] = rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
+        # Offer files list configurations that a plant does not use at a price of zero.
+        usd = rows[rows["usd"] > 0].groupby(key)["usd"].median()
+        usd = usd.combine_first(rows.groupby(key)["usd"].max())
+        if "offers" in self.store:
+            in_force = rows.merge(self.store.read("offers", columns=[*key, "configuration"]))
+            usd = in_force.set_index(key)["usd"].combine_first(usd)
+        return economy.held(usd.unstack().reindex(columns=self.fleet.plants), days, HELD_DAYS)
+
+    @cached_property
+    def sample_usd(self) -> pd.DataFrame:
+        """What a backcast starts from in 2009-12: a plant's declared prices, if it has any."""
+        sample = slice(FIRST_DECLARED, economy.LAST_FITTED_DAY)
+        declared = self.declared_usd.loc[sample]
+        stand_in = self.stand_in_usd.loc[sample].loc[:, declared.isna().all()]
+        return declared.fillna(stand_in).reindex(self.fuel_prices.days)
+
+    def regression_fuels(self, plant: str) -> list[str]:
+        main = self.fleet.main_fuel[plant]
+        return ["gas", "coal"] if main == "gas_coal" else [main]
+
+    def fits(self) -> dict[str, StartupFit]:
+        """Camelo's regression for each plant that has the data for it."""
+        fitted = slice(economy.FIRST_DAY, economy.LAST_FITTED_DAY)
+        index = economy.monthly(
+            self.store, "producer_prices", "producer_price_index", self.fuel_prices.days
+        )
+        fuels = {plant: self.regression_fuels(plant) for plant in self.fleet.plants}
+        cop_mbtu = {
+            fuel: self.fuel_prices.delivered(fuel).mul(self.cop_per_usd, axis=0).loc[fitted]
+            for fuel in set().union(*fuels.values())
+        }
+        sample_cop = self.sample_usd.mul(self.cop_per_usd, axis=0).loc[fitted]
+        fits = {
+            plant: backcast_by_regression(
+                sample_cop[plant],
+                pd.DataFrame({fuel: cop_mbtu[fuel][plant] for fuel in own}),
+                index.loc[fitted],
+            )
+            for plant, own in fuels.items()
+        }
+        return {plant: fit for plant, fit in fits.items() if fit}
+
+    def _backcast_usd(self) -> pd.DataFrame:
+        if self.recipe.startup_method == "camelo":
+            usd = {plant: fit.fitted_cop / self.cop_per_usd for plant, fit in self.fits().items()}
+        else:
+            fuels = {plant: self.fleet.second_fuel(plant) for plant in self.fleet.plants}
+            index = {fuel: self._fuel_index(fuel) for fuel in set(fuels.values())}
+            usd = {
+                plant: backcast_by_index(self.sample_usd[plant], index[fuel][plant])
+                for plant, fuel in fuels.items()
+            }
+        return pd.DataFrame(usd, self.fuel_prices.days, self.fleet.plants, dtype=float)
+
+    def _fuel_index(self, fuel: str) -> pd.DataFrame:
+        """De Castro's international price, or the delivered price if the store has none."""
+        international = self.fuel_prices.international(fuel)
+        if international.isna().all():
+            return self.fuel_prices.delivered(fuel)
+        return pd.DataFrame(dict.fromkeys(self.fleet.plants, international))

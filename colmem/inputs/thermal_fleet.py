@@ -1,0 +1,77 @@
+"""The centrally dispatched thermal plants: their size, their fuels and their heat rates."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from colmem.inputs.cost_assumptions import (
+    STUDY,
+    CostRecipe,
+    heat_rate_table,
+    thermal_plant_table,
+)
+from colmem.inputs.fuel_prices import FAMILY
+from colmem.market import Store
+
+DROUGHT = slice("2009-07-01", "2010-04-30")  # Camelo et al. (2018), Table C-1
+
+
+@dataclass(frozen=True)
+class ThermalFleet:
+    """Frames of days by plants. A day with no row takes the plant's last, or else its first."""
+
+    capacity_mw: pd.DataFrame
+    listed_fuel: pd.DataFrame
+    main_fuel: pd.Series  # by plant: Camelo's Table B-1, or else the fuel most often listed
+    heat_rates: pd.DataFrame  # by plant and fuel; `vom_usd_mwh` is NaN unless supplied
+
+    @property
+    def plants(self) -> pd.Index:
+        return self.capacity_mw.columns
+
+    def second_fuel(self, plant: str) -> str:
+        """The first other fuel that the plant has a heat rate for, or else its main fuel."""
+        main = self.main_fuel[plant].replace("gas_coal", "gas")
+        others = (fuel for code, fuel in self.heat_rates.index if code == plant and fuel != main)
+        return next(others, main)
+
+    def burned(self, recipe: CostRecipe) -> pd.DataFrame:
+        """The fuel that each plant is taken to burn on each day."""
+        fuel = self.listed_fuel.copy()
+        if recipe.fuel_choice == "listed":
+            return fuel
+        # XM lists some plants on a liquid that their bids are too low to pay for.
+        principal = thermal_plant_table()["camelo_fuel"].reindex(self.plants)
+        for plant in self.plants:
+            if principal[plant] in ("gas", "coal"):
+                fuel.loc[: STUDY.stop, plant] = principal[plant]
+            backup = self.second_fuel(plant)
+            if recipe.fuel_choice == "liquid_in_drought" and FAMILY.get(backup) == "liquid":
+                fuel.loc[DROUGHT, plant] = backup
+        return fuel
+
+
+def read_fleet(store: Store, days: pd.DatetimeIndex) -> ThermalFleet:
+    """Every plant that the store ever lists as thermal and centrally dispatched."""
+    columns = ["date", "plant", "technology", "centrally_dispatched", "fuel", "capacity_mw"]
+    rows = store.read("capacity", columns=columns)
+    rows = rows[(rows["technology"] == "thermal") & rows["centrally_dispatched"]]
+    rows = rows.astype({"fuel": object})
+
+    def described(column: str) -> pd.DataFrame:
+        wide = rows.pivot(index="date", columns="plant", values=column)
+        return wide.reindex(wide.index.union(days)).ffill().bfill().reindex(days)
+
+    capacity_mw = described("capacity_mw").astype(float)
+    commonest = rows.value_counts(["plant", "fuel"]).reset_index().drop_duplicates("plant")
+    main = thermal_plant_table()["camelo_fuel"].reindex(capacity_mw.columns).astype(object)
+    main = main.fillna(commonest.set_index("plant")["fuel"]).fillna("unknown")
+    return ThermalFleet(capacity_mw, described("fuel").fillna("unknown"), main, _heat_rates(store))
+
+
+def _heat_rates(store: Store) -> pd.DataFrame:
+    rows = heat_rate_table().reindex(columns=["plant", "fuel", "heat_rate_mbtu_mwh", "vom_usd_mwh"])
+    rows["supplied"] = False
+    if "heat_rates" in store:
+        rows = pd.concat([rows, store.read("heat_rates").assign(supplied=True)])
+    return rows.groupby(["plant", "fuel"], sort=False).last()
