@@ -21,3 +21,6 @@ sphinx:
     nb_render_markdown_format: myst
     myst_heading_anchors: 3
     html_title: colmem
+    html_context: {default_mode: auto}
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code

@@ -24,6 +24,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _follow_data_and_code)
     app.connect("config-inited", _add_assets)
     app.connect("html-page-context", _add_chart_scripts)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_css_file("colmem.css")
     return {"version": __version__, "parallel_read_safe": True}
 
@@ -70,3 +71,9 @@ def _add_chart_scripts(app: Sphinx, page: str, template: str, context: Any, tree
     if "colmem-chart" in context.get("body", ""):
         app.add_js_file("vega.js", defer="defer")
         app.add_js_file("colmem.js", defer="defer")
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Jupyter Book always adds this unused live-code script, twice, which is a console error."""
+    scripts = context["script_files"]
+    scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}".lower()]
