@@ -4,7 +4,7 @@ from colmem.paths import PACKAGE
 
 LAYERS = [
     *("__init__", "errors", "paths", "cluster", "compute", "market", "dispatch"),
-    *("costs", "inputs", "demo", "studies", "report", "cli", "__main__"),
+    *("costs", "scenarios", "welfare", "inputs", "demo", "studies", "report", "cli", "__main__"),
 ]
 
 

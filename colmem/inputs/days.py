@@ -106,6 +106,9 @@ def _thermal_unit(
     bid, capacity_mw = float(record.bid_cop_kwh[i]), float(record.capacity_mw[i])
     min_mw = assumed("min_share") * capacity_mw
     ramp_mw = assumed("ramp_share") * capacity_mw or None
+    startup_cop = float(record.startup_cop[i])
+    if np.isnan(startup_cop):
+        startup_cop = assumed("startup_cop_per_mw") * capacity_mw
     paid_share = recipe.values["startup_paid_share"] if recipe.uses("units_already_on") else 1
     return Unit(
         name=str(record.plants[i]),
@@ -113,7 +116,7 @@ def _thermal_unit(
         bid_cop_kwh=bid,
         max_mw=max_mw,
         min_mw=min_mw,
-        startup_cop=paid_share * assumed("startup_cop_per_mw") * capacity_mw,
+        startup_cop=paid_share * startup_cop,
         min_up_h=max(round(assumed("min_up_h")), 1),
         min_down_h=max(round(assumed("min_down_h")), 1),
         soak_mw=steps_to_minimum("soak_h"),

@@ -1,4 +1,4 @@
-"""What the store says about each day, before any assumption. No price is read here."""
+"""What the store says about each day, before the recipe's assumptions. No spot price is read."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from colmem.errors import InputError
 from colmem.inputs.assumptions import false_zero_table
 from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
 from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days
+from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
 
 RECORD_TABLES = (
@@ -20,6 +21,7 @@ RECORD_TABLES = (
     "ideal_generation_by_technology",
     "ideal_generation",
     "daily_demand",
+    *STARTUP_TABLES,
 )
 DISPATCHED = ("hydro", "thermal")
 TECHNOLOGIES = pd.Index([*DISPATCHED, "cogeneration", "wind", "solar"])
@@ -36,6 +38,7 @@ class DayRecord:
     fuel: np.ndarray
     bid_cop_kwh: np.ndarray
     capacity_mw: np.ndarray
+    startup_cop: np.ndarray  # NaN where the store cannot price a start
     available_mw: np.ndarray
     fill: np.ndarray
     agc_mw: np.ndarray
@@ -112,6 +115,8 @@ def read_year(store: Store, year: int) -> YearRecords:
         by_plant = _generation_by_plant(store, days, plants, dispatched)
         generation, other = np.where(np.isnan(generation), by_plant, (generation, other))
     exports_mw = _exports_mw(store, days)
+    startups = startup_prices(store, days[0], days[-1])
+    startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
     year_records = YearRecords({}, {})
     for d, date in enumerate(days):
@@ -140,6 +145,7 @@ def read_year(store: Store, year: int) -> YearRecords:
             fuel=_text(fuel[d, mine]),
             bid_cop_kwh=bid[d, mine],
             capacity_mw=np.nan_to_num(capacity_mw[d, mine]),
+            startup_cop=startup_cop[d, mine],
             available_mw=available[d, mine],
             fill=fill[d, mine],
             agc_mw=agc[d, mine],

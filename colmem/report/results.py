@@ -13,7 +13,8 @@ from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.scorecard import score
-from colmem.studies import camelo2018, validation
+from colmem.studies import validation
+from colmem.studies.camelo2018 import fit as camelo2018
 
 RESULTS = DATA / "results"
 

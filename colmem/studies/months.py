@@ -7,12 +7,14 @@ on neither the range asked for nor the number of workers.
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
+from colmem.compute import Cache, Frames, Workers, run_tasks
 from colmem.errors import InputError
 from colmem.inputs.availability import Fill
 from colmem.inputs.records import DayRecord, read_year, require_tables
@@ -36,6 +38,11 @@ class Month:
 
     first: pd.Timestamp
     records: tuple[DayRecord, ...]
+
+    def in_order(self) -> Iterator[tuple[DayRecord, bool]]:
+        """Each record, and whether the one before it is of the day before."""
+        dates = {record.date for record in self.records}
+        return ((record, record.date - pd.Timedelta(days=1) in dates) for record in self.records)
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,12 @@ class Period:
     @classmethod
     def within(cls, store: Store, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "Period":
         """Whichever days between the two can be cleared."""
-        return replace(cls.of(store, start, end), whole=False)
+        whole = cls.of(store, None, None)
+        return replace(
+            whole,
+            start=max(whole.start, start or whole.start),
+            end=min(whole.end, end or whole.end),
+        )
 
     def month_count(self) -> int:
         """The months with bids: at least as many as `months` yields."""
@@ -93,6 +105,34 @@ class Period:
                     yield Month(first, tuple(records[day] for day in days))
         for caveat, count in caveats.items():
             log.warning("On %d of the days, %s.", count, caveat)
+
+    def run(
+        self,
+        function: Callable[[tuple[Month, Any]], Frames],
+        settings: Callable[[Month], Any],
+        layers: tuple[str, ...],
+        title: str,
+        workers: Workers | None,
+    ) -> list[Frames]:
+        """`function` of each month and its settings, cached and in parallel."""
+        months = run_tasks(
+            function,
+            ((month, settings(month)) for month in self.months()),
+            layers=layers,
+            cache=Cache.of_store(self.store.path),
+            workers=workers or Workers(),
+            title=f"{title} months",
+            total=self.month_count(),
+        )
+        if not months:
+            raise InputError(
+                f"{self.store.path}: no day from {self.start.date()} to {self.end.date()} has "
+                "bids, capacity, availability and demand."
+            )
+        return months
+
+    def join(self, months: list[Frames], name: str) -> pd.DataFrame:
+        return pd.concat([month[name] for month in months]).loc[self.start :]
 
     def _check(self, lacking: dict[pd.Timestamp, str]) -> None:
         days = [day for day in lacking if self.start <= day <= self.end]

@@ -1,14 +1,13 @@
 """The market cleared again, day by day, from bids, availability and demand."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.compute import Frames, Workers
 from colmem.dispatch import ENGINES, Clearing, Day, State, clear_auction, clear_day
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
@@ -21,7 +20,7 @@ log = logging.getLogger(__name__)
 
 Cleared = tuple[pd.Timestamp, Day, Clearing]
 
-LAYERS = ("dispatch", "inputs", "studies/replay.py")
+LAYERS = ("dispatch", "inputs", "studies/months.py", "studies/replay.py")
 RULES = ("in_force", "auction", "commitment")
 PRICE_COLUMNS = ["marginal_price_cop_kwh", "uplift_cop_kwh", "spot_price_cop_kwh"]
 
@@ -73,19 +72,19 @@ def replay_market(
     """
     variant = Variant(recipe or Recipe(), engine, rule)
     period = Period.of(store, start, end)
-    months = _run(_replay_month, period, variant, workers)
-    hourly = _join(period, months, "hourly")
+    months = period.run(_replay_month, lambda month: variant, LAYERS, "Replaying", workers)
+    hourly = period.join(months, "hourly")
     if short := int((hourly["unserved_mw"] > 0).sum()):
         log.warning("In %d hours the plants could not meet demand.", short)
-    return Replay(hourly, _join(period, months, "output_mw").fillna(0.0))
+    return Replay(hourly, period.join(months, "output_mw").fillna(0.0))
 
 
 def replay_variants(
     period: Period, variants: Sequence[Variant], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The hourly frame of each variant, reading the store once for them all."""
-    months = _run(_vary_month, period, tuple(variants), workers)
-    return [_join(period, months, str(place)) for place in range(len(variants))]
+    months = period.run(_vary_month, lambda month: tuple(variants), LAYERS, "Replaying", workers)
+    return [period.join(months, str(place)) for place in range(len(variants))]
 
 
 def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Cleared]:
@@ -99,17 +98,16 @@ def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Clea
 
 def clear_days(month: Month, variant: Variant) -> Iterator[Cleared]:
     states: dict[str, State] = {}
-    yesterday = None
     stateless = not variant.commits(month.records[-1].date)
-    for record in month.records:
+    for record, follows in month.in_order():
         if stateless and record.date < month.first:
             continue
-        if stateless or record.date - pd.Timedelta(days=1) != yesterday:
+        if stateless or not follows:
             states = {}
         day = build_day(record, variant.recipe, states)
         commits = variant.commits(record.date)
         clearing = clear_day(day, variant.engine) if commits else clear_auction(day)
-        states, yesterday = dict(clearing.final_state), record.date
+        states = clearing.final_state
         if record.date >= month.first:
             yield record.date, day, clearing
 
@@ -138,26 +136,3 @@ def _hourly(cleared: Iterable[Cleared]) -> pd.DataFrame:
         demand_mw=np.concatenate([day.demand_mw for day in days]),
         unserved_mw=joined("unserved_mw"),
     )
-
-
-def _run(
-    function: Callable[[Any], Frames], period: Period, how: object, workers: Workers | None
-) -> list[Frames]:
-    months = run_tasks(
-        function,
-        ((month, how) for month in period.months()),
-        layers=LAYERS,
-        cache=Cache.of_store(period.store.path),
-        workers=workers or Workers(),
-        title="Replaying months",
-        total=period.month_count(),
-    )
-    if not months:
-        raise InputError(
-            f"{period.store.path}: no day has bids, capacity, availability and demand."
-        )
-    return months
-
-
-def _join(period: Period, months: list[Frames], name: str) -> pd.DataFrame:
-    return pd.concat([month[name] for month in months]).loc[period.start :]

@@ -1,15 +1,13 @@
 """The replay against the observed price: by year, by modelling choice and by assumption."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
-from colmem.compute import Cache, Frames, source_digest
 from colmem.inputs.assumptions import (
     STEPS,
     Recipe,
     assumption_table,
-    false_zero_table,
     hydro_minimum_table,
 )
 from colmem.inputs.days import REFORM
@@ -19,6 +17,7 @@ from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 from colmem.studies.accuracy import daily_mean, price_errors
 from colmem.studies.months import Period
+from colmem.studies.remember import remember
 from colmem.studies.replay import PRICE_COLUMNS, Variant, replay_market, replay_variants
 
 # The fitted assumptions were set on these years, which leave out Camelo et al.'s window.
@@ -45,7 +44,7 @@ def hourly_prices(store: Store) -> pd.DataFrame:
         }
         return pd.DataFrame(columns, index=replayed.index)
 
-    return _remember(store, "hourly_prices", None, compute)
+    return remember(store, "hourly_prices", None, compute)
 
 
 def daily_prices(store: Store) -> pd.DataFrame:
@@ -114,7 +113,7 @@ def variant_prices(
         daily = [daily_mean(hourly["spot_price_cop_kwh"]) for hourly in runs]
         return pd.concat(daily, axis=1, keys=list(variants)).dropna()
 
-    return _remember(store, "variant_prices", (list(variants.items()), start, end), compute)
+    return remember(store, "variant_prices", (list(variants.items()), start, end), compute)
 
 
 def errors_by_step(store: Store) -> pd.DataFrame:
@@ -175,16 +174,3 @@ def _errors_by_sample(store: Store, prices: pd.DataFrame) -> pd.DataFrame:
             for measure in ("mape", "mpe")
         }
     )
-
-
-def _remember(
-    store: Store, name: str, parameters: object, compute: Callable[[], pd.DataFrame]
-) -> pd.DataFrame:
-    tables = [table for table in (*RECORD_TABLES, "spot_price") if table in store]
-    source = source_digest("market", "dispatch", "inputs", "studies")
-    inputs = store.fingerprint(*tables), source, Recipe(), false_zero_table().to_csv(), parameters
-
-    def frames() -> Frames:
-        return {name: compute()}
-
-    return Cache.of_store(store.path).remember(name, inputs, frames)[name]

@@ -32,6 +32,7 @@ RECORD = DayRecord(
     fuel=np.array(["coal", "diesel", "water"]),
     bid_cop_kwh=np.array([100.0, 500.0, 60.0]),
     capacity_mw=np.array([100.0, 200.0, 900.0]),
+    startup_cop=np.array([np.nan, 8000.0, np.nan]),
     available_mw=np.array([[100.0, 100.0], [200.0, 200.0], [900.0, 20.0]]),
     fill=np.array([[Fill.DECLARED] * 2, [Fill.CAPACITY] * 2, [Fill.DECLARED] * 2]),
     agc_mw=np.array([[0.0, 0.0], [0.0, 0.0], [50.0, 0.0]]),
@@ -57,6 +58,7 @@ def test_a_day_worked_by_hand():
     assert list(river.min_mw) == [50, 20]  # its AGC band, then its river minimum cut to what it has
     assert list(coal.max_mw) == pytest.approx([80, 80])
     assert list(forced.min_mw) == list(forced.max_mw) == pytest.approx([30, 30])
+    assert oil.startup_cop == 4000
     assert (coal.startup_cop, coal.soak_mw, coal.initial) == (50_000, (10, 20), state)
     # The day needs 1,149 MWh and the two cheaper plants offer 1,080, so the cap is above 500.
     assert (coal.reconciliation_cop_kwh, oil.reconciliation_cop_kwh) == (100, 500)

@@ -9,6 +9,7 @@ from colmem.inputs.assumptions import STEPS, Recipe
 from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.accuracy import price_errors, weekly_mean
+from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
 from colmem.studies.finding import Finding, published_table
 from colmem.studies.replay import Variant
 from colmem.studies.validation import (
@@ -19,7 +20,6 @@ from colmem.studies.validation import (
     variant_prices,
 )
 
-STUDY_PERIOD = pd.date_range("2006-01-01", "2012-12-31")
 VALIDATION_WINDOW = pd.date_range("2010-06-01", "2012-10-31")
 MEASURES = ["mape", "mpe", "mae", "rmse"]
 

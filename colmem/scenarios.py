@@ -1,0 +1,79 @@
+"""One day under Camelo et al.'s three simulations (§4)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from colmem.dispatch import Clearing, Day, State, Unit, clear_auction, clear_day
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A simulated day. Matrices are hours by the day's units."""
+
+    output_mw: np.ndarray
+    on: np.ndarray
+    spot_price_cop_kwh: np.ndarray
+    unserved_mw: np.ndarray
+    final_state: dict[str, State]
+
+    @classmethod
+    def of(cls, clearing: Clearing) -> "Outcome":
+        return cls(
+            clearing.output_mw.to_numpy(),
+            clearing.on.to_numpy(),
+            clearing.spot_price_cop_kwh,
+            clearing.unserved_mw,
+            clearing.final_state,
+        )
+
+
+def centralized_commitment(day: Day, engine: str) -> Outcome:
+    """The rule after the reform, on the day's bids."""
+    return Outcome.of(clear_day(day, engine))
+
+
+def self_commitment(day: Day, engine: str | None) -> Outcome:
+    """The rule before the reform: an hourly auction, priced in the paper's two steps.
+
+    The auction sets the output. A unit commitment on the same bids then shows which running
+    plants are inflexible, and the price is the auction's dearest other flexible bid. Where none
+    is left, or with no `engine`, the auction's own price stands.
+    """
+    auction = clear_auction(day)
+    outcome = Outcome.of(auction)
+    if engine is None:
+        return outcome
+    committed = clear_day(day, engine)
+    eligible = (auction.flexible & ~(committed.on & ~committed.flexible)).to_numpy()
+    bids = np.where(eligible, [unit.bid_cop_kwh for unit in day.units], -np.inf)
+    price = np.where(eligible.any(axis=1), bids.max(axis=1), outcome.spot_price_cop_kwh)
+    return replace(outcome, spot_price_cop_kwh=price)
+
+
+def competitive_benchmark(
+    day: Day, cost_cop_kwh: np.ndarray, states: Mapping[str, State], engine: str
+) -> Outcome:
+    """Unit commitment from `states`, with costs (hours by units) in place of bids.
+
+    The value of water changes by the hour, but a unit has one bid. Hydro has no link between
+    hours, so a plant is entered once for each of its values, available only in those hours.
+    """
+    owners, offers = [], []
+    for place, unit in enumerate(day.units):
+        costs = cost_cop_kwh[:, place]
+        if unit.kind == "thermal":
+            parts = [replace(unit, bid_cop_kwh=float(costs[0]), initial=states.get(unit.name))]
+        else:
+            parts = [_only_at(unit, float(value), costs == value) for value in np.unique(costs)]
+        owners += [place] * len(parts)
+        offers += parts
+    split = Outcome.of(clear_day(Day(day.demand_mw, offers), engine))
+    belongs = np.equal.outer(owners, np.arange(len(day.units)))
+    return replace(split, output_mw=split.output_mw @ belongs, on=split.on @ belongs)
+
+
+def _only_at(unit: Unit, value_cop_kwh: float, hours: np.ndarray) -> Unit:
+    name = unit.name if hours.all() else f"{unit.name} from hour {hours.argmax()}"
+    return Unit(name, "hydro", value_cop_kwh, hours * unit.max_mw, hours * unit.min_mw)

@@ -1,0 +1,135 @@
+"""§4: generation shares, costs and deadweight loss, from the simulations' daily accounts."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from colmem import welfare
+from colmem.inputs.costs import COST_TABLES
+from colmem.inputs.days import REFORM
+from colmem.inputs.labels import input_label
+from colmem.inputs.records import RECORD_TABLES
+from colmem.market import Store
+from colmem.studies.accuracy import weekly_mean
+from colmem.studies.months import Period
+from colmem.studies.remember import remember
+from colmem.studies.simulations import Specification, simulate
+
+STUDY_PERIOD = pd.date_range("2006-01-01", "2012-12-31")
+DROUGHT = pd.date_range(REFORM, "2010-02-28")  # which Tables 4 and 7 leave out
+SCENARIOS = ("real", "competitive")
+BILLION = 1e9
+# The usual rule of thumb for these sample sizes, and half a year, since seasons persist.
+HAC_LAGS_WEEKS = (4, 26)
+
+
+def simulation_label(store: Store) -> str:
+    return input_label(store, *RECORD_TABLES, *COST_TABLES, assumed=True)
+
+
+def study_period(store: Store) -> Period:
+    """The store's days of 2006-2012."""
+    return Period.within(store, STUDY_PERIOD[0], STUDY_PERIOD[-1])
+
+
+def daily_accounts(store: Store) -> pd.DataFrame:
+    """The three simulations, by the exact engine: `Simulation.daily`."""
+    return remember(
+        store,
+        "camelo2018_daily",
+        None,
+        lambda: simulate(study_period(store), Specification()).daily,
+    )
+
+
+def periods(dates: pd.Index) -> pd.Index:
+    """The paper's years, with 2009 split before (BR) and after (AR) the reform."""
+    days = pd.DatetimeIndex(dates)
+    suffix = np.where(days.year == REFORM.year, np.where(days < REFORM, "BR", "AR"), "")
+    return pd.Index(days.year.astype(str) + suffix, name="period")
+
+
+def eras(dates: pd.Index, *, keep_drought: bool = False) -> pd.Index:
+    """`before` or `after` the reform; missing for the drought that the paper leaves out."""
+    days = pd.DatetimeIndex(dates)
+    era = pd.Index(np.where(days < REFORM, "before", "after"), name="reform")
+    return era if keep_drought else era.where(~days.isin(DROUGHT))
+
+
+def thermal_share_pct(accounts: pd.DataFrame) -> pd.DataFrame:
+    """Thermal output as a share of bidders' output, by scenario, for each row of accounts."""
+    thermal, hydro = (by_scenario(accounts, f"{kind}_mwh") for kind in ("thermal", "hydro"))
+    return 100 * thermal / (thermal + hydro)
+
+
+def by_scenario(accounts: pd.DataFrame, item: str) -> pd.DataFrame:
+    return pd.DataFrame({scenario: accounts[f"{scenario}_{item}"] for scenario in SCENARIOS})
+
+
+def weekly_accounts(daily: pd.DataFrame) -> pd.DataFrame:
+    """Totals of whole weeks, Monday to Sunday, with prices averaged. Figs. 5-7 and 9-13."""
+    means = weekly_mean(daily)
+    return means * np.where(means.columns.str.endswith("_cop_kwh"), 1, 7)
+
+
+def loss_pct(accounts: pd.DataFrame) -> pd.Series:
+    """Eq. 12 for each row of accounts."""
+    return 100 * welfare.deadweight_ratio(
+        accounts["real_cost_cop"], accounts["competitive_cost_cop"]
+    )
+
+
+def weeks_by(daily: pd.DataFrame, groups: pd.Index) -> dict[str, pd.DataFrame]:
+    """Each group's whole weeks. A week that straddles two groups belongs to neither."""
+    return {str(name): weekly_accounts(days) for name, days in daily.groupby(groups, sort=False)}
+
+
+def shares_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
+    """Tables 3 and 4: thermal shares, and by how many points the benchmark's is higher."""
+    shares = thermal_share_pct(daily.groupby(groups, sort=False).sum())
+    return shares.assign(hydro_excess=shares["competitive"] - shares["real"])
+
+
+def costs_by_period(daily: pd.DataFrame) -> pd.DataFrame:
+    """Table 5, in billion COP."""
+    totals = daily.groupby(periods(daily.index), sort=False).sum() / BILLION
+    items = {"hydro": "hydro_cop", "thermal": "thermal_cop", "total": "cost_cop"}
+    return pd.DataFrame(
+        {f"{name}_{s}": totals[f"{s}_{item}"] for name, item in items.items() for s in SCENARIOS}
+    )
+
+
+def loss_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
+    """Tables 6 and 7: the mean weekly ratio in %, and its parts from energy and from start-ups."""
+    rows = {}
+    for name, weeks in weeks_by(daily, groups).items():
+        ratio = loss_pct(weeks)
+        starts = welfare.deadweight_cop(weeks["real_startup_cop"], weeks["competitive_startup_cop"])
+        from_starts = 100 * (starts / weeks["competitive_cost_cop"]).mean()
+        rows[name] = {
+            "ours": ratio.mean(),
+            "from_energy": ratio.mean() - from_starts,
+            "from_startups": from_starts,
+            "weeks": len(weeks),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(groups.name)
+
+
+def era_losses(daily: pd.DataFrame, *, keep_drought: bool = False) -> tuple[pd.Series, pd.Series]:
+    """The weekly ratios before and after the reform; empty for a side with no days."""
+    weeks = weeks_by(daily, eras(daily.index, keep_drought=keep_drought))
+    before, after = (
+        loss_pct(weeks[era]) if era in weeks else pd.Series(dtype=float)
+        for era in ("before", "after")
+    )
+    return before, after
+
+
+def fall_tests(daily: pd.DataFrame, *, keep_drought: bool = False) -> pd.DataFrame:
+    """Eqs. 13 and 14: the paper's t-test, then tests that allow for serial correlation."""
+    before, after = era_losses(daily, keep_drought=keep_drought)
+    tests = {"Independent weeks": welfare.welch_test(before, after)}
+    for lags in HAC_LAGS_WEEKS:
+        tests[f"Newey-West, {lags} weeks"] = welfare.hac_test(before, after, lags)
+    return pd.DataFrame({name: asdict(test) for name, test in tests.items()}).T.rename_axis("test")

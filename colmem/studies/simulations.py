@@ -1,0 +1,205 @@
+"""The market on its bids and on its costs, day by day (Camelo et al. 2018, §4)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from colmem import scenarios, welfare
+from colmem.compute import Frames, Workers
+from colmem.costs import water_value
+from colmem.dispatch import Day, State
+from colmem.errors import InputError
+from colmem.inputs.assumptions import Recipe
+from colmem.inputs.costs import CostRecipe, PlantCosts, plant_costs
+from colmem.inputs.days import build_day
+from colmem.inputs.grids import hours_of
+from colmem.inputs.records import DayRecord
+from colmem.scenarios import Outcome
+from colmem.studies.months import WARM_UP, Month, Period
+from colmem.studies.replay import Variant
+
+LAYERS = (
+    *("dispatch", "costs", "scenarios.py", "welfare.py", "inputs"),
+    *("studies/months.py", "studies/replay.py", "studies/simulations.py"),
+)
+# These steps of the replay were fitted to prices, and the paper's model has none of them.
+FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
+WATER_RULES = ("camelo", "decastro", "bid")
+
+
+@dataclass(frozen=True)
+class Specification:
+    """One way to measure the loss.
+
+    `water` caps a hydro bid by the dearest running thermal bid (`camelo`), by the dearest running
+    thermal cost (`decastro`), or not at all (`bid`). With `shared_state` the benchmark starts each
+    day where the market on bids stood, instead of following its own path.
+    """
+
+    market: Variant = field(default_factory=lambda: Variant(Recipe(without=FITTED_STEPS)))
+    costs: CostRecipe = field(default_factory=CostRecipe)
+    water: str = "camelo"
+    shared_state: bool = False
+
+    def __post_init__(self) -> None:
+        if self.water not in WATER_RULES:
+            raise InputError(f"The water rule {self.water!r} is not one of {WATER_RULES}.")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`daily` has, for `real_` and `competitive_`: `hydro_mwh`, `thermal_mwh`, `unserved_mwh`,
+    `hydro_cop`, `thermal_cop` (with start-ups), `startup_cop`, `cost_cop` and `price_cop_kwh`.
+    `cost_cop_kwh` is each plant's marginal cost or value of water, by hour.
+    """
+
+    daily: pd.DataFrame
+    cost_cop_kwh: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class _MonthCosts:
+    """Marginal and start-up costs of a month's records, end to end. NaN for hydro."""
+
+    specification: Specification
+    marginal_cop_kwh: np.ndarray
+    startup_cop: np.ndarray
+
+
+def simulate(
+    period: Period, specification: Specification, workers: Workers | None = None
+) -> Simulation:
+    costs = _costs(period, specification)
+    months = period.run(
+        _simulate_month,
+        lambda month: _align(month, specification, costs),
+        LAYERS,
+        "Simulating",
+        workers,
+    )
+    return Simulation(period.join(months, "daily"), period.join(months, "cost_cop_kwh"))
+
+
+def simulate_variants(
+    period: Period, specifications: Sequence[Specification], workers: Workers | None = None
+) -> list[pd.DataFrame]:
+    """The daily frame of each, without the second step of the price before the reform."""
+    costs = [_costs(period, one) for one in specifications]
+
+    def settings(month: Month) -> list[_MonthCosts]:
+        return [_align(month, *pair) for pair in zip(specifications, costs, strict=True)]
+
+    months = period.run(_vary_month, settings, LAYERS, "Simulating", workers)
+    return [period.join(months, str(place)) for place in range(len(specifications))]
+
+
+def _costs(period: Period, specification: Specification) -> PlantCosts:
+    first = period.start.replace(day=1) - WARM_UP
+    return plant_costs(period.store, first, period.end, specification.costs)
+
+
+def _align(month: Month, specification: Specification, costs: PlantCosts) -> _MonthCosts:
+    plants = np.concatenate([record.plants for record in month.records])
+    dates = pd.DatetimeIndex([r.date for r in month.records]).repeat(
+        [len(r.plants) for r in month.records]
+    )
+
+    def pick(frame: pd.DataFrame) -> np.ndarray:
+        rows, columns = frame.index.get_indexer(dates), frame.columns.get_indexer(pd.Index(plants))
+        # A plant that the frame lacks has the place -1, which is the added column of NaN.
+        return np.column_stack([frame, np.full(len(frame), np.nan)])[rows, columns]
+
+    marginal, startup = pick(costs.marginal_cop_kwh), pick(costs.startup_cop)
+    thermal = np.concatenate([record.thermal for record in month.records])
+    if (gaps := thermal & np.isnan(marginal + startup)).any():
+        raise InputError(f"{plants[gaps][0]} bids on {dates[gaps][0].date()} but has no cost.")
+    return _MonthCosts(specification, marginal, startup)
+
+
+def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
+    days = list(_simulate_days(*task, two_step_price=True))
+    daily = _daily(days)
+    costs = pd.concat([pd.DataFrame(cost, columns=record.plants) for record, cost, _ in days])
+    return {"daily": daily, "cost_cop_kwh": costs.set_axis(hours_of(pd.DatetimeIndex(daily.index)))}
+
+
+def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
+    month, variants = task
+    return {
+        str(place): _daily(list(_simulate_days(month, costs, two_step_price=False)))
+        for place, costs in enumerate(variants)
+    }
+
+
+_SimulatedDay = tuple[DayRecord, np.ndarray, dict[str, float]]
+
+
+def _daily(days: list[_SimulatedDay]) -> pd.DataFrame:
+    index = pd.DatetimeIndex([record.date for record, _, _ in days], name="date")
+    return pd.DataFrame([accounts for _, _, accounts in days], index)
+
+
+def _simulate_days(
+    month: Month, costs: _MonthCosts, two_step_price: bool
+) -> Iterator[_SimulatedDay]:
+    specification, market = costs.specification, costs.specification.market
+    real_states: Mapping[str, State] = {}
+    own_states: Mapping[str, State] = {}
+    end = 0
+    for record, follows in month.in_order():
+        mine = slice(end, end := end + len(record.plants))
+        if not follows:
+            real_states = own_states = {}
+        states = real_states if specification.shared_state else own_states
+        reported = record.date >= month.first
+
+        day = build_day(
+            replace(record, startup_cop=costs.startup_cop[mine]), market.recipe, real_states
+        )
+        if market.commits(record.date):
+            real = scenarios.centralized_commitment(day, market.engine)
+        else:
+            real = scenarios.self_commitment(
+                day, market.engine if two_step_price and reported else None
+            )
+        cost = _hourly_costs(record, costs.marginal_cop_kwh[mine], real, specification.water)
+        competitive = scenarios.competitive_benchmark(day, cost, states, market.engine)
+
+        if reported:
+            accounts = _accounts("real", day, real, real_states, cost)
+            yield record, cost, accounts | _accounts("competitive", day, competitive, states, cost)
+        real_states, own_states = real.final_state, competitive.final_state
+
+
+def _hourly_costs(
+    record: DayRecord, marginal_cop_kwh: np.ndarray, real: Outcome, water: str
+) -> np.ndarray:
+    """Hours by plants. The thermal plants that cap water are those running on their bids."""
+    thermal, bid = record.thermal, record.bid_cop_kwh
+    cost = np.tile(np.where(thermal, marginal_cop_kwh, bid), (len(real.output_mw), 1))
+    if water != "bid":
+        cap = (bid if water == "camelo" else marginal_cop_kwh)[thermal]
+        cost[:, ~thermal] = water_value(bid[~thermal], cap, real.output_mw[:, thermal].T > 0).T
+    return cost
+
+
+def _accounts(
+    scenario: str, day: Day, outcome: Outcome, states: Mapping[str, State], cost_cop_kwh: np.ndarray
+) -> dict[str, float]:
+    thermal = np.array([unit.kind == "thermal" for unit in day.units])
+    was_on = np.array([unit.name in states and states[unit.name].on for unit in day.units])
+    energy_cop = welfare.energy_cost_cop(outcome.output_mw, cost_cop_kwh)
+    startup_cop = welfare.count_starts(outcome.on, was_on) @ [u.startup_cop for u in day.units]
+    accounts = {
+        "hydro_mwh": outcome.output_mw[:, ~thermal].sum(),
+        "thermal_mwh": outcome.output_mw[:, thermal].sum(),
+        "unserved_mwh": outcome.unserved_mw.sum(),
+        "hydro_cop": energy_cop[~thermal].sum(),
+        "thermal_cop": energy_cop[thermal].sum() + startup_cop,
+        "startup_cop": startup_cop,
+        "cost_cop": energy_cop.sum() + startup_cop,
+        "price_cop_kwh": outcome.spot_price_cop_kwh.mean(),
+    }
+    return {f"{scenario}_{name}": float(value) for name, value in accounts.items()}
