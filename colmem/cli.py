@@ -78,7 +78,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--table", help="the series of hourly sheets that have lost their title")
 
-    command("fetch", _fetch)
+    sub = command("fetch", _fetch)
+    sub.add_argument(
+        "--extra", action="store_true", help="also XM's generation by plant and other untried files"
+    )
 
     sub = command("export", _export)
     sub.add_argument("table", nargs="?", metavar="TABLE")
@@ -115,7 +118,7 @@ def _fetch(arguments: Arguments) -> None:
     """Download the pinned archive, check its hashes and import it."""
     from colmem.market import fetch_archive
 
-    print(fetch_archive(_store_folder(arguments)), file=sys.stderr)
+    print(fetch_archive(_store_folder(arguments), extra=arguments.extra), file=sys.stderr)
 
 
 def _export(arguments: Arguments) -> None:

@@ -3,21 +3,62 @@
 import csv
 import hashlib
 import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
 from colmem.errors import InputError
 from colmem.market.import_report import ImportReport
 from colmem.market.importer import import_files
+from colmem.market.notes import combine
 from colmem.market.progress import progress
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
 
 PUBLIC_COPIES = "https://raw.githubusercontent.com"
-FOLDERS = ("archive/", "year-2003/")
-SOURCE_COLUMNS = ("file", "sha256", "repository", "commit", "path")
+FOLDERS = ("archive/", "year-2003/", "extra/")
+ADDRESS_COLUMNS = ("repository", "commit", "path")
+HASHES: dict[str, tuple[str, Callable[[bytes], str]]] = {
+    "sha256": ("SHA-256", lambda content: hashlib.sha256(content).hexdigest()),
+    "git_blob_sha1": (
+        "git blob SHA-1",
+        lambda content: hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest(),
+    ),
+}
 TIMEOUT_S = 30
 RETRY_WAITS_S = (1, 3)
+
+
+@dataclass(frozen=True)
+class FetchReport(ImportReport):
+    """An import's report, with the cause for each extra file that could not be read."""
+
+    unread: dict[Path, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        lines = [super().__str__()]
+        if self.unread:
+            lines.append(f"Not imported, and kept on disk ({len(self.unread)}):")
+            lines += [f"  {cause}" for cause in self.unread.values()]
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class _Pinned:
+    url: str
+    path: Path
+    hash_column: str
+    digest: str
+
+    def is_on_disk(self) -> bool:
+        digest_of = HASHES[self.hash_column][1]
+        return self.path.is_file() and digest_of(self.path.read_bytes()) == self.digest
+
+
+class _NotServed(InputError):
+    """The server answers, but not with this file."""
 
 
 def fetch_archive(
@@ -26,70 +67,134 @@ def fetch_archive(
     downloads: str | Path | None = None,
     sources: str | Path | None = None,
     base_url: str = PUBLIC_COPIES,
-) -> ImportReport:
+    extra: bool = False,
+    extra_sources: str | Path | None = None,
+) -> FetchReport:
     """Download the files listed in `sources` into `downloads`, check their hashes, import them.
 
     The defaults are `data/sources.csv` and the user's cache. A file already there with the right
     hash is not fetched again, so a second run resumes where the first stopped.
+
+    `extra` then does the same for `extra_sources`, by default `data/sources_extra.csv`. One of
+    those that cannot be read stays on disk and is named in the report's `unread`. One that cannot
+    be fetched is an error, raised once the others are imported.
     """
     current_entries(Path(store_dir))  # refuse a bad store before downloading anything
     folder = Path(downloads) if downloads else user_cache() / "downloads"
-    files = []
-    rows = _archive_rows(Path(sources) if sources else DATA / "sources.csv")
-    with progress(rows, "Fetching", "file") as bar:
-        for row in bar:
-            address = quote(f"{row['repository']}/{row['commit']}/{row['path']}")
-            files.append(folder / row["file"])
-            _download(f"{base_url.rstrip('/')}/{address}", row["sha256"], files[-1])
-    return import_files(files, store_dir)
+    archive = _pinned(Path(sources or DATA / "sources.csv"), "sha256", base_url, folder)
+    listing = Path(extra_sources or DATA / "sources_extra.csv")
+    extras = _pinned(listing, "git_blob_sha1", base_url, folder) if extra else []
+
+    with progress(archive, "Fetching", "file") as bar:
+        for file in bar:
+            _download(file)
+    reports = [import_files([file.path for file in archive], store_dir)]
+
+    kinds, failures = _download_extras(extras)
+    unread: dict[Path, str] = {}
+    for paths in kinds.values():
+        reports += _import_readable(paths, Path(store_dir), unread)
+    report = _joined(reports, unread)
+    if failures:
+        raise InputError("\n".join([*failures, str(report)]))
+    return report
 
 
-def _archive_rows(sources: Path) -> list[dict[str, str]]:
+def _pinned(sources: Path, hash_column: str, base_url: str, folder: Path) -> list[_Pinned]:
     try:
         with sources.open(encoding="utf-8-sig", newline="") as stream:
             reader = csv.DictReader(stream, restval="")
-            if missing := [
-                name for name in SOURCE_COLUMNS if name not in (reader.fieldnames or [])
-            ]:
+            needed = ("file", hash_column, *ADDRESS_COLUMNS)
+            if missing := [name for name in needed if name not in (reader.fieldnames or [])]:
                 raise InputError(f"{sources}, row 1: there is no column {', '.join(missing)}.")
             rows = [row for row in reader if row["file"].startswith(FOLDERS)]
     except OSError as error:
         raise InputError(f"{sources}: cannot be read: {error.strerror}.") from error
+    files = []
     for row in rows:
         if ".." in Path(row["file"]).parts:
             raise InputError(f"{sources}: {row['file']} lies outside the downloads folder.")
-    return rows
+        address = quote("/".join(row[name] for name in ADDRESS_COLUMNS))
+        url = f"{base_url.rstrip('/')}/{address}"
+        files.append(_Pinned(url, folder / row["file"], hash_column, row[hash_column]))
+    return files
 
 
-def _download(url: str, sha256: str, path: Path) -> None:
-    import pooch
-
+def _download(file: _Pinned) -> None:
     for wait in (*RETRY_WAITS_S, None):
         try:
-            if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == sha256:
+            if file.is_on_disk():
                 return
-            path.unlink(missing_ok=True)
-            logger = pooch.get_logger()
-            was_disabled, logger.disabled = logger.disabled, True  # it would break the progress bar
-            try:
-                downloader = pooch.HTTPDownloader(timeout=TIMEOUT_S)
-                pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
-            finally:
-                logger.disabled = was_disabled
-            return
+            file.path.unlink(missing_ok=True)
+            _retrieve(file.url, file.path)
+            if file.is_on_disk():
+                return
+            file.path.unlink()
+            raise _NotServed(
+                f"{file.path}: what {file.url} sent does not have the pinned "
+                f"{HASHES[file.hash_column][0]} {file.digest}, so it was discarded."
+            )
         except OSError as error:  # the errors of `requests` are among these
             status = getattr(getattr(error, "response", None), "status_code", None)
-            if wait is None or status in (403, 404, 410):
+            refused = status in (403, 404, 410)
+            if wait is None or refused:
                 cause = (
                     f"HTTP status {status}" if status else error.strerror or type(error).__name__
                 )
-                raise InputError(
-                    f"{path}: cannot be fetched from {url} ({cause}). "
+                raise (_NotServed if refused else InputError)(
+                    f"{file.path}: cannot be fetched from {file.url} ({cause}). "
                     "The files fetched so far are kept: run the command again to resume."
                 ) from error
             time.sleep(wait)
-        except ValueError as error:
-            raise InputError(
-                f"{path}: what {url} sent does not have the pinned SHA-256 {sha256}, "
-                "so it was discarded."
-            ) from error
+
+
+def _retrieve(url: str, path: Path) -> None:
+    import pooch
+
+    logger = pooch.get_logger()
+    was_disabled, logger.disabled = logger.disabled, True  # it would break the progress bar
+    try:
+        downloader = pooch.HTTPDownloader(timeout=TIMEOUT_S)
+        pooch.retrieve(url, None, path.name, path.parent, downloader=downloader)
+    finally:
+        logger.disabled = was_disabled
+
+
+def _download_extras(files: list[_Pinned]) -> tuple[dict[Path, list[Path]], list[str]]:
+    """The files now on disk, by folder, and what went wrong with the others."""
+    kinds, failures = defaultdict(list), []
+    with progress(files, "Fetching extras", "file") as bar:
+        for file in bar:
+            try:
+                _download(file)
+                kinds[file.path.parent].append(file.path)
+            except InputError as error:
+                failures.append(str(error))
+                if not isinstance(error, _NotServed):  # each later file would time out as well
+                    break
+    return kinds, failures
+
+
+def _import_readable(paths: list[Path], store: Path, unread: dict[Path, str]) -> list[ImportReport]:
+    """Import the files together, which writes their table once, or failing that one by one."""
+    try:
+        return [import_files(paths, store)]
+    except InputError as error:
+        if isinstance(error.__cause__, OSError):  # the disk is at fault, not the file
+            raise
+        cause = str(error)
+    if len(paths) > 1:
+        return [report for path in paths for report in _import_readable([path], store, unread)]
+    unread[paths[0]] = cause if str(paths[0]) in cause else f"{paths[0]}: {cause}"
+    return []
+
+
+def _joined(reports: list[ImportReport], unread: dict[Path, str]) -> FetchReport:
+    changed = dict(reports[0].changed)
+    for report in reports[1:]:
+        for name, (entry, notes) in report.changed.items():
+            earlier = changed[name][1] if name in changed else []
+            changed[name] = entry, combine([*earlier, *notes])
+    imported = sum(report.imported for report in reports)
+    skipped = sum(report.skipped for report in reports)
+    return FetchReport(reports[0].store, imported, skipped, changed, unread)
