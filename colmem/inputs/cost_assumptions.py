@@ -65,7 +65,7 @@ class CostRecipe:
     fuel_path: Literal["varying", "constant"] = "varying"
 
     def __post_init__(self) -> None:
-        defaults = _assumptions()["value"].to_dict()
+        defaults = {str(name): value for name, value in _assumptions()["value"].items()}
         for name, value in self.values.items():
             if name not in defaults:
                 raise InputError(

@@ -51,7 +51,7 @@ def plant_costs(
 
     price, heat_rate, vom = (pd.DataFrame(np.nan, days, plants) for _ in range(3))
     assumed = recipe != CostRecipe()
-    for name in fuel.stack().dropna().unique():
+    for name in pd.unique(fuel.to_numpy()[bidding.to_numpy()]):
         burns = fuel == name
         rates = fleet.heat_rates.reindex([(plant, name) for plant in plants]).set_axis(plants)
         usual_vom = recipe.values.get(f"{FAMILY.get(name)}.vom_usd_mwh", np.nan)

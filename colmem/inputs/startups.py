@@ -91,11 +91,11 @@ class Startups:
         rows = self.store.read("startup_prices")
         rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
         rows["usd"] = rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
-        # Offer files list configurations that a plant does not use at a price of zero.
-        usd = rows[rows["usd"] > 0].groupby(key)["usd"].median()
-        usd = usd.combine_first(rows.groupby(key)["usd"].max())
+        # Offer files leave some configurations at zero, which we read as not priced.
+        priced = rows[rows["usd"] > 0]
+        usd = priced.groupby(key)["usd"].median().combine_first(rows.groupby(key)["usd"].max())
         if "offers" in self.store:
-            in_force = rows.merge(self.store.read("offers", columns=[*key, "configuration"]))
+            in_force = priced.merge(self.store.read("offers", columns=[*key, "configuration"]))
             usd = in_force.set_index(key)["usd"].combine_first(usd)
         return economy.held(usd.unstack().reindex(columns=self.fleet.plants), days, HELD_DAYS)
 
