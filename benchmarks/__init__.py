@@ -1,0 +1,1 @@
+"""Time, cost and memory of the dispatch engines. Run `python -m benchmarks --store DIR`."""
