@@ -5,10 +5,14 @@ parts:
     chapters:
       - file: book/market/data
       - file: book/market/price
+      - file: book/market/model
       - file: book/market/replay
+      - file: book/market/costs
+      - file: book/market/generation
   - caption: The papers
     chapters:
       - file: book/papers/camelo2018
+      - file: book/scorecard
   - caption: Manual
     chapters:
       - file: book/manual/commands
@@ -16,5 +20,6 @@ parts:
       - file: book/manual/tables
       - file: book/manual/dispatch
       - file: book/manual/replay
+      - file: book/manual/costs
       - file: book/manual/benchmarks
       - file: book/manual/contributing

@@ -179,7 +179,10 @@ def _powers(values: Any, field: str) -> tuple[float, ...]:
         raise InputError(f"{field} must be a list of numbers, not {reprlib.repr(values)}")
     if len(values) > MAX_HOURS:
         raise InputError(f"{field} has {len(values)} values; the limit is {MAX_HOURS}")
-    if all(type(value) is float and 0.0 <= value <= MAX_MW for value in values):
+    # A quick pass for the usual case. The sum also catches a NaN, which `min` can miss.
+    if not values or (
+        set(map(type, values)) == {float} and min(values) >= 0 and sum(values) <= MAX_MW
+    ):
         return tuple(values)
     return tuple(_number(value, f"{field}[{i}]", 0, MAX_MW) for i, value in enumerate(values))
 

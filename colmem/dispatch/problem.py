@@ -113,11 +113,12 @@ class Problem:
 
     def final_state(self, unit: int, on: np.ndarray, output_mw: np.ndarray) -> State:
         """Where a unit's hourly schedule leaves it at midnight."""
-        other = np.flatnonzero(on != on[-1])
-        hours = len(on) - (other[-1] + 1 if other.size else 0)
-        if not other.size and on[-1] == self.initial_on[unit]:
-            hours += self.initial_h[unit]
-        return State(on[-1], int(hours), output_mw[-1])
+        backwards = on.tolist()[::-1]
+        last = backwards[0]
+        hours = [*backwards, not last].index(not last)
+        if hours == len(on) and last == self.initial_on[unit]:
+            hours += int(self.initial_h[unit])
+        return State(last, hours, float(output_mw[-1]))
 
 
 class Schedule(NamedTuple):

@@ -164,3 +164,25 @@ def schedule_grid(rows: pd.DataFrame) -> alt.Chart:
             tooltip=["plant:N", "hour:O", "bid_cop_kwh:Q", "output_mw:Q"],
         )
     )
+
+
+def intervals(rows: pd.DataFrame, unit: str, reference: float) -> alt.LayerChart:
+    """A point (`value`) and a bar (`low` to `high`) for each `name`, coloured by `series`.
+
+    A solid line marks zero and a dashed one `reference`.
+    """
+    height = 19 * len(rows)
+    chart = _chart(rows, height).encode(
+        y=alt.Y("name:N", title=None, sort=list(rows["name"]), axis=alt.Axis(labelLimit=260)),
+        color=_colour(rows["series"].unique()),
+        tooltip=[*_tooltip("name:N", unit), "low:Q", "high:Q"],
+    )
+    bars = chart.mark_rule(strokeWidth=2).encode(x=alt.X("low:Q", title=unit), x2="high:Q")
+    points = chart.mark_circle(size=60, opacity=1).encode(x="value:Q")
+    lines = [
+        _chart(pd.DataFrame({"value": [value]}), height)
+        .mark_rule(color=GREY, strokeDash=dash)
+        .encode(x="value:Q")
+        for value, dash in ((0, [1, 0]), (reference, [4, 3]))
+    ]
+    return alt.LayerChart(layer=[bars, points, *lines])

@@ -13,8 +13,8 @@ from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.scorecard import score
-from colmem.studies import validation
-from colmem.studies.camelo2018 import fit as camelo2018
+from colmem.studies import generation_checks, validation
+from colmem.studies.camelo2018.findings import findings, result_tables
 
 RESULTS = DATA / "results"
 
@@ -24,11 +24,12 @@ def write_results(store: Store, folder: Path = RESULTS) -> None:
     if input_label(store) == "simulated":
         raise InputError(f"{store.path} holds simulated data, which is never scored.")
     tables = {
-        "scorecard": score(camelo2018.findings(store)),
+        "scorecard": score(findings(store)),
         "replay_by_year": validation.errors_by_year(store).reset_index(),
         "replay_by_part": validation.errors_by_part(store).reset_index(),
         "replay_by_step": validation.errors_by_step(store).reset_index(),
-        "camelo2018_steps": camelo2018.errors_without_each_step(store)["daily"].reset_index(),
+        **generation_checks.result_tables(store),
+        **result_tables(store),
         "provenance": pd.DataFrame({"data_fingerprint": [store.fingerprint()]}),
     }
     folder.mkdir(parents=True, exist_ok=True)

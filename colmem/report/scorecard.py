@@ -13,6 +13,7 @@ COLUMNS = [
     *("id", "paper", "exhibit", "description", "kind", "headline", "published"),
     *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
 ]
+VERDICTS = ["reproduced", "same direction", "differs", "not testable"]
 TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
 
 
@@ -51,3 +52,10 @@ def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
     spans = ["" if math.isnan(low) else f"{low:.2f} to {high:.2f}" for low, high in ends]
     shown = ["exhibit", "description", "unit", "published", "ours", "range", "inputs", "verdict"]
     return scorecard.assign(range=spans)[shown].reset_index(drop=True)
+
+
+def tally(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """How many numbers of each exhibit got each verdict, and the first note that says why."""
+    exhibits = scorecard.groupby("exhibit", sort=False)
+    counts = exhibits["verdict"].value_counts().unstack(fill_value=0)
+    return counts.reindex(columns=VERDICTS, fill_value=0).assign(note=exhibits["note"].first())

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 UNITS = {"_cop_kwh": "COP/kWh", "_mwh": "MWh", "_mw": "MW", "_pct": "%"}
-ACRONYMS = {"mape", "mpe", "mae", "rmse"}
+ACRONYMS = {"mape", "mpe", "mae", "rmse", "hac"}
 
 
 def table_html(frame: pd.DataFrame, digits: int | Mapping[str, int] = 2) -> str:
@@ -34,7 +34,7 @@ def _heading(name: str) -> str:
         if name.endswith(suffix):
             return f"{_heading(name.removesuffix(suffix))}, {unit}"
     text = " ".join(word.upper() if word in ACRONYMS else word for word in name.split("_"))
-    return text[:1].upper() + text[1:]
+    return text if len(text) == 1 else text[:1].upper() + text[1:]
 
 
 def _text(value: Any, places: int) -> str:

@@ -1,15 +1,14 @@
 """Hourly generation by plant: XM's own on the days that the store has it, else reconstructed."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Cache, Frames, source_digest
+from colmem.compute import Frames
 from colmem.errors import InputError
-from colmem.inputs.assumptions import Recipe, false_zero_table
+from colmem.inputs.assumptions import Recipe
 from colmem.inputs.generation import reconstruct
 from colmem.inputs.generation_evidence import (
     bidding_plants,
@@ -23,6 +22,7 @@ from colmem.inputs.labels import input_label
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
 from colmem.studies.months import DateLike, Period
+from colmem.studies.remember import remember_frames
 
 log = logging.getLogger(__name__)
 
@@ -90,14 +90,6 @@ def reconstructed_generation(
     return _gather(Period.of(store, start, end), "ideal", (), recipe or Recipe(), use_price)
 
 
-def remember(store: Store, name: str, parameters: object, compute: Callable[[], Frames]) -> Frames:
-    """Cache a step that depends on what the reconstruction reads."""
-    tables = store.fingerprint(*(table for table in INPUT_TABLES if table in store))
-    source = source_digest("market", "inputs", "studies/generation.py")
-    inputs = tables, source, false_zero_table().to_csv(), parameters
-    return Cache.of_store(store.path).remember(name, inputs, compute)
-
-
 def _gather(
     period: Period, kind: str, tables: tuple[str, ...], recipe: Recipe, use_price: bool
 ) -> PlantGeneration:
@@ -154,7 +146,7 @@ def _reconstructed_days(
             ),
         }
 
-    frames = remember(store, "reconstructed_year", (year, recipe, use_price), compute)
+    frames = remember_frames(store, "reconstructed_year", (year, recipe, use_price), compute)
     found = days.isin(frames["notes"].index)
     if period.whole and not found.all():
         first, others = days[~found][0], (~found).sum() - 1

@@ -1,12 +1,12 @@
 """The reconstruction against XM's generation by plant, and against de Castro's yearly totals."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Frames, source_digest
+from colmem.compute import Frames
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import REFORM
@@ -16,7 +16,8 @@ from colmem.inputs.grids import hours_of
 from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.market import Store, plant_names
 from colmem.paths import DATA
-from colmem.studies.generation import PlantGeneration, reconstructed_generation, remember
+from colmem.studies.generation import PlantGeneration, reconstructed_generation
+from colmem.studies.remember import remember_frames
 
 PLAIN = "A merit order of ideal bids and declared availability"
 INGREDIENTS = {
@@ -71,7 +72,7 @@ def generation_error(store: Store) -> pd.DataFrame:
             rows += map(_score, cases)
         return {"error": pd.DataFrame(rows, columns=ERROR_COLUMNS)}
 
-    return _remember(store, "generation_error", compute)["error"]
+    return remember_frames(store, "generation_error", None, compute)["error"]
 
 
 def published_generation_gwh() -> pd.DataFrame:
@@ -156,7 +157,7 @@ def thermal_out_of_merit_pct(store: Store) -> pd.Series:
                 shares[year] = 100 * (output_mwh * dear).sum() / total_mwh
         return {"shares": pd.Series(shares, dtype=float).to_frame("thermal_out_of_merit_pct")}
 
-    return _remember(store, "thermal_out_of_merit", compute)["shares"].iloc[:, 0]
+    return remember_frames(store, "thermal_out_of_merit", None, compute)["shares"].iloc[:, 0]
 
 
 def largest_plants_mw(store: Store, generation: PlantGeneration) -> pd.DataFrame:
@@ -187,10 +188,6 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         "generation_published": published_comparison(store),
     }
     return {name: table for name, table in tables.items() if len(table)}
-
-
-def _remember(store: Store, name: str, compute: Callable[[], Frames]) -> Frames:
-    return remember(store, name, (Recipe(), source_digest("studies/generation_checks.py")), compute)
 
 
 def _technology(store: Store) -> pd.Series:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.dispatch import Clearing, Day
+from colmem.dispatch import ENGINES, Clearing, Day, clear_day, validate
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import OUT_OF_MERIT, REFORM, demand_parts_mw
 from colmem.inputs.records import read_year
@@ -56,6 +56,17 @@ class WorkedDay:
         """The settlement of the units that the uplift pays."""
         paid = self.clearing.settlement.query("shortfall_cop > 0 or di_cop > 0")
         return paid.rename(index=self.names).rename_axis("plant")
+
+    def by_engine(self) -> pd.DataFrame:
+        rows = {}
+        for engine in ENGINES:
+            clearing = clear_day(self.day, engine)
+            rows[engine] = {
+                "cost_in_million_pesos": clearing.cost_cop / 1e6,
+                "mean_spot_price_cop_kwh": clearing.spot_price_cop_kwh.mean(),
+                "violations": len(validate(self.day, clearing.output_mw, clearing.on)),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("engine")
 
     def _units(self) -> pd.DataFrame:
         rows = {u.name: (self.names[u.name], u.kind, u.bid_cop_kwh) for u in self.day.units}

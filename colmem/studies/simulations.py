@@ -1,6 +1,6 @@
 """The market on its bids and on its costs, day by day (Camelo et al. 2018, §4)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -68,6 +68,13 @@ class _MonthCosts:
     startup_cop: np.ndarray
 
 
+@dataclass(frozen=True)
+class _RealDay:
+    day: Day
+    states: Mapping[str, State]  # at its start
+    outcome: Outcome
+
+
 def simulate(
     period: Period, specification: Specification, workers: Workers | None = None
 ) -> Simulation:
@@ -119,58 +126,67 @@ def _align(month: Month, specification: Specification, costs: PlantCosts) -> _Mo
 
 
 def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
-    days = list(_simulate_days(*task, two_step_price=True))
-    daily = _daily(days)
-    costs = pd.concat([pd.DataFrame(cost, columns=record.plants) for record, cost, _ in days])
-    return {"daily": daily, "cost_cop_kwh": costs.set_axis(hours_of(pd.DatetimeIndex(daily.index)))}
+    month, costs = task
+    daily, hourly = _compare(month, costs, _on_bids(month, costs, two_step_price=True))
+    days = [pd.DataFrame(cost, columns=plants) for plants, cost in hourly]
+    time = hours_of(pd.DatetimeIndex(daily.index))
+    return {"daily": daily, "cost_cop_kwh": pd.concat(days).set_axis(time)}
 
 
 def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
     month, variants = task
-    return {
-        str(place): _daily(list(_simulate_days(month, costs, two_step_price=False)))
-        for place, costs in enumerate(variants)
-    }
+    cleared: dict[tuple[str, bytes], list[_RealDay]] = {}
+    frames = {}
+    for place, costs in enumerate(variants):
+        # Most variants change only marginal costs, which the market on bids never sees.
+        key = repr(costs.specification.market), costs.startup_cop.tobytes()
+        if key not in cleared:
+            cleared[key] = _on_bids(month, costs, two_step_price=False)
+        frames[str(place)], _ = _compare(month, costs, cleared[key])
+    return frames
 
 
-_SimulatedDay = tuple[DayRecord, np.ndarray, dict[str, float]]
-
-
-def _daily(days: list[_SimulatedDay]) -> pd.DataFrame:
-    index = pd.DatetimeIndex([record.date for record, _, _ in days], name="date")
-    return pd.DataFrame([accounts for _, _, accounts in days], index)
-
-
-def _simulate_days(
-    month: Month, costs: _MonthCosts, two_step_price: bool
-) -> Iterator[_SimulatedDay]:
-    specification, market = costs.specification, costs.specification.market
-    real_states: Mapping[str, State] = {}
-    own_states: Mapping[str, State] = {}
-    end = 0
-    for record, follows in month.in_order():
-        mine = slice(end, end := end + len(record.plants))
-        if not follows:
-            real_states = own_states = {}
-        states = real_states if specification.shared_state else own_states
-        reported = record.date >= month.first
-
-        day = build_day(
-            replace(record, startup_cop=costs.startup_cop[mine]), market.recipe, real_states
-        )
+def _on_bids(month: Month, costs: _MonthCosts, two_step_price: bool) -> list[_RealDay]:
+    market = costs.specification.market
+    days: list[_RealDay] = []
+    for (record, follows), startup_cop in zip(
+        month.in_order(), _by_day(month, costs.startup_cop), strict=True
+    ):
+        states = days[-1].outcome.final_state if follows else {}
+        day = build_day(replace(record, startup_cop=startup_cop), market.recipe, states)
         if market.commits(record.date):
-            real = scenarios.centralized_commitment(day, market.engine)
+            outcome = scenarios.centralized_commitment(day, market.engine)
         else:
-            real = scenarios.self_commitment(
-                day, market.engine if two_step_price and reported else None
-            )
-        cost = _hourly_costs(record, costs.marginal_cop_kwh[mine], real, specification.water)
-        competitive = scenarios.competitive_benchmark(day, cost, states, market.engine)
+            priced = two_step_price and record.date >= month.first
+            outcome = scenarios.self_commitment(day, market.engine if priced else None)
+        days.append(_RealDay(day, states, outcome))
+    return days
 
-        if reported:
-            accounts = _accounts("real", day, real, real_states, cost)
-            yield record, cost, accounts | _accounts("competitive", day, competitive, states, cost)
-        real_states, own_states = real.final_state, competitive.final_state
+
+def _compare(
+    month: Month, costs: _MonthCosts, real_days: list[_RealDay]
+) -> tuple[pd.DataFrame, list[tuple[np.ndarray, np.ndarray]]]:
+    """The month's daily accounts, and each day's plants with their hourly costs."""
+    specification = costs.specification
+    rows, hourly = {}, []
+    states: Mapping[str, State] = {}
+    for (record, follows), marginal_cop_kwh, real in zip(
+        month.in_order(), _by_day(month, costs.marginal_cop_kwh), real_days, strict=True
+    ):
+        if specification.shared_state or not follows:
+            states = real.states
+        cost = _hourly_costs(record, marginal_cop_kwh, real.outcome, specification.water)
+        best = scenarios.competitive_benchmark(real.day, cost, states, specification.market.engine)
+        if record.date >= month.first:
+            rows[record.date] = _accounts("real", real.day, real.outcome, real.states, cost)
+            rows[record.date] |= _accounts("competitive", real.day, best, states, cost)
+            hourly.append((record.plants, cost))
+        states = best.final_state
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("date"), hourly
+
+
+def _by_day(month: Month, values: np.ndarray) -> list[np.ndarray]:
+    return np.split(values, np.cumsum([len(record.plants) for record in month.records])[:-1])
 
 
 def _hourly_costs(

@@ -152,6 +152,7 @@ def errors_by_fitted_value(store: Store) -> pd.DataFrame:
 def range_variants() -> dict[str, Variant]:
     """Each assumption at either end of its range. One parameter moves for all fuels at once."""
     table = assumption_table()
+    table = table[~table.index.str.endswith("startup_cop_per_mw")]  # only a fallback
     minimum = hydro_minimum_table().rename(lambda plant: f"{plant}.river_min_mw")
     ends = pd.concat([table, minimum])[["low", "high"]]
     return {

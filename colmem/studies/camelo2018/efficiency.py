@@ -11,6 +11,7 @@ from colmem.inputs.days import REFORM
 from colmem.inputs.labels import input_label
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
+from colmem.paths import DATA
 from colmem.studies.accuracy import weekly_mean
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
@@ -113,7 +114,7 @@ def loss_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
             "from_startups": from_starts,
             "weeks": len(weeks),
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(groups.name)
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(str(groups.name))
 
 
 def era_losses(daily: pd.DataFrame, *, keep_drought: bool = False) -> tuple[pd.Series, pd.Series]:
@@ -133,3 +134,19 @@ def fall_tests(daily: pd.DataFrame, *, keep_drought: bool = False) -> pd.DataFra
     for lags in HAC_LAGS_WEEKS:
         tests[f"Newey-West, {lags} weeks"] = welfare.hac_test(before, after, lags)
     return pd.DataFrame({name: asdict(test) for name, test in tests.items()}).T.rename_axis("test")
+
+
+def startups_beside_decastro(daily: pd.DataFrame) -> pd.DataFrame:
+    """Start-up costs as a share of energy costs, %, in our simulation on bids and in the real
+    dispatch as de Castro, Oren and Riascos (2013, §5e) count it.
+    """
+    totals = daily.groupby(periods(daily.index), sort=False).sum()
+    starts = totals["real_startup_cop"]
+    theirs = pd.read_csv(DATA / "decastro2013_startup_costs.csv", index_col="period")
+    return 100 * pd.DataFrame(
+        {
+            "simulated_pct": starts / (totals["real_cost_cop"] - starts),
+            "real_dispatch_pct": theirs["startup_million_cop"] / theirs["variable_million_cop"],
+        },
+        index=totals.index,
+    )

@@ -1,22 +1,22 @@
-"""Camelo, Papavasiliou, de Castro, Riascos and Oren (2018), as far as its validation (§3.2)."""
-
-import math
+"""§3.2: how well the simulated price and cost fit the real ones."""
 
 import pandas as pd
 
+from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
 from colmem.inputs.assumptions import STEPS, Recipe
-from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.accuracy import price_errors, weekly_mean
-from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
-from colmem.studies.finding import Finding, published_table
+from colmem.studies.camelo2018.efficiency import BILLION, STUDY_PERIOD, daily_accounts, study_period
+from colmem.studies.camelo2018.published import published
+from colmem.studies.generation import plant_generation
+from colmem.studies.remember import remember
 from colmem.studies.replay import Variant
+from colmem.studies.simulations import Specification, simulate
 from colmem.studies.validation import (
     VARIANT_ENGINE,
     daily_prices,
     range_variants,
-    replay_label,
     variant_prices,
 )
 
@@ -60,20 +60,11 @@ def table_1(store: Store) -> pd.DataFrame:
     prices = validation_prices(store)
     ours = fit_measures(prices["observed_spot"], prices["replayed_spot"])
     naive = fit_measures(prices["observed_spot"], prices["yesterday_spot"])
-    table = pd.DataFrame(
-        {
-            "ours": ours,
-            "marginal": fit_measures(prices["observed_marginal"], prices["replayed_marginal"]),
-            # Averaged over a week, yesterday's price nearly is the week's own price.
-            "yesterday": naive.loc[["daily"]],
-        },
-        index=pd.MultiIndex.from_product([["daily", "weekly"], MEASURES], names=ours.index.names),
+    return _beside_published("t1", ours).assign(
+        marginal=fit_measures(prices["observed_marginal"], prices["replayed_marginal"]),
+        # Averaged over a week, yesterday's price nearly is the week's own price.
+        yesterday=naive.loc[["daily"]],
     )
-    published = published_table().loc[[_table_1_id(*key) for key in table.index]]
-    table.insert(0, "unit", published["unit"].to_numpy())
-    table.insert(1, "published", published["published"].astype(float).to_numpy())
-    table.insert(3, "difference", table["ours"] - table["published"])
-    return table.assign(n=[int(ours[frequency, "n"]) for frequency, _ in table.index])
 
 
 def errors_without_each_step(store: Store) -> pd.DataFrame:
@@ -89,48 +80,53 @@ def errors_across_assumptions(store: Store) -> pd.DataFrame:
     return _fit_of_variants(store, range_variants()).rename_axis("assumption")
 
 
-def trade_share_pct(store: Store) -> float:
-    """§2: exports plus imports over generation, as the mean of the daily ratios."""
-    days = store.read("daily_demand", STUDY_PERIOD[0], STUDY_PERIOD[-1])
-    trade = days[["exports_mwh", "imports_mwh"]].sum(axis=1)
-    return float(100 * (trade / days["generation_mwh"]).mean())
+def simulation_fit(store: Store) -> pd.Series:
+    """Table 1's measures for §4's simulation on bids, which has none of the fitted steps."""
+    return fit_measures(
+        validation_prices(store)["observed_spot"], daily_accounts(store)["real_price_cop_kwh"]
+    )
 
 
-def findings(store: Store) -> list[Finding]:
-    return [_trade_finding(store), *_table_1_findings(store)]
+def production_costs(store: Store) -> pd.DataFrame:
+    """Fig. 4: the daily cost of energy in billion COP, `actual` and `simulated`, in the window.
+
+    Both use the same marginal costs. Actual output includes exports, so it is scaled to the
+    simulation's energy. Starts are left out, since reconstructed output does not show them.
+    """
+
+    def compute() -> pd.DataFrame:
+        days = validation_prices(store).index
+        simulation = simulate(study_period(store), Specification())
+        output = plant_generation(store, days[0], days[-1]).output_mwh
+        cost = simulation.cost_cop_kwh.reindex_like(output)
+        daily = simulation.daily.loc[days]
+        unit_cost = (output * cost).sum(axis=1).resample("D").sum() / output.where(
+            cost.notna()
+        ).sum(axis=1).resample("D").sum()
+        energy_kwh = KWH_PER_MWH * (daily["real_hydro_mwh"] + daily["real_thermal_mwh"])
+        simulated = daily["real_cost_cop"] - daily["real_startup_cop"]
+        return (
+            pd.DataFrame({"actual": unit_cost * energy_kwh, "simulated": simulated}).dropna()
+            / BILLION
+        )
+
+    return remember(store, "camelo2018_production_costs", None, compute)
 
 
-def _trade_finding(store: Store) -> Finding:
-    key, label = "camelo2018.s2.trade_share", input_label(store, "daily_demand")
-    if "daily_demand" not in store or not set(STUDY_PERIOD) <= set(
-        store.read("daily_demand")["date"]
-    ):
-        return Finding(key, math.nan, label, note="daily_demand does not cover 2006-2012.")
-    share = trade_share_pct(store)
-    note = "Mean of the daily ratios. The paper's claim is that trade is small: under 5% here."
-    return Finding(key, share, label, claim_holds=share < 5, note=note)
+def generation_is_observed(store: Store) -> bool:
+    """Whether the window's generation by plant is XM's own rather than reconstructed."""
+    days = validation_prices(store).index
+    return set(plant_generation(store, days[0], days[-1]).source) == {"ideal_generation"}
 
 
-def _table_1_findings(store: Store) -> list[Finding]:
-    table, label = table_1(store), replay_label(store)
-    if missing := len(VALIDATION_WINDOW) - len(validation_prices(store)):
-        note = f"The store lacks {missing} days of the paper's window."
-        return [Finding(_table_1_id(*key), math.nan, label, note=note) for key in table.index]
-    spread = errors_across_assumptions(store)
-    found = []
-    for key in table.index:
-        ours, published = table["ours"][key], table["published"][key]
-        if key[1] == "mpe":
-            holds = ours > 0
-            note = "The paper's model overestimates the price. Ours is another model, and "
-            note += f"{'overestimates' if holds else 'underestimates'} it by {abs(ours):.1f}%."
-        else:
-            holds = ours <= published
-            note = "The paper's claim is that a dispatch model tracks the price. Ours is another "
-            note += f"model, with public inputs and a {'smaller' if holds else 'larger'} error."
-        ends = [*spread[key], ours]
-        found.append(Finding(_table_1_id(*key), ours, label, holds, min(ends), max(ends), note))
-    return found
+def table_2(store: Store) -> pd.DataFrame:
+    """The paper's errors in cost, and ours. Here a positive MPE is a cost that is too low."""
+    costs = production_costs(store)
+    ours = fit_measures(costs["actual"], costs["simulated"])
+    ours.loc[:, "mpe"] *= -1
+    for measure in ("mae", "rmse"):  # the paper's weeks are totals, not daily means
+        ours["weekly", measure] *= 7
+    return _beside_published("t2", ours)
 
 
 def _fit_of_variants(store: Store, variants: dict[str, Variant]) -> pd.DataFrame:
@@ -139,5 +135,11 @@ def _fit_of_variants(store: Store, variants: dict[str, Variant]) -> pd.DataFrame
     return prices.apply(lambda simulated: fit_measures(observed, simulated)).T
 
 
-def _table_1_id(frequency: str, measure: str) -> str:
-    return f"camelo2018.t1.{frequency}_{measure}"
+def _beside_published(table: str, errors: pd.Series) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([["daily", "weekly"], MEASURES], names=errors.index.names)
+    ours = errors.reindex(index)
+    theirs = [published(f"{table}.{frequency}_{measure}") for frequency, measure in index]
+    counts = [int(errors[frequency, "n"]) for frequency, _ in index]
+    return pd.DataFrame(
+        {"published": theirs, "ours": ours, "difference": ours - theirs, "n": counts}
+    )

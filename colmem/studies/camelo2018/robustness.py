@@ -3,16 +3,25 @@
 from dataclasses import dataclass, replace
 
 import pandas as pd
+from scipy import stats
 
 from colmem.inputs.assumptions import Recipe, assumption_table
 from colmem.inputs.costs import cost_variants
 from colmem.market import Store
-from colmem.studies.camelo2018.efficiency import era_losses, fall_tests, study_period
+from colmem.studies.camelo2018.efficiency import (
+    era_losses,
+    eras,
+    fall_tests,
+    shares_by,
+    study_period,
+)
 from colmem.studies.remember import remember
 from colmem.studies.simulations import FITTED_STEPS, Specification, simulate_variants
 from colmem.studies.validation import VARIANT_ENGINE
 
+CRITICAL_T = stats.norm.ppf(0.95)  # one-sided, at 5%
 BASE = "Base"
+SAME_RULE = "Unit commitment in both periods"
 DROUGHT_KEPT = "August 2009 to February 2010 kept"
 
 
@@ -57,7 +66,7 @@ def alternatives() -> dict[str, Alternative]:
         "Benchmark starts each day from the real state": Alternative(
             "method", replace(base, shared_state=True)
         ),
-        "Unit commitment in both periods": Alternative(
+        SAME_RULE: Alternative(
             "method", replace(base, market=replace(base.market, rule="commitment"))
         ),
         DROUGHT_KEPT: Alternative("method", base, keep_drought=True),
@@ -76,21 +85,42 @@ def alternative_accounts(store: Store) -> pd.DataFrame:
     return remember(store, "camelo2018_alternatives", None, compute)
 
 
+def table_7(daily: pd.DataFrame, *, keep_drought: bool = False) -> dict[str, float]:
+    """The mean ratios and their fall, with the paper's test and the longer Newey-West one,
+    and the hydro excess of Table 4.
+    """
+    before, after = era_losses(daily, keep_drought=keep_drought)
+    tests = fall_tests(daily, keep_drought=keep_drought)
+    excess = shares_by(daily, eras(daily.index, keep_drought=keep_drought))["hydro_excess"]
+    plain, robust = tests.iloc[0], tests.iloc[-1]
+    return {
+        "before": before.mean(),
+        "after": after.mean(),
+        "fall": plain["fall"],
+        "t": plain["t"],
+        "p": plain["p"],
+        "hac_error": robust["standard_error"],
+        "hac_t": robust["t"],
+        "hydro_excess_before": excess["before"],
+        "hydro_excess_after": excess["after"],
+    }
+
+
 def falls(store: Store) -> pd.DataFrame:
-    """Table 7 under each alternative, with the paper's t and the most cautious Newey-West one."""
-    accounts, rows = alternative_accounts(store), {}
-    for name, case in alternatives().items():
-        daily = pd.DataFrame(accounts.loc[name])
-        before, after = era_losses(daily, keep_drought=case.keep_drought)
-        tests = fall_tests(daily, keep_drought=case.keep_drought)
-        rows[name] = {
-            "kind": case.kind,
-            "before": before.mean(),
-            "after": after.mean(),
-            "fall": tests["fall"].iloc[0],
-            "t": tests["t"].iloc[0],
-            "p": tests["p"].iloc[0],
-            "hac_error": tests["standard_error"].iloc[-1],
-            "hac_t": tests["t"].iloc[-1],
-        }
+    """`table_7` under each alternative."""
+    accounts = alternative_accounts(store)
+    rows = {
+        name: {"kind": case.kind}
+        | table_7(pd.DataFrame(accounts.loc[name]), keep_drought=case.keep_drought)
+        for name, case in alternatives().items()
+    }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("alternative")
+
+
+def fall_intervals(falls: pd.DataFrame) -> pd.DataFrame:
+    """Each alternative's fall with its 95% Newey-West interval, grouped by kind for a chart."""
+    rows = falls.sort_values(["kind", "fall"])
+    margin = stats.norm.ppf(0.975) * rows["hac_error"]
+    columns = {"series": rows["kind"], "value": rows["fall"]}
+    ends = {"low": rows["fall"] - margin, "high": rows["fall"] + margin}
+    return pd.DataFrame(columns | ends).rename_axis("name").reset_index()

@@ -1,0 +1,100 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from colmem import scenarios, welfare
+from colmem.dispatch import Day, State, Unit, validate
+
+
+def true_cost(day, outcome, cost):
+    was_on = np.array([bool(unit.initial and unit.initial.on) for unit in day.units])
+    starts = welfare.count_starts(outcome.on, was_on)
+    energy = welfare.energy_cost_cop(outcome.output_mw, cost).sum()
+    return energy + starts @ [unit.startup_cop for unit in day.units]
+
+
+def states(day):
+    return {unit.name: unit.initial for unit in day.units if unit.initial}
+
+
+def random_day(rng, hours=6):
+    units = [
+        Unit(f"H{i}", "hydro", rng.uniform(30, 200), rng.uniform(150, 250), 10) for i in range(2)
+    ]
+    for i in range(3):
+        on = bool(rng.integers(2))
+        units.append(
+            Unit(
+                f"T{i}",
+                "thermal",
+                rng.uniform(60, 220),
+                max_mw=100,
+                min_mw=40,
+                startup_cop=rng.uniform(0, 5e6),
+                min_up_h=int(rng.integers(1, 4)),
+                soak_mw=[20],
+                initial=State(on, 5, 40.0 * on),
+            )
+        )
+    return Day(rng.uniform(100, 300, hours), units)
+
+
+def random_costs(rng, day):
+    """Water takes one of two values by the hour; thermal costs are constant."""
+    cost = np.tile(rng.uniform(40, 160, 5), (len(day.demand_mw), 1))
+    cost[:, :2] += 70 * rng.integers(2, size=(len(cost), 1))
+    return cost
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_no_feasible_dispatch_costs_less_than_the_benchmark(seed):
+    rng = np.random.default_rng(seed)
+    day = random_day(rng)
+    cost = random_costs(rng, day)
+    benchmark = scenarios.competitive_benchmark(day, cost, states(day), "exact")
+    names = [unit.name for unit in day.units]
+    by_name = (
+        dict(zip(names, m.T.tolist(), strict=True)) for m in (benchmark.output_mw, benchmark.on)
+    )
+    assert validate(day, *by_name, benchmark.unserved_mw) == []
+    for _ in range(10):
+        other_bids = [replace(unit, bid_cop_kwh=rng.uniform(0, 300)) for unit in day.units]
+        rival = scenarios.centralized_commitment(Day(day.demand_mw, other_bids), "exact")
+        assert true_cost(day, rival, cost) >= true_cost(day, benchmark, cost) * (1 - 1e-9)
+
+
+def test_hourly_water_values_against_enumeration():
+    day = Day(
+        [100] * 4, [Unit("H", "hydro", 0, 100), Unit("T", "thermal", 0, 100, 100, startup_cop=3e6)]
+    )
+    water = np.array([50, 130, 95, 160.0])
+    cost = np.column_stack([water, np.full(4, 100.0)])
+    least = min(
+        1e5 * np.where(on, 100, water).sum() + 3e6 * "".join(map(str, (0, *on))).count("01")
+        for on in itertools.product((0, 1), repeat=4)
+    )
+    benchmark = scenarios.competitive_benchmark(day, cost, {}, "exact")
+    assert true_cost(day, benchmark, cost) == pytest.approx(least)
+    assert benchmark.on[:, 1].tolist() == [False, True, True, True]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_bids_equal_to_costs_give_no_loss(seed):
+    day = random_day(np.random.default_rng(seed))
+    cost = np.tile([unit.bid_cop_kwh for unit in day.units], (6, 1))
+    real = scenarios.centralized_commitment(day, "exact")
+    benchmark = scenarios.competitive_benchmark(day, cost, states(day), "exact")
+    ratio = welfare.deadweight_ratio(true_cost(day, real, cost), true_cost(day, benchmark, cost))
+    assert ratio == pytest.approx(0, abs=1e-9)
+
+
+def test_the_second_step_passes_over_a_plant_that_commitment_holds_at_its_minimum():
+    river = Unit("RIVER", "hydro", 60, 100)
+    gas = Unit("GAS", "thermal", 150, 80, 40)
+    day = Day([90, 110, 170], [river, gas])
+    two_steps = scenarios.self_commitment(day, "exact")
+    assert two_steps.output_mw[:, 1].tolist() == [0, 10, 70]
+    assert two_steps.spot_price_cop_kwh.tolist() == [60, 60, 150]
+    assert scenarios.self_commitment(day, None).spot_price_cop_kwh.tolist() == [60, 150, 150]
