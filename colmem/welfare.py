@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from colmem.dispatch.problem import KWH_PER_MWH
@@ -18,9 +19,19 @@ def energy_cost_cop(output_mw: np.ndarray, cost_cop_kwh: np.ndarray) -> np.ndarr
     return KWH_PER_MWH * (output_mw * cost_cop_kwh).sum(axis=0)
 
 
-def count_starts(on: np.ndarray, on_before: np.ndarray) -> np.ndarray:
-    """By plant, from hours by plants: the starts that the second sum of eqs. 9 and 10 prices."""
-    return (on & ~np.vstack([on_before, on[:-1]])).sum(axis=0)
+def count_starts(
+    on: np.ndarray, off_before_h: np.ndarray, least_off_h: ArrayLike = 1
+) -> np.ndarray:
+    """By plant, from hours by plants: the starts that the second sum of eqs. 9 and 10 prices.
+
+    `off_before_h` is how long each plant had been off at the first hour. A return after fewer
+    than `least_off_h` hours is not counted.
+    """
+    starts, off_h = np.zeros(on.shape[1], dtype=int), off_before_h
+    for running in on:
+        starts += running & (off_h >= np.asarray(least_off_h))
+        off_h = np.where(running, 0, off_h + 1)
+    return starts
 
 
 def deadweight_cop(real_cop: Cost, competitive_cop: Cost) -> Cost:

@@ -10,7 +10,7 @@ from colmem.dispatch import Day, State, Unit, validate
 
 def true_cost(day, outcome, cost):
     was_on = np.array([bool(unit.initial and unit.initial.on) for unit in day.units])
-    starts = welfare.count_starts(outcome.on, was_on)
+    starts = welfare.count_starts(outcome.on, np.where(was_on, 0, 9))
     energy = welfare.energy_cost_cop(outcome.output_mw, cost).sum()
     return energy + starts @ [unit.startup_cop for unit in day.units]
 

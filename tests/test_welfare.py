@@ -9,7 +9,13 @@ from colmem import InputError, welfare
 
 def test_a_start_at_midnight_counts_only_if_the_unit_was_off():
     on = np.array([[1, 1], [0, 1], [1, 1]], dtype=bool)
-    assert welfare.count_starts(on, np.array([False, True])).tolist() == [2, 0]
+    assert welfare.count_starts(on, np.array([5, 0])).tolist() == [2, 0]
+
+
+def test_a_short_stop_can_be_bridged():
+    on = np.array([[0, 1, 0, 0, 1, 0, 0, 0, 1]], dtype=bool).T
+    counts = [welfare.count_starts(on, np.array([1]), least).item() for least in (1, 2, 3, 4)]
+    assert counts == [3, 3, 1, 0]
 
 
 def test_welch_by_hand():

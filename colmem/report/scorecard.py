@@ -48,14 +48,24 @@ def score(findings: Iterable[Finding]) -> pd.DataFrame:
 
 def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
     """The columns that a reader needs, with the proxies' range in one."""
-    ends = zip(scorecard["low"], scorecard["high"], strict=True)
-    spans = ["" if math.isnan(low) else f"{low:.2f} to {high:.2f}" for low, high in ends]
+
+    def text(value: float) -> str:
+        if math.isnan(value):
+            return ""
+        return f"{value:,.2f}" if abs(value) >= 0.1 else f"{value:.2g}"
+
+    published, ours, low, high = (
+        scorecard[c].map(text) for c in ("published", "ours", "low", "high")
+    )
+    span = (low + " to " + high).where(low != "", "")
     shown = ["exhibit", "description", "unit", "published", "ours", "range", "inputs", "verdict"]
-    return scorecard.assign(range=spans)[shown].reset_index(drop=True)
+    return scorecard.assign(published=published, ours=ours, range=span)[shown].reset_index(
+        drop=True
+    )
 
 
 def tally(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """How many numbers of each exhibit got each verdict, and the first note that says why."""
+    """How many numbers of each exhibit got each verdict."""
     exhibits = scorecard.groupby("exhibit", sort=False)
     counts = exhibits["verdict"].value_counts().unstack(fill_value=0)
-    return counts.reindex(columns=VERDICTS, fill_value=0).assign(note=exhibits["note"].first())
+    return counts.reindex(columns=VERDICTS, fill_value=0)

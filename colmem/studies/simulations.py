@@ -24,7 +24,7 @@ LAYERS = (
     *("dispatch", "costs", "scenarios.py", "welfare.py", "inputs"),
     *("studies/months.py", "studies/replay.py", "studies/simulations.py"),
 )
-# These steps of the replay were fitted to prices, and the paper's model has none of them.
+# Steps of the replay that were fitted to prices, and that the paper's model does not have.
 FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
 WATER_RULES = ("camelo", "decastro", "bid")
 
@@ -35,13 +35,15 @@ class Specification:
 
     `water` caps a hydro bid by the dearest running thermal bid (`camelo`), by the dearest running
     thermal cost (`decastro`), or not at all (`bid`). With `shared_state` the benchmark starts each
-    day where the market on bids stood, instead of following its own path.
+    day where the market on bids stood, instead of following its own path. With `bridge_stops` a
+    stop shorter than the unit's minimum down time, as the auction can make, costs no start.
     """
 
     market: Variant = field(default_factory=lambda: Variant(Recipe(without=FITTED_STEPS)))
     costs: CostRecipe = field(default_factory=CostRecipe)
     water: str = "camelo"
     shared_state: bool = False
+    bridge_stops: bool = False
 
     def __post_init__(self) -> None:
         if self.water not in WATER_RULES:
@@ -178,7 +180,9 @@ def _compare(
         cost = _hourly_costs(record, marginal_cop_kwh, real.outcome, specification.water)
         best = scenarios.competitive_benchmark(real.day, cost, states, specification.market.engine)
         if record.date >= month.first:
-            rows[record.date] = _accounts("real", real.day, real.outcome, real.states, cost)
+            rows[record.date] = _accounts(
+                "real", real.day, real.outcome, real.states, cost, specification.bridge_stops
+            )
             rows[record.date] |= _accounts("competitive", real.day, best, states, cost)
             hourly.append((record.plants, cost))
         states = best.final_state
@@ -202,12 +206,22 @@ def _hourly_costs(
 
 
 def _accounts(
-    scenario: str, day: Day, outcome: Outcome, states: Mapping[str, State], cost_cop_kwh: np.ndarray
+    scenario: str,
+    day: Day,
+    outcome: Outcome,
+    states: Mapping[str, State],
+    cost_cop_kwh: np.ndarray,
+    bridge_stops: bool = False,
 ) -> dict[str, float]:
     thermal = np.array([unit.kind == "thermal" for unit in day.units])
-    was_on = np.array([unit.name in states and states[unit.name].on for unit in day.units])
+    off_h = {name: 0 if state.on else state.hours for name, state in states.items()}
+    starts = welfare.count_starts(
+        outcome.on,
+        np.array([off_h.get(unit.name, np.inf) for unit in day.units]),
+        [unit.min_down_h if bridge_stops else 1 for unit in day.units],
+    )
     energy_cop = welfare.energy_cost_cop(outcome.output_mw, cost_cop_kwh)
-    startup_cop = welfare.count_starts(outcome.on, was_on) @ [u.startup_cop for u in day.units]
+    startup_cop = starts @ [u.startup_cop for u in day.units]
     accounts = {
         "hydro_mwh": outcome.output_mw[:, ~thermal].sum(),
         "thermal_mwh": outcome.output_mw[:, thermal].sum(),

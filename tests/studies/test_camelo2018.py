@@ -6,7 +6,6 @@ from colmem import InputError
 from colmem.demo import simulate_market
 from colmem.market import Store, import_frames
 from colmem.report.results import write_results
-from colmem.report.scorecard import score
 from colmem.studies import replay_market
 from colmem.studies.camelo2018 import appendices, efficiency, fit
 from colmem.studies.camelo2018.findings import findings
@@ -37,8 +36,11 @@ def test_table_1_matches_plain_arithmetic(fortnight):
         )
 
 
-def test_part_of_the_window_is_not_scored(fortnight):
-    assert set(score(findings(fortnight))["verdict"]) == {"not testable"}
+def test_a_store_with_part_of_the_period_leaves_the_results_alone(fortnight, tmp_path, caplog):
+    (tmp_path / "scorecard.csv").write_text("earlier results")
+    write_results(fortnight, tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier results"]
+    assert "lacks 2543 days" in caplog.text
 
 
 def test_whole_periods_are_scored_with_their_ranges(tmp_path, monkeypatch):

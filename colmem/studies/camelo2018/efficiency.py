@@ -112,6 +112,8 @@ def loss_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
             "ours": ratio.mean(),
             "from_energy": ratio.mean() - from_starts,
             "from_startups": from_starts,
+            "weekly_sd": ratio.std(),
+            "autocorrelation": ratio.corr(ratio.shift()) if len(ratio) > 3 else np.nan,
             "weeks": len(weeks),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(str(groups.name))

@@ -1,7 +1,7 @@
 """Our value for each of the paper's published numbers, and whether its claim follows."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.camelo2018 import appendices, efficiency, fit, robustness
-from colmem.studies.camelo2018.published import PAPER, published, published_column, published_keys
+from colmem.studies.camelo2018.published import PAPER, published, published_keys
 from colmem.studies.finding import Finding
 from colmem.studies.plant_costs import startup_fit
 from colmem.studies.validation import daily_prices, replay_label
@@ -17,60 +17,41 @@ from colmem.studies.validation import daily_prices, replay_label
 SIGNIFICANCE = 0.01  # the paper's
 
 
+def days_lacking(store: Store) -> int:
+    """How many days that the findings need are not in the store, or in the window have no price."""
+    daily = daily_prices(store)
+    unpriced = set(fit.VALIDATION_WINDOW) - set(daily["observed_spot"].dropna().index)
+    return len(set(efficiency.STUDY_PERIOD) - set(daily.index) | unpriced)
+
+
 def findings(store: Store) -> list[Finding]:
-    """Numbers that need a whole period are not testable on a store that lacks part of it."""
-    needing: list[tuple[Callable[[Store], Iterator[Finding]], pd.Index, tuple[str, ...]]] = [
-        (_table_1, fit.VALIDATION_WINDOW, ("t1",)),
-        (_table_2, fit.VALIDATION_WINDOW, ("t2",)),
-        (_tables_3_to_6, efficiency.STUDY_PERIOD, ("t3", "t4", "t5", "t6")),
-        (_table_7, efficiency.STUDY_PERIOD, ("t7",)),
-        (_table_b2, efficiency.STUDY_PERIOD, ("b2",)),
-    ]
-    found = [_trade(store), *_table_c1(store)]
-    for find, days, exhibits in needing:
-        if missing := _days_lacking(store, days):
-            found += _untestable(exhibits, f"The store lacks {missing} of the days that it needs.")
-        else:
-            found += find(store)
-    return [replace(finding, id=f"{PAPER}.{finding.id}") for finding in found]
+    tables = (_trade, _table_1, _table_2, _tables_3_to_6, _table_7, _table_b2, _table_c1)
+    return [replace(one, id=f"{PAPER}.{one.id}") for table in tables for one in table(store)]
 
 
 def result_tables(store: Store) -> dict[str, pd.DataFrame]:
-    """The tables for `data/results/`, leaving out any whose days the store lacks."""
-    tables = {}
-    if not _days_lacking(store, fit.VALIDATION_WINDOW):
-        tables["camelo2018_steps"] = fit.errors_without_each_step(store).xs("daily", axis=1)
-    if not _days_lacking(store, efficiency.STUDY_PERIOD):
-        daily = efficiency.daily_accounts(store)
-        eras = efficiency.eras(daily.index)
-        tables |= {
-            "camelo2018_eras": efficiency.loss_by(daily, eras).join(
-                efficiency.shares_by(daily, eras)
-            ),
-            "camelo2018_tests": efficiency.fall_tests(daily),
-            "camelo2018_startups": efficiency.startups_beside_decastro(daily),
-            "camelo2018_alternatives": robustness.falls(store),
-        }
-    return {name: table.reset_index() for name, table in tables.items()}
+    """The tables behind the chapter's opening, for `data/results/`."""
+    daily = efficiency.daily_accounts(store)
+    eras = efficiency.eras(daily.index)
+    tables = {
+        "price": fit.table_1(store).assign(on_bids=fit.simulation_fit(store)),
+        "steps": fit.errors_without_each_step(store).xs("daily", axis=1),
+        "eras": efficiency.loss_by(daily, eras).join(efficiency.shares_by(daily, eras)),
+        "tests": efficiency.fall_tests(daily),
+        "startups": efficiency.startups_beside_decastro(daily),
+        "alternatives": robustness.falls(store),
+    }
+    return {f"{PAPER}_{name}": table.reset_index() for name, table in tables.items()}
 
 
-def _days_lacking(store: Store, days: pd.Index) -> int:
-    return len(days.difference(daily_prices(store).dropna(subset="observed_spot").index))
-
-
-def _untestable(exhibits: tuple[str, ...], note: str) -> list[Finding]:
-    keys = [f"{exhibit}.{key}" for exhibit in exhibits for key in published_keys(exhibit)]
-    return [Finding(key, math.nan, "proxy", note=note) for key in keys]
-
-
-def _trade(store: Store) -> Finding:
+def _trade(store: Store) -> Iterator[Finding]:
     share = appendices.trade_share_pct(store).mean(skipna=False)
     note = (
         "daily_demand does not cover 2006-2012."
         if math.isnan(share)
         else "The mean of the daily ratios. The paper does not say how it averages."
     )
-    return Finding("s2.trade_share", share, input_label(store, "daily_demand"), note=note)
+    yield Finding("s2.trade_share", share, input_label(store, "daily_demand"), note=note)
 
 
 def _table_c1(store: Store) -> Iterator[Finding]:
@@ -86,6 +67,7 @@ def _table_c1(store: Store) -> Iterator[Finding]:
 
 def _table_1(store: Store) -> Iterator[Finding]:
     spread = fit.errors_across_assumptions(store)
+    unfitted = fit.simulation_fit(store)
     biases = fit.errors_without_each_step(store)
     for frequency, measure, ours, theirs in _cells(fit.table_1(store)):
         if measure == "mpe":
@@ -97,6 +79,8 @@ def _table_1(store: Store) -> Iterator[Finding]:
         else:
             holds = ours <= theirs
             note = "The claim is that a dispatch model tracks the price, with no larger an error."
+        note += " Our replay is fitted to other years' prices."
+        note += f" The simulation of §4 gives {unfitted[frequency, measure]:.2f}."
         ends = [*spread[frequency, measure], ours]
         key = f"t1.{frequency}_{measure}"
         yield Finding(key, ours, replay_label(store), holds, min(ends), max(ends), note)
@@ -105,7 +89,9 @@ def _table_1(store: Store) -> Iterator[Finding]:
 def _table_2(store: Store) -> Iterator[Finding]:
     if not fit.generation_is_observed(store):
         note = "It needs ideal generation by plant. Ours is reconstructed from the same bids."
-        yield from _untestable(("t2",), note)
+        yield from (
+            Finding(f"t2.{key}", math.nan, "proxy", note=note) for key in published_keys("t2")
+        )
         return
     for frequency, measure, ours, theirs in _cells(fit.table_2(store)):
         holds = ours > 0 if measure == "mpe" else ours <= theirs
@@ -134,20 +120,21 @@ def _tables_3_to_6(store: Store) -> Iterator[Finding]:
                     f"{table}.{row}_{scenario}", shares[scenario], label, holds, note=note
                 )
 
-    note = "The printed table disagrees with the paper's own Tables 3 and 6."
+    note = (
+        "In the text we worked from, this table disagrees with Tables 3 and 6, so a match says "
+        "little. The cause of our differences was not found."
+    )
     costs = efficiency.costs_by_period(daily)
     for key in published_keys("t5"):
         period, column = key.split("_", 1)
         yield Finding(f"t5.{key}", costs[column][period], label, note=note)
 
     note = (
-        "The claim is that the period's loss is above, or below, the mean of the periods. Its "
-        "level depends on fuel prices and the value of water."
+        "The paper draws no conclusion from single years. The level depends on fuel prices, levies "
+        "and the value of water, but no plausible input that we tried closes the gap."
     )
-    ours, theirs = efficiency.loss_by(daily, periods)["ours"], published_column("t6.{}")
-    for period in ours.index:
-        holds = (ours[period] > ours.mean()) == (theirs[period] > theirs.mean())
-        yield Finding(f"t6.{period}", ours[period], label, holds, note=note)
+    for name, ours in efficiency.loss_by(daily, periods)["ours"].items():
+        yield Finding(f"t6.{name}", ours, label, note=note)
 
 
 def _table_7(store: Store) -> Iterator[Finding]:
@@ -156,7 +143,7 @@ def _table_7(store: Store) -> Iterator[Finding]:
     falls, rejects = ours["fall"] > 0, ours["p"] < SIGNIFICANCE
     fall_note = (
         f"The claim is a fall. There is one under {(spread['fall'] > 0).sum()} of "
-        f"{len(spread)} plausible sets of inputs."
+        f"{len(spread)} plausible variants of the inputs."
     )
     test_note = (
         f"The claim is a fall that is significant at 1%, against a published t of "

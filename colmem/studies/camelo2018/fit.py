@@ -81,7 +81,7 @@ def errors_across_assumptions(store: Store) -> pd.DataFrame:
 
 
 def simulation_fit(store: Store) -> pd.Series:
-    """Table 1's measures for §4's simulation on bids, which has none of the fitted steps."""
+    """Table 1's measures for §4's simulation on bids, which lacks the replay's fitted steps."""
     return fit_measures(
         validation_prices(store)["observed_spot"], daily_accounts(store)["real_price_cop_kwh"]
     )

@@ -43,6 +43,8 @@ def beside_published(ours: pd.DataFrame, patterns: dict[str, str]) -> pd.DataFra
             title = "published" if name == "ours" else f"published_{name}"
             columns[title] = published_column(patterns[str(name)], ours.index)
         columns[str(name)] = values
+        if name == "ours":
+            columns["difference"] = values - columns["published"]
     return pd.DataFrame(columns)
 
 

@@ -1,4 +1,4 @@
-"""The fall in deadweight loss, with one assumption changed at a time."""
+"""The fall in deadweight loss, under other inputs and definitions."""
 
 from dataclasses import dataclass, replace
 
@@ -6,12 +6,13 @@ import pandas as pd
 from scipy import stats
 
 from colmem.inputs.assumptions import Recipe, assumption_table
-from colmem.inputs.costs import cost_variants
+from colmem.inputs.costs import CostRecipe, cost_assumption_table, cost_variants
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import (
     era_losses,
     eras,
     fall_tests,
+    loss_by,
     shares_by,
     study_period,
 )
@@ -19,16 +20,16 @@ from colmem.studies.remember import remember
 from colmem.studies.simulations import FITTED_STEPS, Specification, simulate_variants
 from colmem.studies.validation import VARIANT_ENGINE
 
-CRITICAL_T = stats.norm.ppf(0.95)  # one-sided, at 5%
 BASE = "Base"
 SAME_RULE = "Unit commitment in both periods"
+SHORT_STOPS = "No start after a short stop"
 DROUGHT_KEPT = "August 2009 to February 2010 kept"
 
 
 @dataclass(frozen=True)
 class Alternative:
     """`kind` is `input` for a stand-in within its plausible range, `method` for another
-    definition of the loss, and `what-if` for an input that the evidence rejects.
+    definition of the loss, and `what-if` for an extreme outside that range.
     """
 
     kind: str
@@ -50,12 +51,24 @@ def alternatives() -> dict[str, Alternative]:
         values = limits["high"].where(limits.index.str.contains("ramp") != tight, limits["low"])
         return market(Recipe(dict(values), without=FITTED_STEPS))
 
+    def supply(end: str) -> Specification:
+        shares = assumption_table()[end].filter(regex="small_plant|run_of_river|thermal_delivered")
+        return market(Recipe(dict(shares), without=FITTED_STEPS))
+
+    fuel = cost_assumption_table()["low"][
+        ["gas.price_multiplier", "gas.transport_usd_mbtu", "coal.price_multiplier"]
+    ]
     cases = {BASE: Alternative("base", base)}
     for name, costs in cost_variants().items():
         cases[name] = Alternative(
             "input" if costs.plausible else "what-if", replace(base, costs=costs)
         )
     return cases | {
+        "Cheap gas and coal, no transport": Alternative(
+            "input", replace(base, costs=CostRecipe(dict(fuel)))
+        ),
+        "Less supply": Alternative("input", supply("low")),
+        "More supply": Alternative("input", supply("high")),
         "Flexible thermal units": Alternative("input", unit_limits(tight=False)),
         "Inflexible thermal units": Alternative("input", unit_limits(tight=True)),
         "Availability holes left empty": Alternative(
@@ -69,6 +82,7 @@ def alternatives() -> dict[str, Alternative]:
         SAME_RULE: Alternative(
             "method", replace(base, market=replace(base.market, rule="commitment"))
         ),
+        SHORT_STOPS: Alternative("method", replace(base, bridge_stops=True)),
         DROUGHT_KEPT: Alternative("method", base, keep_drought=True),
     }
 
@@ -91,7 +105,11 @@ def table_7(daily: pd.DataFrame, *, keep_drought: bool = False) -> dict[str, flo
     """
     before, after = era_losses(daily, keep_drought=keep_drought)
     tests = fall_tests(daily, keep_drought=keep_drought)
-    excess = shares_by(daily, eras(daily.index, keep_drought=keep_drought))["hydro_excess"]
+    groups = eras(daily.index, keep_drought=keep_drought)
+    excess, starts = (
+        shares_by(daily, groups)["hydro_excess"],
+        loss_by(daily, groups)["from_startups"],
+    )
     plain, robust = tests.iloc[0], tests.iloc[-1]
     return {
         "before": before.mean(),
@@ -101,6 +119,8 @@ def table_7(daily: pd.DataFrame, *, keep_drought: bool = False) -> dict[str, flo
         "p": plain["p"],
         "hac_error": robust["standard_error"],
         "hac_t": robust["t"],
+        "hac_p": robust["p"],
+        "fall_from_startups": starts["before"] - starts["after"],
         "hydro_excess_before": excess["before"],
         "hydro_excess_after": excess["after"],
     }
