@@ -22,6 +22,7 @@ from colmem.studies.validation import VARIANT_ENGINE
 
 BASE = "Base"
 SAME_RULE = "Unit commitment in both periods"
+CHEAP_FUEL = "Cheap gas and coal, no transport"
 SHORT_STOPS = "No start after a short stop"
 DROUGHT_KEPT = "August 2009 to February 2010 kept"
 
@@ -64,9 +65,7 @@ def alternatives() -> dict[str, Alternative]:
             "input" if costs.plausible else "what-if", replace(base, costs=costs)
         )
     return cases | {
-        "Cheap gas and coal, no transport": Alternative(
-            "input", replace(base, costs=CostRecipe(dict(fuel)))
-        ),
+        CHEAP_FUEL: Alternative("input", replace(base, costs=CostRecipe(dict(fuel)))),
         "Less supply": Alternative("input", supply("low")),
         "More supply": Alternative("input", supply("high")),
         "Flexible thermal units": Alternative("input", unit_limits(tight=False)),
