@@ -29,6 +29,7 @@ def _theme() -> alt.theme.ThemeConfig:
                 "titleFontWeight": "normal",
             },
             "axisX": {"grid": False},
+            "axisTemporal": {"format": "%b %Y", "tickCount": 7},
             "legend": {"orient": "top", "labelFontSize": 12, "labelLimit": 260, "columns": 3},
             "line": {"strokeWidth": 1.5},
             "range": {"category": [BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY]},

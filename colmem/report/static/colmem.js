@@ -25,5 +25,8 @@
   }
 
   new MutationObserver(draw).observe(root, { attributeFilter: ["data-theme"] });
+  // Vega refits a chart only when the window resizes, but a sidebar can change the column too.
+  const refit = new ResizeObserver(() => window.dispatchEvent(new Event("resize")));
+  refit.observe(document.querySelector("article.bd-article"));
   draw();
 })();
