@@ -1,6 +1,7 @@
 """The `colmem` command. Each subcommand imports what it needs, to start quickly."""
 
 import argparse
+import io
 import json
 import logging
 import os
@@ -179,6 +180,8 @@ def _store_folder(arguments: Arguments) -> Path:
 def _output(path: Path | None) -> Iterator[TextIO]:
     """Standard output, or a file that keeps its old content unless the command succeeds."""
     if path is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # the same bytes as in a file, in any locale
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         yield sys.stdout
         return
     if path.exists() and not path.is_file():  # a device or a pipe must not be replaced

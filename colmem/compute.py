@@ -13,6 +13,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -156,10 +157,13 @@ def run_tasks(
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             keep(*running.pop(future), future.result())
 
+    # Drawn before the progress bar opens, so that bad input gives its message alone.
+    tasks = iter(tasks)
+    first = list(islice(tasks, 1))
     with ExitStack() as stack:
         executor, slots = stack.enter_context(_executor(workers, total))
         progress = stack.enter_context(tqdm(desc=title, total=total, mininterval=1))
-        for place, task in enumerate(tasks):
+        for place, task in enumerate(chain(first, tasks)):
             key = _key(function.__name__, (source, task))
             if (frames := cache.read(key)) is not None:
                 results[place] = frames

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -93,6 +94,25 @@ def test_bad_input_exits_2_with_one_line_and_keeps_the_old_output(
     assert message in line
     assert (tmp_path / "out.csv").read_text() == "earlier work"
     assert not list(tmp_path.glob(".*partial"))
+
+
+def test_an_export_is_utf_8_in_any_locale(make_store):
+    command = [sys.executable, "-m", "colmem", "export", "plants"]
+    settings = {
+        "COLMEM_STORE": str(make_store(plants=lambda rows: rows).path),
+        "PYTHONIOENCODING": "ascii",
+    }
+    run = subprocess.run(command, env=os.environ | settings, capture_output=True, check=True)
+    assert "OPERACIÓN" in run.stdout.decode()
+
+
+def test_a_day_in_a_hole_gives_one_line(make_store, capsys):
+    store = make_store(bids=lambda rows: rows[rows["date"] != "2009-08-01"])
+    capsys.readouterr()
+    dates = ["--from", "2009-08-01", "--to", "2009-08-02"]
+    assert main(["replay", *dates, "--store", str(store.path)]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "bids has nothing usable for 2009-08-01" in line
 
 
 def test_a_missing_table_is_named(make_store, capsys):
