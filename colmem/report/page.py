@@ -29,9 +29,10 @@ def announce(store: Store) -> None:
     """Tell the reader, if so, that what follows comes from a simulated market."""
     if input_label(store) == "simulated":
         notice = (
-            "```{warning}\n**From here on, this page is simulated.** It was built on the demo "
-            "market, so its figures show how the method works and say nothing about Colombia. "
-            "`make replicate` builds it on the operator's data.\n```"
+            "```{warning}\n**From here on, this page is simulated**, except where it speaks of "
+            "the real market. It was built on the demo market, whose figures show how the method "
+            "works and say nothing about Colombia. `make replicate` builds it on the operator's "
+            "data.\n```"
         )
         display(Markdown(notice))
 
