@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-KWH_PER_MWH = 1000
+from colmem.dispatch.problem import KWH_PER_MWH
 
 
 def marginal_cost(

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.costs.marginal import KWH_PER_MWH, marginal_cost
+from colmem.costs.marginal import marginal_cost
+from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.cost_assumptions import CostRecipe, cost_assumption_table, cost_variants

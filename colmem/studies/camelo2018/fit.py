@@ -100,9 +100,9 @@ def production_costs(store: Store) -> pd.DataFrame:
         output = plant_generation(store, days[0], days[-1]).output_mwh
         cost = simulation.cost_cop_kwh.reindex_like(output)
         daily = simulation.daily.loc[days]
-        unit_cost = (output * cost).sum(axis=1).resample("D").sum() / output.where(
-            cost.notna()
-        ).sum(axis=1).resample("D").sum()
+        priced = output.where(cost.notna())
+        spent, produced = (f.sum(axis=1).resample("D").sum() for f in (priced * cost, priced))
+        unit_cost = spent / produced
         energy_kwh = KWH_PER_MWH * (daily["real_hydro_mwh"] + daily["real_thermal_mwh"])
         simulated = daily["real_cost_cop"] - daily["real_startup_cop"]
         return (
