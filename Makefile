@@ -18,7 +18,7 @@ ifdef ARCHIVE
 else
 	$(BIN)/colmem fetch --store "$(STORE)"
 endif
-	$(BIN)/python -m colmem.report.results "$(STORE)"
+	$(BIN)/python -m colmem.report.results "$(STORE)" $(ONLY)
 	COLMEM_STORE="$(STORE)" $(BUILD)
 
 test: .venv/installed-dev

@@ -1,6 +1,5 @@
 """Long jobs: a cache that resumes, and the workers that fill it."""
 
-import hashlib
 import io
 import logging
 import os
@@ -22,6 +21,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from colmem.cluster import connect
+from colmem.digests import source_digest
 from colmem.errors import InputError
 from colmem.paths import PACKAGE
 
@@ -45,25 +45,6 @@ class Workers:
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"jobs is {self.jobs}: it must be 1 or more.")
-
-
-def files_digest(root: Path, files: Iterable[Path]) -> str:
-    """A hash of the files' names below `root` and of their contents."""
-    digest = hashlib.sha256()
-    for file in sorted(files):
-        digest.update(file.relative_to(root).as_posix().encode())
-        digest.update(hashlib.sha256(file.read_bytes()).digest())
-    return digest.hexdigest()
-
-
-@cache
-def source_digest(*layers: str) -> str:
-    """A hash of the source of some layers: folders or files of the package, or `.` for all."""
-    files: list[Path] = []
-    for layer in layers:
-        path = (PACKAGE / layer).resolve(strict=True)
-        files += path.rglob("*.py") if path.is_dir() else [path]
-    return files_digest(PACKAGE, files)
 
 
 @dataclass(frozen=True)
@@ -140,9 +121,9 @@ def run_tasks(
 ) -> list[Frames]:
     """`function` of each task, in order, from the cache where it is there.
 
-    The key is the task and the source of `layers`, so a task must hold all its inputs. Tasks are
-    drawn only as workers come free, and each result is cached here as it arrives: memory holds
-    few inputs, an interrupted run resumes, and a cluster needs no shared disk.
+    The key is the task and the source of `layers` with all that they import, so a task must hold
+    all its inputs. Tasks are drawn only as workers come free, and each result is cached here as it
+    arrives: memory holds few inputs, a stopped run resumes, and a cluster needs no shared disk.
     """
     source = source_digest(*layers)
     results: dict[int, Frames] = {}

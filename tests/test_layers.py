@@ -3,8 +3,9 @@ import ast
 from colmem.paths import PACKAGE
 
 LAYERS = [
-    *("__init__", "errors", "paths", "cluster", "compute", "market", "dispatch"),
-    *("costs", "scenarios", "welfare", "inputs", "demo", "studies", "report", "cli", "__main__"),
+    *("__init__", "errors", "paths", "digests", "cluster", "compute", "market", "dispatch"),
+    *("costs", "output", "bidding", "capacity", "scenarios", "welfare", "inputs", "demo"),
+    *("studies", "report", "cli", "__main__"),
 ]
 
 

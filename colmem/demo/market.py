@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 
-from colmem.compute import source_digest
 from colmem.demo.tables import publish
 from colmem.demo.trading import trade
+from colmem.digests import source_digest
 from colmem.errors import InputError
 from colmem.market import Store, import_frames
 from colmem.paths import user_cache
@@ -43,7 +43,7 @@ def simulate_market(
 
 def demo_store(seed: int = 0) -> Store:
     """The store of `simulate_market(seed)`, made on first use and again when its code changes."""
-    folder = user_cache() / "demo" / f"{seed}-{source_digest('demo', 'dispatch', 'market')[:16]}"
+    folder = user_cache() / "demo" / f"{seed}-{source_digest('demo/market.py', 'market')[:16]}"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(folder.with_suffix(".lock")):
         try:

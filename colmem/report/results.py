@@ -3,8 +3,12 @@
 `make replicate` runs this module on the real store. Nothing else writes the folder.
 """
 
+import io
 import logging
 import sys
+import time
+from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -15,31 +19,60 @@ from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.scorecard import score
 from colmem.studies import generation_checks, validation
-from colmem.studies.camelo2018.findings import days_lacking, findings, result_tables
+from colmem.studies.finding import published_table
 
 log = logging.getLogger(__name__)
 
 RESULTS = DATA / "results"
+MARKET = "market"
 
 
-def write_results(store: Store, folder: Path = RESULTS) -> None:
-    """Compute every table first, so that a failure leaves the old results whole."""
+def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = ()) -> None:
+    """Rewrite the results of `parts`: `market` or the keys of papers, and by default all.
+
+    Each part is computed whole before it is written, so a failure leaves its old results.
+    """
     if input_label(store) == "simulated":
         raise InputError(f"{store.path} holds simulated data, which is never scored.")
-    if lacking := days_lacking(store):
-        log.warning(
-            "%s lacks %d days of 2006-2012, so %s is left as it was.", store.path, lacking, folder
-        )
-        return
-    tables = {
-        "scorecard": score(findings(store)),
+    known = [MARKET, *published_table()["paper"].unique()]
+    if unknown := sorted(set(parts) - set(known)):
+        raise InputError(f"There are no results for {unknown}: choose from {known}.")
+    for part in parts or known:
+        began = time.monotonic()
+        # The market's pages rest on the same days as Camelo et al.
+        study = import_module(f"colmem.studies.{'camelo2018' if part == MARKET else part}.findings")
+        if lacking := study.days_lacking(store):
+            log.warning("%s lacks %d days, so the results of %s stay.", store.path, lacking, part)
+            continue
+        if part == MARKET:
+            tables = _market_tables(store)
+        else:
+            tables = study.result_tables(store)
+            tables["scorecard"] = _scorecard_with(score(study.findings(store), part), folder)
+        tables["provenance"] = _provenance(folder, [part, *tables], store.fingerprint())
+        _write(tables, folder)
+        print(f"{part}: {time.monotonic() - began:.0f} s", file=sys.stderr)
+
+
+def _market_tables(store: Store) -> dict[str, pd.DataFrame]:
+    return {
         "replay_by_year": validation.errors_by_year(store).reset_index(),
         "replay_by_part": validation.errors_by_part(store).reset_index(),
         "replay_by_step": validation.errors_by_step(store).reset_index(),
         **generation_checks.result_tables(store),
-        **result_tables(store),
     }
-    tables["provenance"] = _provenance(folder, list(tables), store.fingerprint())
+
+
+def _scorecard_with(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """One paper's new rows among the others', which keep their digits by staying text."""
+    path = folder / "scorecard.csv"
+    sources = [*[path] * path.exists(), io.StringIO(rows.to_csv(index=False))]
+    both = pd.concat(pd.read_csv(source, dtype=str, index_col="id") for source in sources)
+    latest = both[~both.index.duplicated(keep="last")]
+    return latest.loc[published_table().index.intersection(latest.index)].reset_index()
+
+
+def _write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         partial = folder / f"{name}.partial"
@@ -48,7 +81,7 @@ def write_results(store: Store, folder: Path = RESULTS) -> None:
 
 
 def _provenance(folder: Path, written: list[str], fingerprint: str) -> pd.DataFrame:
-    """The data behind each table. One that this store cannot give keeps its own fingerprint."""
+    """The data behind each part and table. One that was not rewritten keeps its fingerprint."""
     path = folder / "provenance.csv"
     known = dict(pd.read_csv(path, dtype=str).to_numpy()) if path.exists() else {}
     rows = sorted((known | dict.fromkeys(written, fingerprint)).items())
@@ -61,7 +94,7 @@ def read_result(name: str) -> pd.DataFrame:
 
 if __name__ == "__main__":
     try:
-        write_results(Store(Path(sys.argv[1])))
+        write_results(Store(Path(sys.argv[1])), parts=sys.argv[2:])
     except InputError as error:
         print(f"colmem: {error}", file=sys.stderr)
         sys.exit(2)

@@ -28,21 +28,22 @@ def verdict(kind: str, published: str, finding: Finding) -> str:
     return "same direction" if finding.claim_holds else "differs"
 
 
-def score(findings: Iterable[Finding]) -> pd.DataFrame:
-    """One row for each published number."""
+def score(findings: Iterable[Finding], paper: str) -> pd.DataFrame:
+    """One row for each published number of a paper."""
     published = published_table()
+    published = published[published["paper"] == paper]
     by_id = {finding.id: finding for finding in findings}
     if odd := sorted(set(published.index) ^ set(by_id)):
         raise ValueError(f"Findings and published numbers do not pair up: {odd}")
     rows = []
-    for key, paper in published.iterrows():
+    for key, number in published.iterrows():
         finding = by_id[str(key)]
         if finding.inputs == "simulated":
             raise InputError(f"{key} rests on simulated data, which is never scored.")
-        outcome = verdict(paper["kind"], paper["published"], finding)
+        outcome = verdict(number["kind"], number["published"], finding)
         if outcome in ("differs", "not testable") and not finding.note:
             raise ValueError(f"{key} is '{outcome}' and needs a note that says why.")
-        rows.append({**paper, **vars(finding), "verdict": outcome})
+        rows.append({**number, **vars(finding), "verdict": outcome})
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

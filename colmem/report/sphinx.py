@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from colmem import __version__
-from colmem.compute import files_digest, source_digest
+from colmem.digests import files_digest, source_digest
 from colmem.paths import DATA
 from colmem.report.page import BUILDING, open_store
 

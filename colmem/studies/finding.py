@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -27,4 +28,43 @@ class Finding:
 
 def published_table() -> pd.DataFrame:
     """The papers' numbers by id, as text with their printed digits."""
-    return pd.read_csv(DATA / "published.csv", dtype=str, index_col="id")
+    files = sorted(DATA.glob("published*.csv"))
+    return pd.concat(pd.read_csv(file, dtype=str, index_col="id") for file in files)
+
+
+@dataclass(frozen=True)
+class Published:
+    """One paper's printed numbers, by their ids less the paper's prefix."""
+
+    paper: str
+
+    @cached_property
+    def _numbers(self) -> dict[str, float]:
+        table = published_table()
+        rows = table.loc[table["paper"] == self.paper, "published"]
+        return {str(key).removeprefix(f"{self.paper}."): float(text) for key, text in rows.items()}
+
+    def __call__(self, key: str) -> float:
+        """NaN if the paper has no such number."""
+        return self._numbers.get(key, math.nan)
+
+    def within(self, exhibit: str) -> list[str]:
+        """What follows the exhibit in its ids, such as `2006_real` for `t3`."""
+        prefix = f"{exhibit}."
+        return [key.removeprefix(prefix) for key in self._numbers if key.startswith(prefix)]
+
+    def column(self, pattern: str, rows: pd.Index) -> pd.Series:
+        """A column of a printed table: `pattern` with each row's name in place of `{}`."""
+        return pd.Series([self(pattern.format(row)) for row in rows], rows)
+
+    def beside(self, ours: pd.DataFrame, patterns: dict[str, str]) -> pd.DataFrame:
+        """Our table, with the paper's column before each of ours that `patterns` names."""
+        columns = {}
+        for name, values in ours.items():
+            if name in patterns:
+                title = "published" if name == "ours" else f"published_{name}"
+                columns[title] = self.column(patterns[str(name)], ours.index)
+            columns[str(name)] = values
+            if name == "ours":
+                columns["difference"] = values - columns["published"]
+        return pd.DataFrame(columns)

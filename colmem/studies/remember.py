@@ -4,23 +4,26 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from colmem.compute import Cache, Frames, files_digest, source_digest
+from colmem.compute import Cache, Frames
+from colmem.digests import files_digest, layer_of, source_digest
 from colmem.market import Store
 from colmem.paths import DATA
-
-LAYERS = ("market", "dispatch", "costs", "scenarios.py", "welfare.py", "inputs", "studies")
 
 
 def remember_frames(
     store: Store, name: str, parameters: object, compute: Callable[[], Frames]
 ) -> Frames:
-    """The key is coarse: the whole store, the library and `data/`. Finer caches lie beneath."""
-    data = files_digest(DATA, DATA.glob("*.csv"))
-    inputs = store.fingerprint(), source_digest(*LAYERS), data, parameters
-    return Cache.of_store(store.path).remember(name, inputs, compute)
+    """Keyed on the whole store, `data/`, and the module of `compute` with all that it imports."""
+    return Cache.of_store(store.path).remember(name, _inputs(store, parameters, compute), compute)
 
 
 def remember(
     store: Store, name: str, parameters: object, compute: Callable[[], pd.DataFrame]
 ) -> pd.DataFrame:
-    return remember_frames(store, name, parameters, lambda: {name: compute()})[name]
+    inputs = _inputs(store, parameters, compute)
+    return Cache.of_store(store.path).remember(name, inputs, lambda: {name: compute()})[name]
+
+
+def _inputs(store: Store, parameters: object, compute: Callable[[], object]) -> object:
+    source = source_digest("market", layer_of(compute.__module__) or ".")
+    return store.fingerprint(), source, files_digest(DATA, DATA.glob("*.csv")), parameters

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 Cleared = tuple[pd.Timestamp, Day, Clearing]
 
-LAYERS = ("dispatch", "inputs", "studies/months.py", "studies/replay.py")
+LAYERS = ("studies/replay.py",)
 RULES = ("in_force", "auction", "commitment")
 PRICE_COLUMNS = ["marginal_price_cop_kwh", "uplift_cop_kwh", "spot_price_cop_kwh"]
 

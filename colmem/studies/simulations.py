@@ -20,10 +20,7 @@ from colmem.scenarios import Outcome
 from colmem.studies.months import WARM_UP, Month, Period
 from colmem.studies.replay import Variant
 
-LAYERS = (
-    *("dispatch", "costs", "scenarios.py", "welfare.py", "inputs"),
-    *("studies/months.py", "studies/replay.py", "studies/simulations.py"),
-)
+LAYERS = ("studies/simulations.py",)
 # Steps of the replay that were fitted to prices, and that the paper's model does not have.
 FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
 WATER_RULES = ("camelo", "decastro", "bid")

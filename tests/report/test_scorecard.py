@@ -8,6 +8,8 @@ from colmem.report.results import RESULTS
 from colmem.report.scorecard import COLUMNS, score, verdict
 from colmem.studies.finding import Finding, published_table
 
+PAPER = "camelo2018"
+
 
 @pytest.mark.parametrize(
     ("kind", "published", "ours", "claim_holds", "expected"),
@@ -27,22 +29,22 @@ def test_verdicts(kind, published, ours, claim_holds, expected):
 
 
 def every(**fields):
-    return [Finding(key, **fields) for key in published_table().index]
+    return [Finding(key, **fields) for key in published_table().query("paper == @PAPER").index]
 
 
 def test_simulated_findings_are_never_scored():
     with pytest.raises(InputError, match="simulated"):
-        score(every(ours=1.0, inputs="simulated", note="why"))
+        score(every(ours=1.0, inputs="simulated", note="why"), PAPER)
 
 
 def test_a_published_number_cannot_be_left_out():
     with pytest.raises(ValueError, match="pair up"):
-        score(every(ours=1.0, inputs="proxy", note="why")[1:])
+        score(every(ours=1.0, inputs="proxy", note="why")[1:], PAPER)
 
 
 def test_a_difference_needs_its_cause():
     with pytest.raises(ValueError, match="needs a note"):
-        score(every(ours=-1e9, inputs="proxy"))
+        score(every(ours=-1e9, inputs="proxy"), PAPER)
 
 
 def test_the_committed_scorecard_has_the_published_numbers():

@@ -9,7 +9,7 @@ import pandas as pd
 from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.camelo2018 import appendices, efficiency, fit, robustness
-from colmem.studies.camelo2018.published import PAPER, published, published_keys
+from colmem.studies.camelo2018.published import PAPER, published
 from colmem.studies.finding import Finding
 from colmem.studies.plant_costs import startup_fit
 from colmem.studies.validation import daily_prices, replay_label
@@ -90,7 +90,7 @@ def _table_2(store: Store) -> Iterator[Finding]:
     if not fit.generation_is_observed(store):
         note = "It needs ideal generation by plant. Ours is reconstructed from the same bids."
         yield from (
-            Finding(f"t2.{key}", math.nan, "proxy", note=note) for key in published_keys("t2")
+            Finding(f"t2.{key}", math.nan, "proxy", note=note) for key in published.within("t2")
         )
         return
     for frequency, measure, ours, theirs in _cells(fit.table_2(store)):
@@ -125,7 +125,7 @@ def _tables_3_to_6(store: Store) -> Iterator[Finding]:
         "little. The cause of our differences was not found."
     )
     costs = efficiency.costs_by_period(daily)
-    for key in published_keys("t5"):
+    for key in published.within("t5"):
         period, column = key.split("_", 1)
         yield Finding(f"t5.{key}", costs[column][period], label, note=note)
 
@@ -149,7 +149,7 @@ def _table_7(store: Store) -> Iterator[Finding]:
         f"The claim is a fall that is significant at 1%, against a published t of "
         f"{published('t7.t')}. Allowing for serial correlation, our t is {ours['hac_t']:.2f}."
     )
-    for name in published_keys("t7"):
+    for name in published.within("t7"):
         holds, note = (rejects, test_note) if name in ("t", "p") else (falls, fall_note)
         ends = [*spread[name], ours[name]]
         label = efficiency.simulation_label(store)
@@ -158,7 +158,7 @@ def _table_7(store: Store) -> Iterator[Finding]:
 
 def _table_b2(store: Store) -> Iterator[Finding]:
     r2 = startup_fit(store).query("observed")["r2"]
-    for plant in published_keys("b2"):
+    for plant in published.within("b2"):
         if plant in r2:
             note = "The fuel prices supplied may not be the paper's."
             yield Finding(f"b2.{plant}", r2[plant], "observed", note=note)

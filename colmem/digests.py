@@ -1,0 +1,58 @@
+"""Hashes of data files and of the library's source, which caches are keyed on."""
+
+import ast
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from colmem.paths import PACKAGE
+
+
+def files_digest(root: Path, files: Iterable[Path]) -> str:
+    """A hash of the files' names below `root` and of their contents."""
+    digest = hashlib.sha256()
+    for file in sorted(files):
+        digest.update(file.relative_to(root).as_posix().encode())
+        digest.update(hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()
+
+
+@cache
+def source_digest(*layers: str) -> str:
+    """A hash of some folders or files of the package, and of all that they import from it."""
+    return files_digest(PACKAGE, source_files(*layers))
+
+
+def source_files(*layers: str) -> set[Path]:
+    """`market` counts only if it is named: a task that holds its inputs reads no store."""
+    pending: list[Path] = []
+    for layer in layers:
+        path = (PACKAGE / layer).resolve(strict=True)
+        pending += path.rglob("*.py") if path.is_dir() else [path]
+    files: set[Path] = set()
+    while pending:
+        if (file := pending.pop()) not in files:
+            files.add(file)
+            pending += [path for path in _imported(file) if PACKAGE / "market" not in path.parents]
+    return files
+
+
+def layer_of(module: str) -> str | None:
+    """The file of a module of the package, as `source_digest` names it."""
+    package, *parts = module.split(".")
+    stem = "/".join(parts)
+    names = (f"{stem}.py", f"{stem}/__init__.py") if package == "colmem" and parts else ()
+    return next((name for name in names if (PACKAGE / name).is_file()), None)
+
+
+@cache
+def _imported(file: Path) -> tuple[Path, ...]:
+    layers: list[str | None] = []
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            layers += [layer_of(name.name) for name in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            module = node.module
+            layers += [layer_of(f"{module}.{one.name}") or layer_of(module) for one in node.names]
+    return tuple(PACKAGE / layer for layer in layers if layer)

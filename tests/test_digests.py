@@ -1,0 +1,22 @@
+from colmem.digests import layer_of, source_files
+from colmem.paths import PACKAGE
+
+
+def names(*layers):
+    return {file.relative_to(PACKAGE).as_posix() for file in source_files(*layers)}
+
+
+def test_a_key_follows_imports_and_no_further():
+    used = names("studies/replay.py")
+    assert {"inputs/days.py", "inputs/startups.py", "dispatch/fast/search.py"} <= used
+    assert not {"inputs/generation.py", "studies/validation.py", "market/store.py"} & used
+
+
+def test_the_market_counts_when_named():
+    assert "market/readers/dates.py" in names("market", "studies/replay.py")
+
+
+def test_only_the_packages_modules_are_layers():
+    assert layer_of("colmem.dispatch") == "dispatch/__init__.py"
+    assert layer_of("colmem.dispatch.Day") is None
+    assert layer_of("numpy.compute") is None
