@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from colmem.demo.fleet import BIDDERS, FLEET, THERMAL
 from colmem.inputs.grids import HOURS
@@ -15,6 +14,8 @@ def wander(
     rng: np.random.Generator, shape: int | tuple[int, int], persistence: float
 ) -> np.ndarray:
     """AR(1) noise along the first axis, with a long-run variance of one."""
+    from scipy.signal import lfilter  # a second's import, which a page with a store can skip
+
     shocks = rng.standard_normal(shape) * np.sqrt(1 - persistence**2)
     return lfilter([1], [1, -persistence], shocks, axis=0)
 

@@ -105,10 +105,16 @@ def variant_prices(
     start: pd.Timestamp | None = None,
     end: pd.Timestamp | None = None,
 ) -> pd.DataFrame:
-    """The daily mean spot price under each named variant, on the days that can be cleared."""
+    """The daily mean spot price under each named variant, on the days that can be cleared.
+
+    A simulated market only shows the method, so there the last two months are enough.
+    """
 
     def compute() -> pd.DataFrame:
         period = Period.within(store, start, end)
+        if input_label(store) == "simulated":
+            month_before = period.end.replace(day=1) - pd.offsets.MonthBegin()
+            period = Period.within(store, max(period.start, month_before), end)
         runs = replay_variants(period, list(variants.values()))
         daily = [daily_mean(hourly["spot_price_cop_kwh"]) for hourly in runs]
         return pd.concat(daily, axis=1, keys=list(variants)).dropna()

@@ -7,6 +7,7 @@ from scipy import stats
 
 from colmem.inputs.assumptions import Recipe, assumption_table
 from colmem.inputs.costs import CostRecipe, cost_assumption_table, cost_variants
+from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import (
     era_losses,
@@ -86,11 +87,18 @@ def alternatives() -> dict[str, Alternative]:
     }
 
 
+def _alternatives_for(store: Store) -> dict[str, Alternative]:
+    """A simulated market only shows the method, so there a few are enough."""
+    cases = alternatives()
+    shown = (BASE, CHEAP_FUEL, SAME_RULE, DROUGHT_KEPT)
+    return {name: cases[name] for name in shown} if input_label(store) == "simulated" else cases
+
+
 def alternative_accounts(store: Store) -> pd.DataFrame:
     """`Simulation.daily` under each alternative, indexed by its name and the date."""
 
     def compute() -> pd.DataFrame:
-        cases = {name: case for name, case in alternatives().items() if not case.keep_drought}
+        cases = {name: c for name, c in _alternatives_for(store).items() if not c.keep_drought}
         runs = simulate_variants(study_period(store), [c.specification for c in cases.values()])
         accounts = dict(zip(cases, runs, strict=True))
         return pd.concat(accounts | {DROUGHT_KEPT: accounts[BASE]}, names=["alternative"])
@@ -131,7 +139,7 @@ def falls(store: Store) -> pd.DataFrame:
     rows = {
         name: {"kind": case.kind}
         | table_7(pd.DataFrame(accounts.loc[name]), keep_drought=case.keep_drought)
-        for name, case in alternatives().items()
+        for name, case in _alternatives_for(store).items()
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("alternative")
 
