@@ -1,4 +1,4 @@
-"""The market on its bids and on its costs, day by day (Camelo et al. 2018, §4)."""
+"""The real market beside its benchmark, by day (Camelo et al. §4; de Castro et al. §6)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,6 +17,7 @@ from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
 from colmem.scenarios import Outcome
+from colmem.studies.generation import plant_generation
 from colmem.studies.months import WARM_UP, Month, Period
 from colmem.studies.replay import Variant
 
@@ -34,6 +35,8 @@ class Specification:
     thermal cost (`decastro`), or not at all (`bid`). With `shared_state` the benchmark starts each
     day where the market on bids stood, instead of following its own path. With `bridge_stops` a
     stop shorter than the unit's minimum down time, as the auction can make, costs no start.
+    With `observed` the real side is ideal generation by plant instead of a simulation on bids.
+    With `thermal_only` the benchmark leaves hydro output as it was.
     """
 
     market: Variant = field(default_factory=lambda: Variant(Recipe(without=FITTED_STEPS)))
@@ -41,6 +44,8 @@ class Specification:
     water: str = "camelo"
     shared_state: bool = False
     bridge_stops: bool = False
+    observed: bool = False
+    thermal_only: bool = False
 
     def __post_init__(self) -> None:
         if self.water not in WATER_RULES:
@@ -50,7 +55,8 @@ class Specification:
 @dataclass(frozen=True)
 class Simulation:
     """`daily` has, for `real_` and `competitive_`: `hydro_mwh`, `thermal_mwh`, `unserved_mwh`,
-    `hydro_cop`, `thermal_cop` (with start-ups), `startup_cop`, `cost_cop` and `price_cop_kwh`.
+    `hydro_cop`, `thermal_cop` (with start-ups), `startup_cop`, `cost_cop`, `price_cop_kwh` and
+    `uplift_cop_kwh`. An observed side has NaN for the last two.
     `cost_cop_kwh` is each plant's marginal cost or value of water, by hour.
     """
 
@@ -65,6 +71,7 @@ class _MonthCosts:
     specification: Specification
     marginal_cop_kwh: np.ndarray
     startup_cop: np.ndarray
+    observed_mw: np.ndarray | None  # the same rows, by hour
 
 
 @dataclass(frozen=True)
@@ -77,10 +84,10 @@ class _RealDay:
 def simulate(
     period: Period, specification: Specification, workers: Workers | None = None
 ) -> Simulation:
-    costs = _costs(period, specification)
+    costs, observed = _costs(period, specification), _observed(period, [specification])
     months = period.run(
         _simulate_month,
-        lambda month: _align(month, specification, costs),
+        lambda month: _align(month, specification, costs, observed),
         LAYERS,
         "Simulating",
         workers,
@@ -92,10 +99,12 @@ def simulate_variants(
     period: Period, specifications: Sequence[Specification], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The daily frame of each, without the second step of the price before the reform."""
-    costs = [_costs(period, one) for one in specifications]
+    by_recipe = {repr(one.costs): one for one in specifications}
+    costs = {recipe: _costs(period, one) for recipe, one in by_recipe.items()}
+    observed = _observed(period, specifications)
 
     def settings(month: Month) -> list[_MonthCosts]:
-        return [_align(month, *pair) for pair in zip(specifications, costs, strict=True)]
+        return [_align(month, one, costs[repr(one.costs)], observed) for one in specifications]
 
     months = period.run(_vary_month, settings, LAYERS, "Simulating", workers)
     return [period.join(months, str(place)) for place in range(len(specifications))]
@@ -106,7 +115,15 @@ def _costs(period: Period, specification: Specification) -> PlantCosts:
     return plant_costs(period.store, first, period.end, specification.costs)
 
 
-def _align(month: Month, specification: Specification, costs: PlantCosts) -> _MonthCosts:
+def _observed(period: Period, specifications: Sequence[Specification]) -> pd.DataFrame:
+    if not any(one.observed for one in specifications):
+        return pd.DataFrame()
+    return plant_generation(period.store, None, period.end).output_mwh
+
+
+def _align(
+    month: Month, specification: Specification, costs: PlantCosts, observed: pd.DataFrame
+) -> _MonthCosts:
     plants = np.concatenate([record.plants for record in month.records])
     dates = pd.DatetimeIndex([r.date for r in month.records]).repeat(
         [len(r.plants) for r in month.records]
@@ -121,12 +138,24 @@ def _align(month: Month, specification: Specification, costs: PlantCosts) -> _Mo
     thermal = np.concatenate([record.thermal for record in month.records])
     if (gaps := thermal & np.isnan(marginal + startup)).any():
         raise InputError(f"{plants[gaps][0]} bids on {dates[gaps][0].date()} but has no cost.")
-    return _MonthCosts(specification, marginal, startup)
+    observed_mw = _month_output_mw(month, observed) if specification.observed else None
+    return _MonthCosts(specification, marginal, startup, observed_mw)
+
+
+def _month_output_mw(month: Month, observed: pd.DataFrame) -> np.ndarray:
+    hours = hours_of(pd.DatetimeIndex([record.date for record in month.records]))
+    rows = observed.index.get_indexer(hours)
+    if (rows < 0).any():
+        raise InputError(f"There is no generation by plant for {hours[rows < 0][0].date()}.")
+    # A plant that never produced has the place -1, which is the added column of zeros.
+    padded = np.pad(observed.iloc[rows].to_numpy(), [(0, 0), (0, 1)]).clip(min=0)
+    days = zip(np.split(padded, len(month.records)), month.records, strict=True)
+    return np.vstack([mw.T[observed.columns.get_indexer(pd.Index(r.plants))] for mw, r in days])
 
 
 def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
     month, costs = task
-    daily, hourly = _compare(month, costs, _on_bids(month, costs, two_step_price=True))
+    daily, hourly = _compare(month, costs, _real_days(month, costs, two_step_price=True))
     days = [pd.DataFrame(cost, columns=plants) for plants, cost in hourly]
     time = hours_of(pd.DatetimeIndex(daily.index))
     return {"daily": daily, "cost_cop_kwh": pd.concat(days).set_axis(time)}
@@ -134,26 +163,30 @@ def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
 
 def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
     month, variants = task
-    cleared: dict[tuple[str, bytes], list[_RealDay]] = {}
+    cleared: dict[tuple[str, bool, bytes], list[_RealDay]] = {}
     frames = {}
     for place, costs in enumerate(variants):
         # Most variants change only marginal costs, which the market on bids never sees.
-        key = repr(costs.specification.market), costs.startup_cop.tobytes()
+        specification = costs.specification
+        key = repr(specification.market), specification.observed, costs.startup_cop.tobytes()
         if key not in cleared:
-            cleared[key] = _on_bids(month, costs, two_step_price=False)
+            cleared[key] = _real_days(month, costs, two_step_price=False)
         frames[str(place)], _ = _compare(month, costs, cleared[key])
     return frames
 
 
-def _on_bids(month: Month, costs: _MonthCosts, two_step_price: bool) -> list[_RealDay]:
+def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> list[_RealDay]:
     market = costs.specification.market
+    observed = None if costs.observed_mw is None else _by_day(month, costs.observed_mw)
     days: list[_RealDay] = []
     for (record, follows), startup_cop in zip(
         month.in_order(), _by_day(month, costs.startup_cop), strict=True
     ):
         states = days[-1].outcome.final_state if follows else {}
         day = build_day(replace(record, startup_cop=startup_cop), market.recipe, states)
-        if market.commits(record.date):
+        if observed is not None:
+            day, outcome = scenarios.as_observed(day, observed[len(days)].T)
+        elif market.commits(record.date):
             outcome = scenarios.centralized_commitment(day, market.engine)
         else:
             priced = two_step_price and record.date >= month.first
@@ -172,10 +205,15 @@ def _compare(
     for (record, follows), marginal_cop_kwh, real in zip(
         month.in_order(), _by_day(month, costs.marginal_cop_kwh), real_days, strict=True
     ):
+        if specification.shared_state and record.date < month.first:
+            continue  # the benchmark has no state of its own to warm up
         if specification.shared_state or not follows:
             states = real.states
         cost = _hourly_costs(record, marginal_cop_kwh, real.outcome, specification.water)
-        best = scenarios.competitive_benchmark(real.day, cost, states, specification.market.engine)
+        day = real.day
+        if specification.thermal_only:
+            day = scenarios.thermal_only(day, real.outcome)
+        best = scenarios.competitive_benchmark(day, cost, states, specification.market.engine)
         if record.date >= month.first:
             rows[record.date] = _accounts(
                 "real", real.day, real.outcome, real.states, cost, specification.bridge_stops
@@ -228,5 +266,6 @@ def _accounts(
         "startup_cop": startup_cop,
         "cost_cop": energy_cop.sum() + startup_cop,
         "price_cop_kwh": outcome.spot_price_cop_kwh.mean(),
+        "uplift_cop_kwh": outcome.uplift_cop_kwh,
     }
     return {f"{scenario}_{name}": float(value) for name, value in accounts.items()}

@@ -1,0 +1,102 @@
+"""§6a: observed generation beside the competitive benchmark, under each set of definitions."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from colmem.compute import Frames
+from colmem.inputs.costs import CostRecipe, cost_variants
+from colmem.inputs.labels import input_label
+from colmem.market import Store
+from colmem.studies.camelo2018.efficiency import study_period
+from colmem.studies.remember import remember, remember_frames
+from colmem.studies.simulations import Simulation, Specification, simulate, simulate_variants
+from colmem.studies.validation import VARIANT_ENGINE
+
+# §4c has no levies in thermal cost and caps water by thermal cost. App. C indexes start-up prices
+# to fuel, and App. A starts each day from the real dispatch of the day before.
+NO_LEVIES = {"levy_multiplier": 0}
+REPORT = Specification(
+    costs=CostRecipe(NO_LEVIES, startup_method="decastro"),
+    water="decastro",
+    shared_state=True,
+    observed=True,
+)
+BASE = "Base"
+THERMAL_ONLY = "Thermal plants only"
+SHORT_STOPS = "No start after a short stop"
+INPUTS = ("Cheap gas", "Dear gas", "Cheap coal", "Dear coal", "Cheap start-ups", "Dear start-ups")
+# What Camelo et al. define otherwise, of the things that change a dispatch.
+ON_BIDS = "Real side simulated on bids"
+LEVIES = "Levies in thermal cost"
+WATER_BY_BIDS = "Water capped by thermal bids"
+REGRESSED_STARTS = "Start-up prices by regression"
+OWN_STATE = "Benchmark keeps its own state"
+DEFINITIONS = (ON_BIDS, LEVIES, WATER_BY_BIDS, REGRESSED_STARTS, OWN_STATE)
+# Simulated data only show the method, so the variants take a month on each side of the reform.
+DEMO_MONTHS = ("2009-07", "2010-03")
+
+
+def redefined(*definitions: str) -> Specification:
+    """The report's specification with some of Camelo et al.'s definitions, by the fast engine."""
+    return Specification(
+        market=replace(REPORT.market, engine=VARIANT_ENGINE),
+        costs=CostRecipe(
+            {} if LEVIES in definitions else NO_LEVIES,
+            startup_method="camelo" if REGRESSED_STARTS in definitions else "decastro",
+        ),
+        water="camelo" if WATER_BY_BIDS in definitions else "decastro",
+        shared_state=OWN_STATE not in definitions,
+        observed=ON_BIDS not in definitions,
+    )
+
+
+def up_to(definition: str) -> str:
+    """The name of the variant that takes every definition as far as this one."""
+    return definition if definition == DEFINITIONS[0] else f"Up to: {definition}"
+
+
+def variants() -> dict[str, Specification]:
+    base = redefined()
+    cases = {BASE: base, THERMAL_ONLY: replace(base, thermal_only=True)}
+    for name in INPUTS:
+        values = {**cost_variants()[name].values, **NO_LEVIES}
+        cases[name] = replace(base, costs=replace(base.costs, values=values))
+    cases[SHORT_STOPS] = replace(base, bridge_stops=True)
+    for count, name in enumerate(DEFINITIONS, start=1):
+        cases[name] = redefined(name)
+        cases[up_to(name)] = redefined(*DEFINITIONS[:count])
+    return cases
+
+
+def is_demo(store: Store) -> bool:
+    return input_label(store) == "simulated"
+
+
+def benchmark(store: Store) -> Simulation:
+    """The all-resources benchmark, by the exact engine, or on simulated data by the fast one."""
+
+    def compute() -> Frames:
+        return vars(simulate(study_period(store), redefined() if is_demo(store) else REPORT))
+
+    return Simulation(**remember_frames(store, "decastro2013_benchmark", None, compute))
+
+
+def variant_accounts(store: Store) -> dict[str, pd.DataFrame]:
+    """`Simulation.daily` under each of `variants`."""
+    cases = variants()
+
+    def compute() -> pd.DataFrame:
+        periods = [whole := study_period(store)]
+        if is_demo(store):
+            months = map(pd.Period, DEMO_MONTHS)
+            periods = [
+                replace(whole, start=month.start_time, end=month.end_time.normalize())
+                for month in months
+            ]
+        runs = [simulate_variants(period, list(cases.values())) for period in periods]
+        joined = map(pd.concat, zip(*runs, strict=True))
+        return pd.concat(dict(zip(cases, joined, strict=True)), names=["variant"])
+
+    accounts = remember(store, "decastro2013_variants", None, compute)
+    return {name: pd.DataFrame(accounts.loc[name]) for name in cases}
