@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.demo.fleet import AGC_MW, BIDDERS, FLEET, HYDRO, REGULATOR, THERMAL
+from colmem.demo.plant_tests import draw_tests
 from colmem.demo.trading import History
 from colmem.demo.world import VOM_USD_MWH
 from colmem.inputs.days import REFORM
@@ -25,6 +26,7 @@ def publish(history: History, rng: np.random.Generator) -> Tables:
         _plants(history)
         | _energy(history, rng)
         | _offers(history)
+        | _unit_hours(history, rng.spawn(1)[0])
         | _water(history.conditions)
         | _economy(history)
         | _costs(history.conditions)
@@ -129,14 +131,20 @@ def _offers(history: History) -> Tables:
     tables = {
         "offers": offers.join(FLEET["fuel"], on="plant").assign(configuration=1),
         "offer_plant_hours": _long(declared, "plant", minimum_output_mw=minimum, agc_offer_mw=agc),
-        "offer_unit_hours": _long(
-            declared, "unit", availability_mw=declared, agc_offer_mw=agc, test_mw=0 * agc
-        ),
     }
     if not startup.empty:
         prices = _long(startup, "plant", startup_cop=startup, startup_usd=startup_usd)
         tables["startup_prices"] = prices.assign(configuration=1)
     return tables
+
+
+def _unit_hours(history: History, rng: np.random.Generator) -> Tables:
+    """On every day, unlike the other offer tables, so that plant tests can be studied."""
+    declared = _hourly(history.declared_mw[BIDDERS.index])
+    agc = _constant(declared.index, AGC_MW * (BIDDERS.index.to_series() == REGULATOR))
+    test_mw = draw_tests(declared.index, BIDDERS.index, rng) * BIDDERS["capacity_mw"] / 2
+    rows = _long(declared, "unit", availability_mw=declared, agc_offer_mw=agc, test_mw=test_mw)
+    return {"offer_unit_hours": rows}
 
 
 def _water(conditions: pd.DataFrame) -> Tables:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from colmem.compute import Frames
-from colmem.inputs.costs import CostRecipe, cost_variants
+from colmem.inputs.costs import CostRecipe, cost_assumption_table
 from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import study_period
@@ -24,8 +24,15 @@ REPORT = Specification(
 )
 BASE = "Base"
 THERMAL_ONLY = "Thermal plants only"
-SHORT_STOPS = "No start after a short stop"
-INPUTS = ("Cheap gas", "Dear gas", "Cheap coal", "Dear coal", "Cheap start-ups", "Dear start-ups")
+CHEAP_FUEL = "Cheap fuel"
+FUEL = ("gas.price_multiplier", "gas.transport_usd_mbtu", "coal.price_multiplier")
+# The assumptions that each variant moves, and to which end of their plausible ranges.
+INPUTS = {
+    CHEAP_FUEL: (FUEL, "low"),
+    "Dear fuel": (FUEL, "high"),
+    "Cheap start-ups": (("startup_multiplier",), "low"),
+    "Dear start-ups": (("startup_multiplier",), "high"),
+}
 # What Camelo et al. define otherwise, of the things that change a dispatch.
 ON_BIDS = "Real side simulated on bids"
 LEVIES = "Levies in thermal cost"
@@ -59,10 +66,9 @@ def up_to(definition: str) -> str:
 def variants() -> dict[str, Specification]:
     base = redefined()
     cases = {BASE: base, THERMAL_ONLY: replace(base, thermal_only=True)}
-    for name in INPUTS:
-        values = {**cost_variants()[name].values, **NO_LEVIES}
+    for name, (moved, end) in INPUTS.items():
+        values = {key: cost_assumption_table()[end][key] for key in moved} | NO_LEVIES
         cases[name] = replace(base, costs=replace(base.costs, values=values))
-    cases[SHORT_STOPS] = replace(base, bridge_stops=True)
     for count, name in enumerate(DEFINITIONS, start=1):
         cases[name] = redefined(name)
         cases[up_to(name)] = redefined(*DEFINITIONS[:count])
