@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from colmem.compute import Frames
+from colmem.compute import Frames, Workers
 from colmem.inputs.costs import CostRecipe, cost_assumption_table
 from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import study_period
+from colmem.studies.months import Period
 from colmem.studies.remember import remember, remember_frames
 from colmem.studies.simulations import Simulation, Specification, simulate, simulate_variants
 from colmem.studies.validation import VARIANT_ENGINE
@@ -40,8 +41,13 @@ WATER_BY_BIDS = "Water capped by thermal bids"
 REGRESSED_STARTS = "Start-up prices by regression"
 OWN_STATE = "Benchmark keeps its own state"
 DEFINITIONS = (ON_BIDS, LEVIES, WATER_BY_BIDS, REGRESSED_STARTS, OWN_STATE)
-# Simulated data only show the method, so the variants take a month on each side of the reform.
-DEMO_MONTHS = ("2009-07", "2010-03")
+# Simulated data only show the method. The benchmark takes a year of them, and the variants a
+# month before the reform and the first that Camelo et al. keep after it.
+DEMO_YEAR = pd.Timestamp("2009-04-01"), pd.Timestamp("2010-03-31")
+DEMO_MONTHS = (
+    (pd.Timestamp("2009-07-01"), pd.Timestamp("2009-07-31")),
+    (pd.Timestamp("2010-03-01"), pd.Timestamp("2010-03-31")),
+)
 
 
 def redefined(*definitions: str) -> Specification:
@@ -79,28 +85,31 @@ def is_demo(store: Store) -> bool:
     return input_label(store) == "simulated"
 
 
+def workers_for(store: Store) -> Workers:
+    """The demo's days take less time than starting a worker does."""
+    return Workers(jobs=1 if is_demo(store) else None)
+
+
 def benchmark(store: Store) -> Simulation:
     """The all-resources benchmark, by the exact engine, or on simulated data by the fast one."""
 
     def compute() -> Frames:
-        return vars(simulate(study_period(store), redefined() if is_demo(store) else REPORT))
+        if is_demo(store):
+            return vars(simulate(Period.within(store, *DEMO_YEAR), redefined(), workers_for(store)))
+        return vars(simulate(study_period(store), REPORT))
 
     return Simulation(**remember_frames(store, "decastro2013_benchmark", None, compute))
 
 
 def variant_accounts(store: Store) -> dict[str, pd.DataFrame]:
-    """`Simulation.daily` under each of `variants`."""
-    cases = variants()
+    """`Simulation.daily` under each of `variants`. The demo's costs are known, so do not vary."""
+    demo = is_demo(store)
+    cases = {name: case for name, case in variants().items() if not (demo and name in INPUTS)}
 
     def compute() -> pd.DataFrame:
-        periods = [whole := study_period(store)]
-        if is_demo(store):
-            months = map(pd.Period, DEMO_MONTHS)
-            periods = [
-                replace(whole, start=month.start_time, end=month.end_time.normalize())
-                for month in months
-            ]
-        runs = [simulate_variants(period, list(cases.values())) for period in periods]
+        months = [Period.within(store, *month) for month in DEMO_MONTHS]
+        periods = months if demo else [study_period(store)]
+        runs = [simulate_variants(p, list(cases.values()), workers_for(store)) for p in periods]
         joined = map(pd.concat, zip(*runs, strict=True))
         return pd.concat(dict(zip(cases, joined, strict=True)), names=["variant"])
 

@@ -86,8 +86,8 @@ def _shares(store: Store) -> Iterator[Finding]:
         )
         yield Finding(f"s6c.{period}_real", share["real"], observed, note=note)
         note = (
-            "The claim is that thermal plants produce less than in the benchmark. By how much "
-            "depends on fuel prices."
+            "The claim is that thermal plants produce less than in the benchmark. Our gap is "
+            "smaller, even with cheap fuel."
         )
         ours, label = share["competitive"], simulation_label(store)
         holds = ours > share["real_of_bidders"]
@@ -107,7 +107,8 @@ def _price_gaps(store: Store) -> Iterator[Finding]:
 def _losses(store: Store) -> Iterator[Finding]:
     daily, label = benchmark(store).daily, simulation_label(store)
     notes = {
-        "energy": "Our fuel prices are stand-ins, and the loss grows as they fall.",
+        "energy": "Our benchmark moves far less output to thermal plants. Fuel prices and the "
+        "plants that cap the value of water are stand-ins, but the cause was not isolated.",
         "total": "Starts counted in reconstructed generation are too many, and fuel and start-up "
         "prices are stand-ins.",
     }

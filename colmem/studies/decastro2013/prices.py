@@ -6,7 +6,13 @@ from colmem.errors import InputError
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 from colmem.studies.accuracy import daily_mean, price_errors
-from colmem.studies.decastro2013.benchmarks import DEMO_MONTHS, benchmark, is_demo, redefined
+from colmem.studies.decastro2013.benchmarks import (
+    DEMO_MONTHS,
+    benchmark,
+    is_demo,
+    redefined,
+    workers_for,
+)
 from colmem.studies.decastro2013.descriptives import INDUSTRY_COST, PRICE, hourly_measures
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
@@ -30,18 +36,18 @@ def validation_prices(store: Store) -> pd.DataFrame:
     def compute() -> pd.DataFrame:
         start, end = VALIDATION_WINDOW[0], VALIDATION_WINDOW[-1]
         if is_demo(store):
-            start = pd.Timestamp(DEMO_MONTHS[-1])
-            end = start + pd.offsets.MonthEnd()
+            start, end = DEMO_MONTHS[-1]
         period = Period.within(store, start, end)
         if period.start > period.end:
             raise InputError(
                 f"{store.path}: there are no bids from {start.date()} to {end.date()}, on which "
                 "de Castro et al.'s model is validated."
             )
+        workers = workers_for(store)
         columns = {
             "observed": observed_prices(store, start, end),
-            "replayed": replay_market(store, period.start, period.end).hourly,
-            "unfitted": replay_variants(period, [redefined().market])[0],
+            "replayed": replay_market(store, period.start, period.end, workers=workers).hourly,
+            "unfitted": replay_variants(period, [redefined().market], workers)[0],
         }
         return pd.DataFrame({name: prices[MARGINAL] for name, prices in columns.items()})
 

@@ -60,7 +60,7 @@ def bridge(accounts: Accounts) -> pd.DataFrame:
 
 def alternatives(accounts: Accounts) -> pd.DataFrame:
     """§6f's ratios without and with start-ups, its test, and the benchmark's thermal share."""
-    kinds = {BASE: "base", **dict.fromkeys(INPUTS, "input")}
+    kinds = {BASE: "base", **{name: "input" for name in INPUTS if name in accounts}}
     kinds |= dict.fromkeys((THERMAL_ONLY, *DEFINITIONS), "method")
     rows = {}
     for name, kind in kinds.items():
