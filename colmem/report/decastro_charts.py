@@ -94,4 +94,7 @@ def views(monthly: dict[str, pd.DataFrame], episodes: pd.DataFrame) -> alt.Layer
     )
     bands = _climate_bands(episodes, next(iter(monthly.values())).index)
     title = alt.Title(alt.ExprRef("view"), anchor="start", fontSize=12)
-    return alt.LayerChart(layer=[bands, lines, _reform_rule()], title=title).add_params(view)
+    # The legend grows and shrinks with the view, so the layout must be redone.
+    fit = alt.AutoSizeParams(type="fit-x", contains="padding", resize=True)
+    chart = alt.LayerChart(layer=[bands, lines, _reform_rule()], title=title, autosize=fit)
+    return chart.add_params(view)
