@@ -1,0 +1,183 @@
+"""One plant's regression, checked and reduced to the triangular factor of its columns."""
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.output.terms import CONSTANT, POSITIVE, POSITIVE_ABOVE_COP_KWH, power_name, shifts
+
+COLLINEAR_BELOW = 1e-8  # the share of a column's length that those before it leave unexplained
+CHUNK_ROWS = 1024
+
+
+@dataclass(frozen=True)
+class Design:
+    """Columns in the order: exogenous terms, instruments, markup terms, output.
+
+    The markup terms are powers of standardised markups, and `to_paper` turns coefficients on
+    them into coefficients on the powers of COP/kWh.
+    """
+
+    plant: str
+    used: np.ndarray  # by hour offered
+    columns: np.ndarray  # by hour used
+    factor: np.ndarray  # R of their QR decomposition, which has the same cross-products
+    terms: list[str]
+    exogenous: int
+    instruments: int
+    to_paper: np.ndarray
+    dropped: list[str]
+    rows_lost_to_holes: int
+    rows_lost_to_lags: int
+
+    @property
+    def regressors(self) -> np.ndarray:
+        """The places of `terms` among the columns."""
+        first_markup = self.exogenous + self.instruments
+        return np.r_[: self.exogenous, first_markup : self.columns.shape[1] - 1]
+
+    @property
+    def projected(self) -> int:
+        """How many leading columns the regressors are projected on: for OLS, themselves."""
+        return self.exogenous + self.instruments if self.instruments else len(self.terms)
+
+
+def build_design(
+    plant: str,
+    output_mwh: pd.Series,
+    markup_cop_kwh: pd.Series,
+    controls: pd.DataFrame,
+    *,
+    order: int,
+    instruments: pd.DataFrame | None = None,
+    positive_is_endogenous: bool = False,
+    drop_redundant: bool = False,
+) -> Design:
+    """De Castro et al. (2013), eq. 2, with each markup term to the power `order`.
+
+    The arguments share an index of whole days. An instrument that adds nothing is left out. With
+    `drop_redundant` so is a control or a positive-markup flag, which is otherwise an error.
+    """
+    excluded = pd.DataFrame(index=output_mwh.index) if instruments is None else instruments
+    if not all(
+        map(markup_cop_kwh.index.equals, (output_mwh.index, controls.index, excluded.index))
+    ):
+        raise InputError(f"{plant}: output, markup, controls and instruments cover other hours.")
+    markups = shifts(markup_cop_kwh)
+    present = np.isfinite(output_mwh.to_numpy() + markup_cop_kwh.to_numpy())
+    present &= np.isfinite(controls.to_numpy()).all(axis=1)
+    used = present & np.isfinite(markups.to_numpy()).all(axis=1)
+    used &= np.isfinite(excluded.to_numpy(float)).all(axis=1)
+
+    names = [power_name(str(term), p) for term in markups for p in range(1, order + 1)]
+    positive = (markup_cop_kwh > POSITIVE_ABOVE_COP_KWH).to_frame(POSITIVE)
+    before, after = ([], [positive]) if positive_is_endogenous else ([positive], [])
+    given_frames = [controls, *before, excluded, *after]
+    labels = [*(str(name) for frame in given_frames for name in frame), *names]
+    exogenous = controls.shape[1] + len(before)
+    first_markup = exogenous + excluded.shape[1]
+    if used.sum() <= len(labels):
+        raise InputError(
+            f"{plant}: {used.sum()} of {len(used)} hours have output, a markup, its lags and any "
+            f"instruments. That is too few for the terms {', '.join(map(str, markups))} and "
+            "the controls."
+        )
+
+    powers, expansions = zip(
+        *(_powers(values[used], order) for values in markups.to_numpy().T), strict=True
+    )
+    parts = [frame.to_numpy(float)[used] for frame in given_frames]
+    columns = np.column_stack([*parts, *powers, output_mwh.to_numpy()[used]])
+    factor = _factor(columns)
+
+    kept = _independent(factor, list(range(exogenous)))
+    dropped = [labels[i] for i in range(exogenous) if i not in kept]
+    markup_places = list(range(first_markup, len(labels)))
+    regressors = _independent(factor, kept + markup_places)
+    collinear = [labels[i] for i in markup_places if i not in regressors]
+    if collinear := collinear + ([] if drop_redundant else dropped):
+        raise InputError(
+            f"{plant}: the terms {', '.join(collinear)} are constant or collinear with earlier "
+            "ones. Use a longer sample or fewer terms."
+        )
+    informative = _independent(factor, kept + list(range(exogenous, first_markup)))[len(kept) :]
+    if instruments is not None and len(informative) < len(markup_places):
+        raise InputError(
+            f"{plant}: {len(informative)} independent instruments cannot identify the "
+            f"{len(markup_places)} terms {labels[first_markup]} to {labels[-1]}."
+        )
+
+    terms = [labels[i] for i in regressors]
+    places = [*kept, *informative, *markup_places, len(labels)]
+    return Design(
+        plant=plant,
+        used=used,
+        columns=columns if len(places) == columns.shape[1] else columns[:, places],
+        factor=triangular(factor[:, places]),
+        terms=terms,
+        exogenous=len(kept),
+        instruments=len(informative),
+        to_paper=_to_paper(plant, terms, expansions),
+        dropped=dropped,
+        rows_lost_to_holes=int((~present).sum()),
+        rows_lost_to_lags=int((present & ~used).sum()),
+    )
+
+
+def standard_powers(series: pd.DataFrame, order: int) -> pd.DataFrame:
+    """Each column standardised and raised to the powers 1 to `order`, for use as instruments."""
+    columns: dict[str, np.ndarray] = {}
+    for name, values in series.items():
+        powers = _powers(values.to_numpy(float), order)[0].T
+        columns |= {power_name(str(name), p): power for p, power in enumerate(powers, start=1)}
+    return pd.DataFrame(columns, series.index)
+
+
+def triangular(columns: np.ndarray) -> np.ndarray:
+    """R of the QR decomposition."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
+def _powers(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Powers of the standardised values, and each one's coefficients on 1, x, x² and so on."""
+    known = values[np.isfinite(values)]
+    centre, scale = (known.mean(), known.std()) if len(known) else (0.0, 0.0)
+    if scale <= COLLINEAR_BELOW * abs(centre):
+        scale = np.inf  # so that a constant gives zeros, and not its rounding errors magnified
+    expansion = [
+        [comb(p, k) * (-centre) ** max(p - k, 0) / scale**p for p in range(1, order + 1)]
+        for k in range(order + 1)
+    ]
+    return np.vander((values - centre) / scale, order + 1, True)[:, 1:], np.array(expansion)
+
+
+def _to_paper(plant: str, terms: list[str], expansions: tuple[np.ndarray, ...]) -> np.ndarray:
+    if CONSTANT not in terms:
+        raise InputError(f"{plant}: the controls need a column of ones named {CONSTANT}.")
+    matrix, order = np.eye(len(terms)), expansions[0].shape[1]
+    for i, expansion in enumerate(expansions):
+        first = len(terms) - order * (len(expansions) - i)
+        own = slice(first, first + order)
+        matrix[terms.index(CONSTANT), own], matrix[own, own] = expansion[0], expansion[1:]
+    return matrix
+
+
+def _factor(columns: np.ndarray) -> np.ndarray:
+    # Chunks that fit the processor's cache make this several times faster than one QR.
+    starts = range(0, len(columns), CHUNK_ROWS)
+    return triangular(np.vstack([triangular(columns[i : i + CHUNK_ROWS]) for i in starts]))
+
+
+def _independent(factor: np.ndarray, places: list[int]) -> list[int]:
+    """Those of the columns that the ones before them do not span."""
+    places = [i for i in places if factor[:, i].any()]
+    while True:
+        chosen = factor[:, places]
+        unexplained = abs(triangular(chosen).diagonal())
+        spanned = unexplained <= COLLINEAR_BELOW * np.linalg.norm(chosen, axis=0)
+        if not spanned.any():
+            return places
+        del places[spanned.argmax()]

@@ -1,0 +1,1 @@
+"""De Castro, Oren and Riascos (2013), §5: the econometric evaluation."""

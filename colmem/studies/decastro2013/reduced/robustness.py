@@ -1,0 +1,79 @@
+"""The mixed counterfactual again: on dates with no reform, and on other costs."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from colmem.inputs.costs import CostRecipe, cost_variants
+from colmem.inputs.days import REFORM
+from colmem.market import Store
+from colmem.output.regression import coefficients, r2
+from colmem.studies.decastro2013.reduced.counterfactuals import (
+    hourly_cost_cop,
+    loss_pct,
+    predicted_mwh,
+    scaled_to_demand,
+)
+from colmem.studies.decastro2013.reduced.models import designs, price_paths
+from colmem.studies.decastro2013.reduced.panel import PAPER_COSTS, Panel, study_panel
+from colmem.studies.decastro2013.reduced.settings import Settings, settings
+from colmem.studies.remember import remember
+
+FUEL_VARIANTS = ("Cheap gas", "Dear gas", "No gas transport", "Cheap coal", "Dear coal")
+WITH_LEVIES = "With CERE and FAZNI"
+PLACEBO_MONTHS = 3  # between placebos, and the least that follows one
+
+
+def mixed_result(panel: Panel, chosen: Settings, reform: pd.Timestamp) -> dict[str, float]:
+    """Both models fitted before `reform`, and the loss from then to the panel's end."""
+    after = panel.hours >= reform
+    terms, fit = {}, {}
+    for design in designs(panel.before(reform)):
+        terms[design.plant], fit[design.plant] = coefficients(design), r2(design)
+    price = np.where(after, price_paths(panel, chosen, reform).mean(axis=0), panel.price_cop_kwh)
+    output = predicted_mwh(panel, terms, price)
+    actual, base, scaled = (
+        hourly_cost_cop(panel, one)[after].sum()
+        for one in (panel.output_mwh, output, scaled_to_demand(output, panel.output_mwh))
+    )
+    return {
+        "loss_pct": loss_pct(actual, base),
+        "scaled_loss_pct": loss_pct(actual, scaled),
+        "mean_r2": pd.Series(fit).mean(),
+    }
+
+
+def placebos(store: Store) -> pd.DataFrame:
+    """By date of a pretended reform, the loss from then until the real one."""
+
+    def compute() -> pd.DataFrame:
+        panel, chosen = study_panel(store).before(REFORM), settings(store)
+        months = pd.date_range(panel.hours[0], panel.hours[-1], freq="MS")
+        first = math.ceil(chosen.placebo_training_share * len(months))
+        dates = months[first : 1 - PLACEBO_MONTHS : PLACEBO_MONTHS]
+        rows = [mixed_result(panel, chosen, date) for date in dates]
+        columns = ["loss_pct", "scaled_loss_pct"]
+        return pd.DataFrame(rows, dates.rename("pretended_reform"), columns)
+
+    return remember(store, "decastro_placebos", None, compute)
+
+
+def other_costs(store: Store) -> pd.DataFrame:
+    """One change at a time. Generation stays as it is."""
+
+    def compute() -> pd.DataFrame:
+        variants = cost_variants()
+        recipes = {
+            name: replace(variants[name], values={**variants[name].values, **PAPER_COSTS})
+            for name in FUEL_VARIANTS
+        }
+        recipes[WITH_LEVIES] = CostRecipe(PAPER_COSTS | {"levy_multiplier": 1})
+        rows = {
+            name: mixed_result(study_panel(store, recipe), settings(store), REFORM)
+            for name, recipe in recipes.items()
+        }
+        return pd.DataFrame.from_dict(rows, "index").rename_axis("costs")
+
+    return remember(store, "decastro_other_costs", None, compute)

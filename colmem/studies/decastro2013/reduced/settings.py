@@ -1,0 +1,40 @@
+"""The choices that the report leaves open, and how much is drawn."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from colmem.inputs.labels import input_label
+from colmem.market import Store
+from colmem.paths import DATA
+
+DEMO_PATHS, DEMO_DRAWS = 20, 40  # fewer, so that the demo book builds quickly
+
+
+@dataclass(frozen=True)
+class Settings:
+    paths: int
+    hac_hours: int
+    block_days: int
+    draws: int
+    seed: int
+    placebo_training_share: float
+
+
+def assumptions() -> pd.DataFrame:
+    """Each choice with its alternatives and its reason."""
+    return pd.read_csv(DATA / "decastro2013_reduced_assumptions.csv", index_col="name")
+
+
+def settings(store: Store) -> Settings:
+    values = assumptions()["value"]
+    chosen = Settings(
+        paths=int(values["paths"]),
+        hac_hours=int(values["hac_hours"]),
+        block_days=int(values["block_days"]),
+        draws=int(values["draws"]),
+        seed=int(values["seed"]),
+        placebo_training_share=float(values["placebo_training_share"]),
+    )
+    simulated = input_label(store) == "simulated"
+    return replace(chosen, paths=DEMO_PATHS, draws=DEMO_DRAWS) if simulated else chosen
