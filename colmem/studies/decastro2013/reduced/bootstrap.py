@@ -19,6 +19,7 @@ from colmem.studies.decastro2013.reduced.counterfactuals import (
     hourly_cost_cop,
     loss_pct,
     predictions_mwh,
+    prices_of,
 )
 from colmem.studies.decastro2013.reduced.models import model_designs, price_model, price_paths
 from colmem.studies.decastro2013.reduced.panel import Panel, study_panel
@@ -40,19 +41,18 @@ def loss_draws(store: Store) -> pd.DataFrame:
         )
         mean_path = price_paths(panel, chosen).mean(axis=0)
         simulated = mean_path + _price_changes_cop_kwh(panel, fit_weights[:, before])
-        observed = np.broadcast_to(panel.price_cop_kwh.to_numpy(), simulated.shape)
 
         lead_in = split - HOURS  # one day, for the lags
         late, weights = panel.rows(slice(lead_in, None)), sum_weights[:, after]
         given = controls(late.climate, calendar=True)
+        prices = {name: prices_of(name, late, simulated[:, lead_in:]) for name in COUNTERFACTUALS}
         cost_cop = {name: np.zeros(chosen.draws) for name in COUNTERFACTUALS}
         for model in dict.fromkeys(COUNTERFACTUALS.values()):
             for design in model_designs(store, sample, model, mean_path):
                 terms = refit_by_block(design, before, fit_weights)
                 cop_mwh = KWH_PER_MWH * late.cost_cop_kwh[design.plant].fillna(0).to_numpy()
                 for name in (name for name, own in COUNTERFACTUALS.items() if own == model):
-                    prices = (observed if name == "observed" else simulated)[:, lead_in:]
-                    outputs = predictions_mwh(late, given, design.plant, terms, prices)
+                    outputs = predictions_mwh(late, given, design.plant, terms, prices[name])
                     cost_cop[name] += [
                         (output * cop_mwh)[HOURS:] @ weight
                         for output, weight in zip(outputs, weights, strict=True)

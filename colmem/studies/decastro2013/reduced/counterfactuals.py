@@ -27,6 +27,13 @@ OVER_RESULTS, SCALED = "Averaged over results", "Scaled to meet demand"
 NO_CEILING, NO_BOUNDS = "No ceiling at capacity", "No bounds"
 
 
+def prices_of(counterfactual: str, panel: Panel, paths_cop_kwh: np.ndarray) -> np.ndarray:
+    """Each path, with the observed price in the hours for which the counterfactual takes that."""
+    simulated = (panel.hours >= REFORM) & (counterfactual != "observed")
+    simulated |= MODELS[COUNTERFACTUALS[counterfactual]].simulated_prices
+    return np.where(simulated, paths_cop_kwh, panel.price_cop_kwh)
+
+
 def predictions_mwh(
     panel: Panel,
     given: pd.DataFrame,
@@ -109,15 +116,11 @@ def accounts(store: Store) -> Frames:
 def _outputs(store: Store, panel: Panel) -> Iterator[tuple[str, str, pd.DataFrame]]:
     yield ACTUAL, BASE, panel.output_mwh
     estimates = fits(store)["coefficients"].set_index("term")
-    paths, observed = price_paths(panel, settings(store)), panel.price_cop_kwh.to_numpy()
-    after = panel.hours >= REFORM
+    paths = price_paths(panel, settings(store))
     for name, model in COUNTERFACTUALS.items():
         rows = estimates[estimates["model"] == model]
         terms = {str(plant): own["estimate"] for plant, own in rows.groupby("plant")}
-        if name == "observed":
-            prices = observed[None]
-        else:
-            prices = np.where(after | MODELS[model].simulated_prices, paths, observed)
+        prices = prices_of(name, panel, paths)
         mean = prices.mean(axis=0)
         base = predicted_mwh(panel, terms, mean)
         yield name, BASE, base

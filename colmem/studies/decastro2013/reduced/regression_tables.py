@@ -21,6 +21,16 @@ TABLES = {
     "t4": ("flexible_simulated", None),
     "e1": ("inflows", None),
 }
+FIRST_STAGE_NAMES = {
+    "instruments": "Instruments, median",
+    "lowest_single_f": "Lowest F of a single term, median",
+    "cragg_donald_f": "Cragg-Donald F, median",
+    "kleibergen_paap_f": "Kleibergen-Paap F, median",
+    "r2": "R² of the IV residuals, median",
+    "mean_second_stage_r2": "R² of a separate second stage, mean",
+    "every_single_f_strong": f"Plants where every single F is {WEAK_BELOW_F} or more",
+    **{verdict: f"Plants {verdict}" for verdict in (UNIDENTIFIED, WEAK, STRONG)},
+}
 
 
 def coefficient_table(store: Store, table: str) -> pd.DataFrame:
@@ -41,6 +51,12 @@ def coefficient_table(store: Store, table: str) -> pd.DataFrame:
         "sum_of_hac_errors": sums["hac_error"],
     }
     return pd.DataFrame(columns).join(by_term[["significant", "significant_hac"]].sum())
+
+
+def in_scientific_notation(table: pd.DataFrame) -> pd.DataFrame:
+    """For the polynomials, whose coefficients span a dozen orders of magnitude."""
+    numbers = table.select_dtypes(float)
+    return table.assign(**numbers.map("{:.2e}".format, na_action="ignore").to_dict("series"))
 
 
 def model_table(store: Store) -> pd.DataFrame:
