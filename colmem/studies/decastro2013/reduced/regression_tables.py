@@ -55,8 +55,8 @@ def coefficient_table(store: Store, table: str) -> pd.DataFrame:
 
 def in_scientific_notation(table: pd.DataFrame) -> pd.DataFrame:
     """For the polynomials, whose coefficients span a dozen orders of magnitude."""
-    numbers = table.select_dtypes(float)
-    return table.assign(**numbers.map("{:.2e}".format, na_action="ignore").to_dict("series"))
+    text = table.select_dtypes(float).map("{:.2e}".format, na_action="ignore")
+    return text.join(table.select_dtypes(int))
 
 
 def model_table(store: Store) -> pd.DataFrame:
@@ -72,7 +72,8 @@ def model_table(store: Store) -> pd.DataFrame:
         **{name: plants[name].sum() for name in ("rows", "lost_to_holes", "lost_to_lags")},
         "plants_with_a_term_dropped": plants["dropped"].agg(lambda names: (names != "").sum()),
     }
-    return pd.DataFrame(columns).reindex(list(MODELS)).rename_axis("model")
+    fitted = pd.Index([model for model in MODELS if model in plants.groups], name="model")
+    return pd.DataFrame(columns, fitted)
 
 
 def first_stage_table(store: Store) -> pd.DataFrame:
