@@ -91,6 +91,10 @@ def _energy(history: History, rng: np.random.Generator) -> Tables:
     # Each firm sells last week's mean output forward, to one retailer.
     by_firm = output.T.groupby(FLEET["agent"]).sum().T
     sales = 0.75 * _hourly(by_firm.resample("D").mean().rolling(7, min_periods=1).mean())
+    # Obligations add up to demand. A dry year leaves hydro less firm than thermal plants.
+    firm_mw = FLEET["capacity_mw"] * np.where(FLEET["technology"] == "thermal", 0.9, 0.45)
+    shares = _constant(exports_mwh.index, firm_mw / firm_mw.sum())
+    firm_energy_mwh = shares.mul(generation_mwh - exports_mwh, axis=0)
     by_technology = output.T.groupby(FLEET["technology"]).sum().T
     return {
         "spot_price": history.prices["spot_price_cop_kwh"].reset_index(),
@@ -103,6 +107,8 @@ def _energy(history: History, rng: np.random.Generator) -> Tables:
         "contract_purchases": _tidy(
             sales.sum(axis=1).to_frame("LUZC"), "contract_purchases_mwh", "agent"
         ),
+        "net_contracts": _tidy(sales, "net_contracts_mwh", "agent"),
+        "firm_energy": _tidy(firm_energy_mwh, "firm_energy_mwh"),
         "daily_demand": pd.DataFrame(
             {
                 "demand_mwh": generation_mwh - exports_mwh,

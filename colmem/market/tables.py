@@ -138,6 +138,18 @@ _ALL = [
         _hourly_energy("contract_purchases_mwh", "Contract purchases"),
     ),
     _table(
+        "net_contracts",
+        "Your own net forward positions: each agent's sales and retail load, less its purchases",
+        [TIME, AGENT],
+        Column("net_contracts_mwh", "float64", "MWh", "Net position", "hole", -100_000, 100_000),
+    ),
+    _table(
+        "firm_energy",
+        "Each plant's firm-energy obligation under the reliability charge",
+        [DATE, PLANT],
+        _daily_energy("firm_energy_mwh", "The day's obligation"),
+    ),
+    _table(
         "monthly_prices",
         "The scarcity price, the levies in each bid and mean contract prices",
         [MONTH],

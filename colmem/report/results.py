@@ -66,8 +66,9 @@ def _market_tables(store: Store) -> dict[str, pd.DataFrame]:
 def _scorecard_with(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
     """One paper's new rows among the others', which keep their digits by staying text."""
     path = folder / "scorecard.csv"
-    sources = [*[path] * path.exists(), io.StringIO(rows.to_csv(index=False))]
-    both = pd.concat(pd.read_csv(source, dtype=str, index_col="id") for source in sources)
+    texts = [path.read_text(encoding="utf-8")] if path.exists() else []
+    texts.append(rows.to_csv(index=False))
+    both = pd.concat(pd.read_csv(io.StringIO(text), dtype=str, index_col="id") for text in texts)
     latest = both[~both.index.duplicated(keep="last")]
     return latest.loc[published_table().index.intersection(latest.index)].reset_index()
 
