@@ -12,6 +12,7 @@ parts:
   - caption: The papers
     chapters:
       - file: book/papers/camelo2018
+      - file: book/papers/decastro2013
       - file: book/scorecard
   - caption: Manual
     chapters:
@@ -21,5 +22,6 @@ parts:
       - file: book/manual/dispatch
       - file: book/manual/replay
       - file: book/manual/costs
+      - file: book/manual/output
       - file: book/manual/benchmarks
       - file: book/manual/contributing

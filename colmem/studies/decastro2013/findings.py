@@ -12,6 +12,7 @@ from colmem.studies.camelo2018.efficiency import STUDY_PERIOD, eras, simulation_
 from colmem.studies.decastro2013 import descriptives, efficiency, plant_tests, prices, robustness
 from colmem.studies.decastro2013.benchmarks import BASE, INPUTS, benchmark, variant_accounts
 from colmem.studies.decastro2013.published import PAPER, published
+from colmem.studies.decastro2013.reduced import findings as reduced
 from colmem.studies.finding import Finding
 from colmem.studies.months import Period
 from colmem.studies.validation import replay_label
@@ -26,12 +27,13 @@ def days_lacking(store: Store) -> int:
     months = Period.within(store, needed[0], needed[-1]).months()
     cleared = {record.date for month in months for record in month.records}
     priced = pd.DatetimeIndex(store.read("spot_price").dropna()["time"]).normalize().unique()
-    return len(set(needed) - (cleared & set(priced)))
+    return max(len(set(needed) - (cleared & set(priced))), reduced.days_lacking(store))
 
 
 def findings(store: Store) -> list[Finding]:
     parts = (_startups, _validation, _shares, _price_gaps, _losses, _fall, _plant_tests)
-    return [replace(one, id=f"{PAPER}.{one.id}") for part in parts for one in part(store)]
+    own = [replace(one, id=f"{PAPER}.{one.id}") for part in parts for one in part(store)]
+    return own + reduced.findings(store)
 
 
 def result_tables(store: Store) -> dict[str, pd.DataFrame]:
@@ -48,7 +50,8 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         "alternatives": robustness.alternatives(accounts),
         "bridge": robustness.bridge(accounts),
     }
-    return {f"{PAPER}_{name}": table.reset_index() for name, table in tables.items()}
+    own = {f"{PAPER}_{name}": table.reset_index() for name, table in tables.items()}
+    return own | reduced.result_tables(store)
 
 
 def _startups(store: Store) -> Iterator[Finding]:
