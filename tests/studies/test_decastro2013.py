@@ -23,6 +23,7 @@ from colmem.studies.decastro2013 import (
     prices,
     robustness,
 )
+from colmem.studies.decastro2013.climate import climate_episodes
 from colmem.studies.decastro2013.published import published
 from colmem.studies.finding import published_table
 from colmem.studies.months import Period
@@ -136,7 +137,7 @@ def test_an_episode_takes_five_months(tmp_path):
     index = [0.5] * 5 + [0.0] + [0.9] * 4 + [-0.6] * 6
     months = pd.date_range("2008-01-01", periods=len(index), freq="MS")
     store = store_of(tmp_path, oni=pd.DataFrame({"month": months, "oni_c": index}))
-    assert descriptives.climate_episodes(store).astype(str).to_numpy().tolist() == [
+    assert climate_episodes(store).astype(str).to_numpy().tolist() == [
         ["El Niño", "2008-01-01", "2008-06-01"],
         ["La Niña", "2008-11-01", "2009-05-01"],
     ]

@@ -9,6 +9,7 @@ from colmem.inputs.days import REFORM
 from colmem.market import Store, import_frames
 from colmem.output.terms import MARKUPS
 from colmem.paths import DATA
+from colmem.studies.decastro2013.climate import climate_flags
 from colmem.studies.decastro2013.reduced import findings, instruments, welfare_tables
 from colmem.studies.decastro2013.reduced.bootstrap import loss_draws
 from colmem.studies.decastro2013.reduced.counterfactuals import (
@@ -19,7 +20,6 @@ from colmem.studies.decastro2013.reduced.counterfactuals import (
 from colmem.studies.decastro2013.reduced.panel import (
     PAPER_COSTS,
     Panel,
-    climate_flags,
     study_panel,
 )
 from colmem.studies.decastro2013.reduced.recovery import planted_fits
@@ -185,6 +185,20 @@ def test_the_reports_totals_give_about_its_startup_bound():
     shares = 100 * totals["startup_million_cop"] / totals["variable_million_cop"]
     bounds = welfare_tables.startup_bounds(shares.to_frame("published")).loc["published"]
     assert list(bounds) == pytest.approx([1.21 - 2.14, 1.65 - 1.20], abs=0.01)
+
+
+@pytest.mark.parametrize(("high", "holds"), [(-0.5, True), (9.0, False)])
+def test_a_saving_is_confirmed_only_if_its_interval_excludes_zero(store, monkeypatch, high, holds):
+    table, losses = welfare_tables.table_5(store), welfare_tables.losses(store)
+    periods = ["2009AR", "2010", "2011", "2012", "before", "after"]
+    table = table.reindex(pd.MultiIndex.from_product([table.index.levels[0], periods]))
+    monkeypatch.setattr(welfare_tables, "table_5", lambda _: table.assign(loss_pct=-1.0))
+    monkeypatch.setattr(welfare_tables, "losses", lambda _: losses.assign(low=-9.0, high=high))
+    monkeypatch.setattr(findings, "_fuel_variants", lambda _: table.assign(loss_pct=-1.0))
+    found = {one.id: one.claim_holds for one in findings._table_5(store, "proxy")}
+    assert found["t5.mixed.loss_after"] == holds
+    assert found["t5.mixed.loss_2010"]
+    assert not found["t5.iv.loss_2010"]  # the demo's inflows do not identify it either
 
 
 def test_a_store_on_one_side_of_the_reform_is_refused(make_store):

@@ -1,20 +1,16 @@
 """§4: output, price, cost and markup, over time and by hour, weekday and month."""
 
-import numpy as np
 import pandas as pd
 
 from colmem.inputs import economy
 from colmem.inputs.costs import plant_costs
 from colmem.inputs.grids import daily_grid
 from colmem.market import Store
-from colmem.studies.camelo2018.appendices import EL_NINO_C
 from colmem.studies.camelo2018.efficiency import eras
 from colmem.studies.decastro2013.benchmarks import REPORT, benchmark
 from colmem.studies.generation import plant_generation
 from colmem.studies.remember import remember
 
-EPISODE_MONTHS = 5  # NOAA's rule
-NEXT_MONTH = pd.offsets.MonthBegin()
 CYCLES = {"Hour": "hour", "Weekday": "day_of_week", "Month": "month"}
 PRICE = "Spot price, COP/kWh"
 INDUSTRY_COST = "Industry cost, COP/kWh"
@@ -79,21 +75,6 @@ def by_era(hourly: pd.DataFrame) -> pd.DataFrame:
     grouped = hourly.groupby(eras(hourly.index, keep_drought=True), sort=False)
     sides = [grouped.mean().T.add_prefix("mean_"), grouped.std().T.add_prefix("sd_")]
     return pd.concat(sides, axis=1).rename_axis(index="measure", columns=None)
-
-
-def climate_episodes(store: Store) -> pd.DataFrame:
-    """El Niño and La Niña: five months or more with the index at ±0.5 °C or beyond.
-
-    `end` is the first day after the episode.
-    """
-    oni = economy.series(store, "oni", "oni_c").asfreq("MS").round(1)
-    sign = pd.Series(np.sign(oni.where(oni.abs() >= EL_NINO_C, 0)), oni.index)
-    rows = [
-        ("El Niño" if run.iloc[0] > 0 else "La Niña", run.index[0], run.index[-1] + NEXT_MONTH)
-        for _, run in sign.groupby((sign != sign.shift()).cumsum())
-        if run.iloc[0] and len(run) >= EPISODE_MONTHS
-    ]
-    return pd.DataFrame(rows, columns=["episode", "start", "end"])
 
 
 def capacity_and_use_mw(store: Store) -> pd.DataFrame:

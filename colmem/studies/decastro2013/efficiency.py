@@ -6,9 +6,8 @@ import pandas as pd
 
 from colmem import welfare
 from colmem.market import Store
-from colmem.paths import DATA
 from colmem.studies.camelo2018.efficiency import BILLION, by_scenario, eras, thermal_share_pct
-from colmem.studies.decastro2013.published import published
+from colmem.studies.decastro2013.published import published, published_startup_costs
 
 # The spans of Camelo et al.'s chapter, 4 and 26 weeks.
 HAC_LAGS_DAYS = (28, 182)
@@ -89,7 +88,7 @@ def startups_billion_cop(daily: pd.DataFrame) -> pd.DataFrame:
     is our deadweight ratio with that in place of our real side's.
     """
     ours = by_scenario(totals(daily), "startup_cop") / BILLION
-    counted = pd.read_csv(DATA / "decastro2013_startup_costs.csv", index_col="period")
+    counted = published_startup_costs()
     billions = counted["startup_million_cop"] / 1000
     sides = {"before": billions.loc[:"2009BR"].sum(), "after": billions.loc["2009AR":].sum()}
     by_year = billions.groupby(billions.index.str[:4]).sum()

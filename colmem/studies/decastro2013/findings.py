@@ -45,6 +45,7 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         "measures": descriptives.by_era(descriptives.hourly_measures(store)),
         "validation": prices.validation_errors(prices.validation_prices(store)),
         "prices": prices.with_gaps(by_era),
+        "price_gaps": prices.gaps_by_variant(store),
         "startups": efficiency.startups_billion_cop(daily),
         "fall_tests": efficiency.fall_tests(daily),
         "alternatives": robustness.alternatives(accounts),
@@ -58,10 +59,10 @@ def _startups(store: Store) -> Iterator[Finding]:
     price = descriptives.startup_million_cop(store)
     ratio = price.loc["2008":"2009"].max() / price.loc["2007-12":"2007-12"].mean()
     note = (
-        "The claim is a peak in 2008-09. Ours is a backcast of stand-in prices, on stand-in fuel "
-        "prices, which may not be the report's."
+        "Ours is a backcast of stand-in prices, on stand-in fuel prices. It follows fuel by "
+        "construction, so it cannot confirm that fuel caused the rise."
     )
-    yield Finding("s4.startup_ratio", ratio, simulation_label(store), ratio > 1, note=note)
+    yield Finding("s4.startup_ratio", ratio, simulation_label(store), note=note)
 
 
 def _validation(store: Store) -> Iterator[Finding]:
@@ -104,7 +105,11 @@ def _price_gaps(store: Store) -> Iterator[Finding]:
         values = monthly[f"spot_{name}"]
         before, after = efficiency.by_side(values)
         holds = after.max() > before.max()
-        yield Finding(f"s6e.peak_{name}", values.max(), simulation_label(store), holds, note=note)
+        found = Finding(f"s6e.peak_{name}", values.max(), simulation_label(store), holds, note=note)
+        if name == "gap":
+            ends = [found.ours, *prices.gaps_by_variant(store)["peak"][[BASE, *INPUTS]]]
+            found = replace(found, low=min(ends), high=max(ends))
+        yield found
 
 
 def _losses(store: Store) -> Iterator[Finding]:

@@ -6,11 +6,16 @@ from colmem.errors import InputError
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 from colmem.studies.accuracy import daily_mean, price_errors
+from colmem.studies.camelo2018.efficiency import eras
 from colmem.studies.decastro2013.benchmarks import (
+    BASE,
     DEMO_MONTHS,
+    INPUTS,
+    LEVIES,
     benchmark,
     is_demo,
     redefined,
+    variant_accounts,
     workers_for,
 )
 from colmem.studies.decastro2013.descriptives import INDUSTRY_COST, PRICE, hourly_measures
@@ -102,3 +107,20 @@ def with_gaps(means: pd.DataFrame) -> pd.DataFrame:
 def monthly_prices(store: Store) -> pd.DataFrame:
     """Monthly means stand for the report's smoothers, whose bandwidths it does not give."""
     return with_gaps(daily_prices(store).resample("MS").mean())
+
+
+def gaps_by_variant(store: Store) -> pd.DataFrame:
+    """The spot price less the benchmark's in COP/kWh, on other costs: its mean on each side of
+    the reform, and the highest monthly mean.
+    """
+    observed, rows = daily_prices(store)["observed_spot"], {}
+    for name, daily in variant_accounts(store).items():
+        if name in (BASE, *INPUTS, LEVIES):
+            gap = (observed - daily["competitive_price_cop_kwh"]).dropna()
+            kept, dropped = (gap.groupby(eras(gap.index, keep_drought=k)) for k in (True, False))
+            rows[name] = {
+                **kept.mean()[["before", "after"]],
+                "after_without_drought": dropped.mean()["after"],
+                "peak": gap.resample("MS").mean().max(),
+            }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("alternative")

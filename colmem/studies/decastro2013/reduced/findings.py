@@ -8,14 +8,17 @@ import pandas as pd
 
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.output.identification import STRONG
+from colmem.output.terms import CONSTANT
+from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
+from colmem.studies.decastro2013.published import published
 from colmem.studies.decastro2013.reduced import regression_tables as regressions
 from colmem.studies.decastro2013.reduced import robustness
 from colmem.studies.decastro2013.reduced import welfare_tables as welfare
 from colmem.studies.decastro2013.reduced.circularity import circularity
 from colmem.studies.decastro2013.reduced.counterfactuals import ACTUAL, COUNTERFACTUALS
-from colmem.studies.decastro2013.reduced.panel import STUDY_PERIOD, study_panel
+from colmem.studies.decastro2013.reduced.panel import study_panel
 from colmem.studies.decastro2013.reduced.prices import price_results
-from colmem.studies.decastro2013.reduced.regression_tables import published
 from colmem.studies.finding import Finding
 
 PRICE_TABLES = ("spot_price", "ideal_generation_by_technology", "oni")
@@ -80,7 +83,7 @@ def _prices(store: Store) -> Iterator[Finding]:
 
 def _coefficients(store: Store, label: str) -> Iterator[Finding]:
     notes = {
-        "sum": f"The claim is the sign. {STAND_INS}",
+        "sum": f"The claim is the sign, and there is none for a fixed effect. {STAND_INS}",
         "mean": "In the text we worked from, the printed average has the size of a sum.",
     }
     for table in regressions.TABLES:
@@ -88,7 +91,8 @@ def _coefficients(store: Store, label: str) -> Iterator[Finding]:
         for reading, note in notes.items():
             for term in published.within(f"s5.{table}.{reading}"):
                 key, value = f"{table}.{reading}.{term}", ours[reading].get(term, math.nan)
-                holds = reading == "sum" and value * published(f"s5.{key}") > 0
+                claimed = reading == "sum" and term != CONSTANT
+                holds = claimed and value * published(f"s5.{key}") > 0
                 yield Finding(key, value, label, holds, note=note)
 
 
@@ -116,6 +120,8 @@ def _fit(store: Store, label: str) -> Iterator[Finding]:
 def _table_5(store: Store, label: str) -> Iterator[Finding]:
     table, losses = welfare.table_5(store), welfare.losses(store)
     columns = {"output": "output_twh", "cost": "cost_billion_cop", "loss": "loss_pct"}
+    strong = regressions.first_stage_table(store)[STRONG]["inflows"]
+    identified = strong == regressions.model_table(store)["plants"]["inflows"]
     for case in (ACTUAL, *COUNTERFACTUALS):
         for key in published.within(f"s5.t5.{case}"):
             measure, period = key.split("_")
@@ -123,13 +129,16 @@ def _table_5(store: Store, label: str) -> Iterator[Finding]:
             if measure != "loss":
                 yield Finding(name, value, label, note=STAND_INS)
                 continue
-            note = f"The claim is the sign. {STAND_INS}"
+            note, ends = f"The claim is the sign. {STAND_INS}", [value]
             if period == "after":
                 low, high = losses["low"][case], losses["high"][case]
-                note += f" The 90% bootstrap interval is {low:.1f} to {high:.1f}."
-            if case == "iv":
+                ends += [low, high]
+                note += f" It must hold across the 90% bootstrap interval, {low:.1f} to {high:.1f}."
+            holds = same_sign(published(f"s5.{name}"), ends)
+            if case == "iv" and not identified:
+                holds = False
                 note += " Our instruments do not identify the model, so a match says little."
-            found = Finding(name, value, label, value * published(f"s5.{name}") > 0, note=note)
+            found = Finding(name, value, label, holds, note=note)
             if (case, period) == ("mixed", "after"):
                 found = _with_range(found, _fuel_variants(store)["loss_pct"])
             yield found
@@ -139,6 +148,11 @@ def _table_5(store: Store, label: str) -> Iterator[Finding]:
         f"report's own yearly totals give {bounds['published']:.2f}."
     )
     yield Finding("startups.bound", bounds["ours"], label, note=note)
+
+
+def same_sign(printed: float, ours: list[float]) -> bool:
+    """Whether an estimate and the ends of its interval are all on the printed side of zero."""
+    return all(value * printed > 0 for value in ours)
 
 
 def _fuel_variants(store: Store) -> pd.DataFrame:

@@ -10,20 +10,19 @@ import pandas as pd
 
 from colmem.costs import water_value
 from colmem.errors import InputError
-from colmem.inputs import economy
 from colmem.inputs.costs import CostRecipe, ideal_bids, plant_costs
 from colmem.inputs.days import REFORM
 from colmem.inputs.grids import HOURS, daily_grid, hours_of, read_days
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
+from colmem.studies.decastro2013.climate import climate_flags
 from colmem.studies.generation import PlantGeneration, plant_generation
 from colmem.studies.generation_checks import published_generation_gwh
 
-STUDY_PERIOD = pd.date_range("2006-01-01", "2012-12-31", name="date")
 # §4c: no levies, and one operating cost for every fuel.
 PAPER_COSTS = {"levy_multiplier": 0.0, "coal.vom_usd_mwh": 5.0}
 BY_PLANT = ("output_mwh", "cost_cop_kwh", "capacity_mw")
-EVENT_C, EVENT_MONTHS = 0.5, 5  # NOAA's definition of El Niño and La Niña
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Panel:
 def study_days(store: Store) -> pd.DatetimeIndex:
     """The report's days within the store's bids."""
     first, last = store.span("bids")
-    days = STUDY_PERIOD[STUDY_PERIOD.slice_indexer(first, last)]
+    days = STUDY_PERIOD[STUDY_PERIOD.slice_indexer(first, last)].rename("date")
     if not (len(days) and days[0] < REFORM <= days[-1]):
         raise InputError(f"{store.path}: §5 needs bids on both sides of {REFORM.date()}.")
     return days
@@ -109,18 +108,6 @@ def read_panel(
         generation=generation.summary,
         label=input_label(store, "bids", "spot_price", "oni", assumed=assumed),
     )
-
-
-def climate_flags(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
-    """By day, whether the month is in an El Niño or a La Niña."""
-    index = economy.series(store, "oni", "oni_c").round(1)
-    if (missing := economy.by_day(index, days).isna()).any():
-        raise InputError(f"{store.path}: oni lacks {days[missing][0]:%Y-%m}. Import NOAA's index.")
-    index, flags = index.asfreq("MS"), {}
-    for name, beyond in (("nino", index >= EVENT_C), ("nina", index <= -EVENT_C)):
-        months = beyond.groupby((~beyond).cumsum()).transform("sum")
-        flags[name] = economy.by_day(beyond & (months >= EVENT_MONTHS), days)
-    return pd.DataFrame(flags).astype(float)
 
 
 @lru_cache(maxsize=1)

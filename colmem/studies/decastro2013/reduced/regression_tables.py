@@ -6,10 +6,9 @@ from scipy import stats
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.market import Store
 from colmem.output.identification import STRONG, UNIDENTIFIED, WEAK, WEAK_BELOW_F
+from colmem.studies.decastro2013.published import published
 from colmem.studies.decastro2013.reduced.models import MODELS, fits
-from colmem.studies.finding import Published
 
-published = Published("decastro2013")
 CRITICAL_T = stats.norm.isf(0.025)
 # The report's tables, by the model and the technology that each covers.
 TABLES = {

@@ -1,11 +1,12 @@
-"""Both Tables 5, the start-up bound and the comparison by plant: §5e."""
+"""§5e: Table 5 by OLS and by IV, the start-up bound and the comparison by plant."""
 
 import pandas as pd
 
 from colmem.inputs.days import REFORM
 from colmem.market import Store
 from colmem.paths import DATA
-from colmem.studies.camelo2018.efficiency import eras, periods
+from colmem.studies.camelo2018.efficiency import BILLION, eras, periods
+from colmem.studies.decastro2013.published import published, published_startup_costs
 from colmem.studies.decastro2013.reduced.bootstrap import loss_draws
 from colmem.studies.decastro2013.reduced.counterfactuals import (
     ACTUAL,
@@ -14,11 +15,10 @@ from colmem.studies.decastro2013.reduced.counterfactuals import (
     accounts,
     loss_pct,
 )
-from colmem.studies.decastro2013.reduced.regression_tables import published
 from colmem.studies.decastro2013.reduced.startups import monthly_costs
 from colmem.studies.generation_checks import MWH_PER_GWH, published_generation_gwh
 
-MWH_PER_TWH, BILLION = 1e6, 1e9
+MWH_PER_TWH = 1e6
 FIRST_THERMAL_ROW = "CTG1"  # Table A3 lists the hydro plants first
 INTERVAL = (0.05, 0.95)
 
@@ -70,7 +70,7 @@ def startup_shares(store: Store) -> pd.DataFrame:
     """Start-up costs over variable costs by period, %: the report's and those of our output."""
     monthly = monthly_costs(store)
     ours = monthly.groupby(periods(monthly.index), sort=False).sum()
-    theirs = pd.read_csv(DATA / "decastro2013_startup_costs.csv", index_col="period")
+    theirs = published_startup_costs()
     shares = {
         "published": theirs["startup_million_cop"] / theirs["variable_million_cop"],
         "ours": ours["startup_cop"] / ours["variable_cop"],
