@@ -1,0 +1,73 @@
+"""Each firm's net position in forward contracts, by hour."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from colmem.errors import InputError
+from colmem.inputs import economy
+from colmem.inputs.grids import daily_grid, hours_of, read_days
+from colmem.inputs.labels import input_label
+from colmem.market import Store, owner_groups
+
+CONTRACT_TABLES = ("contract_sales", "contract_purchases")
+CARRY = pd.Timedelta(weeks=52)  # keeps both the season and the weekday
+
+
+@dataclass(frozen=True)
+class NetContracts:
+    """Sales less purchases. A firm with no row on the days read has no column.
+
+    It is never `observed`: a firm's own retail load commits it as a sale does, and is unknown.
+    """
+
+    position_mw: pd.DataFrame  # hours by firm: an owner group, or else an agent's code
+    carried: pd.DataFrame  # days by table: whether the day was copied from an earlier year
+    label: str
+
+
+def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetContracts:
+    """Positions from `start` to `end`, both included.
+
+    A day after a table's last takes the latest day of the table that lies a multiple of 52 weeks
+    before it. Any other day with no rows raises InputError.
+    """
+    days = economy.days_between(start, end)
+    sources = {table: _source_days(store, table, days) for table in CONTRACT_TABLES}
+    sales, purchases = (
+        _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
+    )
+    return NetContracts(
+        position_mw=sales.sub(purchases, fill_value=0).rename_axis(columns="firm"),
+        carried=pd.DataFrame({table: source != days for table, source in sources.items()}, days),
+        label=input_label(store, *CONTRACT_TABLES, assumed=True),
+    )
+
+
+def plant_firms(store: Store, start: economy.Date, end: economy.Date) -> pd.DataFrame:
+    """Days by plants: the firm that holds each. A day with no row takes the one before or after."""
+    days = economy.days_between(start, end)
+    rows = read_days(store, "capacity", days)
+    plants = pd.Index(sorted(rows["plant"].unique()))
+    return daily_grid(rows.assign(firm=_firms(rows["agent"])), "firm", days, plants).ffill().bfill()
+
+
+def _firms(agents: pd.Series) -> pd.Series:
+    return agents.map(owner_groups()).fillna(agents)
+
+
+def _source_days(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    _, last = store.span(table)
+    years_back = -((last - days) // CARRY).to_numpy().clip(max=0)
+    return days - pd.to_timedelta(years_back * CARRY.days, unit="D")
+
+
+def _by_firm(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DataFrame:
+    rows = store.read(table, days.min(), days.max())
+    wide = rows.groupby(["time", _firms(rows["agent"])])[f"{table}_mwh"].sum().unstack()
+    if len(lacking := days.difference(pd.DatetimeIndex(wide.index).normalize().unique())):
+        raise InputError(
+            f"{store.path}: the table {table} has no rows for {len(lacking)} of the days needed, "
+            f"the first being {lacking[0].date()}. Import those days or choose others."
+        )
+    return wide.reindex(hours_of(days)).fillna(0.0)
