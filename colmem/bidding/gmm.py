@@ -1,0 +1,221 @@
+"""A thermal unit's marginal cost by two-step GMM (eq. 19-24).
+
+The moment of eq. 23 is linear in the cost parameters:
+
+    lost * bid - gain = lost * g1 + lost_above * g2 + lost_ramp * g3 + error
+
+where `gain` is what a higher bid earns on the firm's other output, less its contracts, plus the
+uplift terms. So it is an instrumental-variables regression with every regressor endogenous.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colmem.errors import InputError
+
+# For each term of marginal cost, the prices in whose logarithms it is linear.
+Model = Mapping[str, tuple[str, ...]]
+
+_PRICES = ("fuel", "fuel_oil", "exchange_rate")
+PAPER_MODEL = "14 parameters"
+MODELS: Mapping[str, Model] = {
+    "Level": {"constant": ()},
+    "Level and fuel": {"constant": ("fuel",)},
+    "Level, fuel and slope": {"constant": ("fuel",), "slope": ()},
+    "Level, fuel, slope and ramp": {"constant": ("fuel",), "slope": (), "ramp": ()},
+    PAPER_MODEL: {"constant": (*_PRICES, "cere", "fazni"), "slope": _PRICES, "ramp": _PRICES},
+}
+WEIGHTS = {"constant": "lost", "slope": "lost_above", "ramp": "lost_ramp"}
+# What a unit that falls short is paid: the uplift on each kWh (eq. 5), its shortfall, or nothing.
+UPLIFTS: Mapping[str, list[str]] = {
+    "paper": ["uplift_level", "uplift_output", "uplift_chance"],
+    "make_whole": ["make_whole"],
+    "none": [],
+}
+MEAN = "mean"  # the logarithms are centred, so this coefficient is the term's weighted mean
+Z_95 = 1.959964
+_RANK_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One unit's days. The frames share their index, of dates."""
+
+    moments: pd.DataFrame  # bid_cop_kwh, gain, margin_chance, lost, lost_above and lost_ramp
+    prices: pd.DataFrame  # those that the model names
+    instruments: pd.DataFrame  # a constant is added
+    capacity_mw: float
+
+    def __post_init__(self) -> None:
+        for name in ("moments", "prices", "instruments"):
+            frame = getattr(self, name)
+            if not frame.index.equals(self.moments.index) or frame.isna().any(axis=None):
+                raise InputError(f"The {name} must have a value on each of the unit's days.")
+        if (self.prices <= 0).any(axis=None):
+            raise InputError("The prices enter in logarithms, so they must be positive.")
+
+    @property
+    def at_margin(self) -> np.ndarray:
+        """The days on which the bid can matter. On the others the moment says nothing."""
+        return ((self.moments["margin_chance"] > 0) & (self.moments["lost"] > 0)).to_numpy()
+
+    def at_the_margin(self, totals: pd.Series) -> float:
+        """A term of the moments in COP/kWh: its sum over the output at stake, as in eq. 13."""
+        lost = self.moments["lost"][self.at_margin].sum()
+        return totals[self.at_margin].sum() / lost if lost else np.nan
+
+    @property
+    def mean_bid_cop_kwh(self) -> float:
+        return self.at_the_margin(self.moments["lost"] * self.moments["bid_cop_kwh"])
+
+
+@dataclass(frozen=True)
+class Standards:
+    """What the data must show before a number is reported."""
+
+    least_margin_days: float
+    widest_interval_share: float  # half the 95% interval, over the mean bid
+    serial_days: int
+
+
+@dataclass(frozen=True)
+class CostFit:
+    """An estimate, or in `failure` why there is none. Costs are in COP/kWh, output in MW."""
+
+    failure: str = ""
+    # By term and price: `estimate` and `error`, NaN unless `identified`.
+    coefficients: pd.DataFrame | None = None
+    # Eq. 19 by day. It extrapolates to days off the margin.
+    daily_cop_kwh: pd.Series | None = None
+    cost_cop_kwh: float = np.nan  # its mean at the margin
+    error_cop_kwh: float = np.nan
+    j: float = np.nan
+    j_p: float = np.nan
+
+
+def profit_gain(
+    terms: pd.DataFrame, contract_multiple: float = 1, uplift: str = "paper"
+) -> pd.Series:
+    """`gain` from the columns of `moment_terms`, with contracts scaled and one of `UPLIFTS`."""
+    if uplift not in UPLIFTS:
+        raise InputError(f"The uplift terms {uplift!r} are not one of {', '.join(UPLIFTS)}.")
+    owed = terms["contracts"] - terms["uplift_contracts"] * (uplift != "none")
+    return terms["output"] - contract_multiple * owed + terms[UPLIFTS[uplift]].sum(axis=1)
+
+
+def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit:
+    moments, rows = sample.moments, sample.at_margin
+    if moments["margin_chance"].sum() < standards.least_margin_days or not rows.any():
+        return CostFit("seldom at the margin")
+    y, x, logs = _regression(sample, model)
+    solved = _two_step(y[rows], x[rows], sample.instruments[rows], standards.serial_days)
+    if solved is None:
+        return CostFit("too few days for the instruments")
+    theta, covariance, separable, result = solved
+
+    widest = standards.widest_interval_share * sample.mean_bid_cop_kwh
+    mean_x = x[rows].sum().to_numpy() / moments["lost"][rows].sum()
+    mean_error = float(np.sqrt(mean_x @ covariance @ mean_x))
+    if not Z_95 * mean_error <= widest:
+        return CostFit("interval too wide")
+
+    error = np.sqrt(np.diag(covariance))
+    # A price typically moves by its standard deviation, and output by half the unit's capacity.
+    size = [
+        (1 if term == "constant" else sample.capacity_mw / 2)
+        * (1 if price == MEAN else logs[price][rows].std())
+        for term, price in parameters(model)
+    ]
+    identified = separable & (Z_95 * error * size <= widest)
+    coefficients = pd.DataFrame({"estimate": theta, "error": error}, x.columns)
+    coefficients[~identified] = np.nan
+    at_stake = {
+        term: (moments[name] / moments["lost"]).where(rows, sample.at_the_margin(moments[name]))
+        for term, name in WEIGHTS.items()
+    }
+    daily = np.column_stack([at_stake[term] * logs[price] for term, price in parameters(model)])
+    return CostFit(
+        coefficients=coefficients.assign(identified=identified),
+        daily_cop_kwh=pd.Series(daily @ theta, moments.index),
+        cost_cop_kwh=float(mean_x @ theta),
+        error_cop_kwh=mean_error,
+        j=float(result.j_stat.stat),
+        j_p=float(result.j_stat.pval),
+    )
+
+
+def held_out_error(sample: Sample, model: Model, folds: int) -> float:
+    """Mean absolute error in COP/kWh of the cost that bids imply, with months held out in turn.
+
+    It is NaN if some fold leaves too few days to fit.
+    """
+    y, x, _ = _regression(sample, model)
+    dates = pd.DatetimeIndex(y.index)
+    fold = ((12 * dates.year + dates.month) % folds).to_numpy()
+    miss = pd.Series(np.nan, dates)
+    for held in np.unique(fold):
+        kept = sample.at_margin & (fold != held)
+        solved = _two_step(y[kept], x[kept], sample.instruments[kept], serial_days=0)
+        if solved is None:
+            return np.nan
+        miss[fold == held] = (y - x @ solved[0]).abs()
+    return sample.at_the_margin(miss)
+
+
+def parameters(model: Model) -> list[tuple[str, str]]:
+    """Each parameter's term and price."""
+    return [(term, price) for term, prices in model.items() for price in (MEAN, *prices)]
+
+
+def _regression(sample: Sample, model: Model) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
+    moments, logs = sample.moments, sample.prices.apply(np.log)
+    centre = [sample.at_the_margin(moments["lost"] * logs[name]) for name in logs]
+    # Rounding turns a price that never changes into exact zeros.
+    logs = (logs - centre).round(12).assign(**{MEAN: 1.0})
+    x = {(term, p): moments[WEIGHTS[term]] * logs[p] for term, p in parameters(model)}
+    y = moments["lost"] * moments["bid_cop_kwh"] - moments["gain"]
+    return y, pd.DataFrame(x).rename_axis(columns=["term", "price"]), logs
+
+
+def _two_step(
+    y: pd.Series, x: pd.DataFrame, instruments: pd.DataFrame, serial_days: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, Any] | None:
+    """Estimates, their covariance, which are separable, and linearmodels' result.
+
+    A regressor that earlier ones span gets a coefficient of zero. The instruments are made
+    orthonormal, so that the paper's first weighting matrix, the identity, ignores their units.
+    """
+    from linearmodels.iv import IVGMM
+
+    if len(y) < 2:
+        return None
+    z = _basis(np.column_stack([np.ones(len(y)), instruments - instruments.iloc[0]]))
+    scale = np.linalg.norm(x, axis=0)
+    scaled = x.to_numpy() / np.where(scale > 0, scale, 1)
+    seen = z.T @ scaled
+    ranks = [_rank(seen[:, : count + 1]) for count in range(len(scale))]
+    if len(y) < 2 * z.shape[1] or z.shape[1] <= ranks[-1]:
+        return None
+    kept = np.diff(ranks, prepend=0) > 0
+    separable = [_rank(np.delete(seen, one, axis=1)) < ranks[-1] for one in range(len(scale))]
+    result = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust").fit(
+        cov_type="kernel", kernel="bartlett", bandwidth=min(serial_days, len(y) - 1), debiased=True
+    )
+    theta, covariance = np.zeros(len(scale)), np.zeros((len(scale), len(scale)))
+    theta[kept] = result.params.to_numpy() / scale[kept]
+    covariance[np.ix_(kept, kept)] = result.cov.to_numpy() / np.outer(scale[kept], scale[kept])
+    return theta, covariance, np.array(separable), result
+
+
+def _basis(columns: np.ndarray) -> np.ndarray:
+    length = np.linalg.norm(columns, axis=0)
+    vectors, values, _ = np.linalg.svd(columns[:, length > 0] / length[length > 0], False)
+    return vectors[:, values > _RANK_TOLERANCE]
+
+
+def _rank(columns: np.ndarray) -> int:
+    return int(np.linalg.matrix_rank(columns, _RANK_TOLERANCE)) if columns.size else 0

@@ -1,0 +1,59 @@
+"""Bids that meet the first-order condition of the hourly auction (eq. 28)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from colmem.bidding.beliefs import Offers
+from colmem.bidding.moments import moment_terms, rule_of_thumb
+from colmem.bidding.outcomes import clear_draws
+from colmem.dispatch import Day
+
+FIRST_STEP_COP_KWH = 16.0
+TOLERANCE_COP_KWH = 0.25
+MOST_ROUNDS = 30
+_NOTHING_MWH = 1e-6
+
+
+@dataclass(frozen=True)
+class Response:
+    """Arrays run over the units whose bids were chosen."""
+
+    bid_cop_kwh: np.ndarray
+    converged: np.ndarray
+    at_margin: np.ndarray  # if not, no draw makes the bid matter
+    rounds: int
+
+
+def best_bids(
+    day: Day,
+    drawn: Offers,
+    own: np.ndarray,
+    chosen: np.ndarray,
+    cost_cop_kwh: np.ndarray,
+    contracts_mw: np.ndarray,
+) -> Response:
+    """Choose the bids of the `chosen` among a firm's `own` units, against fixed draws.
+
+    Each bid starts at its cost and moves toward cost plus the markup of eq. 28, by a step that
+    halves whenever it turns. It stops where profit stops rising, which may be a local maximum.
+    """
+    bid, among_own = cost_cop_kwh.clip(0), chosen[own]
+    step, heading = np.full(len(bid), FIRST_STEP_COP_KWH), np.zeros(len(bid))
+    bids, bandwidth, rounds = drawn.bid_cop_kwh.copy(), 0.0, 0
+    while True:
+        rounds += 1
+        bids[:, chosen] = bid
+        outcomes = clear_draws(day, replace(drawn, bid_cop_kwh=bids), commits=False)
+        bandwidth = bandwidth or rule_of_thumb(outcomes.price_cop_kwh)
+        terms = moment_terms(outcomes, own, contracts_mw, bandwidth, uplift=False)
+        gain, lost = (terms["output"] - terms["contracts"])[among_own], terms["lost"][among_own]
+        at_margin = np.maximum(lost, np.abs(gain)) > _NOTHING_MWH
+        wanted = (cost_cop_kwh + gain / np.maximum(lost, _NOTHING_MWH)).clip(0) - bid
+        wanted *= at_margin
+        step[wanted * heading < 0] /= 2
+        move, heading = wanted.clip(-step, step), np.sign(wanted)
+        converged = np.abs(move) <= TOLERANCE_COP_KWH
+        if converged.all() or rounds == MOST_ROUNDS:
+            return Response(bid, converged, at_margin, rounds)
+        bid = bid + move

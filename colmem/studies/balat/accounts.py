@@ -1,0 +1,94 @@
+"""A window's dispatch under either rule, and its cost, revenue and payments (eq. 29-30)."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from colmem.bidding.outcomes import auction
+from colmem.dispatch.problem import KWH_PER_MWH
+from colmem.inputs.grids import HOURS, hours_of, read_days
+from colmem.market import Store
+from colmem.studies.bidding.auctions import History
+from colmem.welfare import count_starts
+
+BILLION = 1e9
+MEASURES = ["cost", "revenue", "payments"]
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """Arrays by day, hour and plant, or by two of those. Plants are in the history's order."""
+
+    past: History
+    demand_mw: np.ndarray
+    load_mw: np.ndarray  # all ideal generation, which is what pays the spot price
+    thermal: np.ndarray
+    startup_cop: np.ndarray
+    bid_cop_kwh: np.ndarray
+    output_mw: np.ndarray
+    spot_cop_kwh: np.ndarray
+
+    @classmethod
+    def as_bid(cls, store: Store, past: History) -> Self:
+        """The actual bids, under the rule then in force."""
+        offers = past.offers
+        output_mw, startup_cop = np.zeros_like(offers.max_mw), np.zeros_like(offers.bid_cop_kwh)
+        thermal = np.zeros(len(past.plants), bool)
+        for row, (date, day) in enumerate(past.days.items()):
+            place = past.places(day)
+            output_mw[row][:, place] = past.clearings[date].output_mw
+            startup_cop[row, place] = [unit.startup_cop for unit in day.units]
+            thermal[place] = [unit.kind == "thermal" for unit in day.units]
+        return cls(
+            past,
+            np.array([day.demand_mw for day in past.days.values()]),
+            load_mw(store, past.dates),
+            thermal,
+            startup_cop,
+            np.nan_to_num(offers.bid_cop_kwh),
+            output_mw,
+            np.array([one.spot_price_cop_kwh for one in past.clearings.values()]),
+        )
+
+    def by_auction(self, bid_cop_kwh: pd.DataFrame) -> Self:
+        """The same days and availability, with these bids, cleared by the old auction."""
+        offers, bids = self.past.offers, self._aligned(bid_cop_kwh).clip(0)
+        floor_mw = np.minimum(offers.min_mw, offers.max_mw) * ~self.thermal
+        output_mw, price, _ = auction(bids, floor_mw, offers.max_mw, self.demand_mw)
+        return replace(self, bid_cop_kwh=bids, output_mw=output_mw, spot_cop_kwh=price)
+
+    def accounts(self, cost_cop_kwh: pd.DataFrame, startup_multiple: float = 1) -> pd.DataFrame:
+        """By day, in billion COP. Both `cost` and `revenue` include `startups`, as bid."""
+        on = self.output_mw > 0
+        was_on = np.concatenate([on[:1, 0], on[:-1, -1]])
+        starts = count_starts(on.swapaxes(0, 1).reshape(HOURS, -1), 1 * ~was_on.ravel())
+        startups = startup_multiple * (starts.reshape(was_on.shape) * self.startup_cop).sum(axis=1)
+        energy_kwh = KWH_PER_MWH * self.output_mw.sum(axis=1)
+        totals = {
+            "cost": (energy_kwh * self._aligned(cost_cop_kwh)).sum(axis=1) + startups,
+            "revenue": (energy_kwh * self.bid_cop_kwh).sum(axis=1) + startups,
+            "payments": KWH_PER_MWH * (self.spot_cop_kwh * self.load_mw).sum(axis=1),
+            "startups": startups,
+        }
+        return pd.DataFrame(totals, self.past.dates) / BILLION
+
+    def _aligned(self, frame: pd.DataFrame) -> np.ndarray:
+        return frame.reindex(index=self.past.dates, columns=self.past.plants).fillna(0).to_numpy()
+
+
+def load_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    """Days by hours."""
+    table = "ideal_generation_by_technology"
+    rows = read_days(store, table if table in store else "ideal_generation", days)
+    return _by_hour(rows.groupby("time")["ideal_generation_mwh"].sum(), days)
+
+
+def observed_spot(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    rows = read_days(store, "spot_price", days)
+    return _by_hour(rows.set_index("time")["spot_price_cop_kwh"], days)
+
+
+def _by_hour(values: pd.Series, days: pd.DatetimeIndex) -> np.ndarray:
+    return values.reindex(hours_of(days)).to_numpy().reshape(-1, HOURS)

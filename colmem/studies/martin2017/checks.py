@@ -1,0 +1,77 @@
+"""Three checks on the bootstrap: its prices, its engine and its derivatives."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from colmem.bidding.beliefs import Offers
+from colmem.bidding.gmm import profit_gain
+from colmem.bidding.moments import moment_terms, rule_of_thumb
+from colmem.bidding.outcomes import clear_draws, revenue_kcop
+from colmem.compute import Frames
+from colmem.dispatch import Day, clear_day
+from colmem.studies.bidding.bootstrap import Auction
+from colmem.studies.bidding.design import SIMILAR
+
+LAYERS = ("studies/martin2017/checks.py",)
+DRAWS_CHECKED = 4
+COST_SHARE = 0.8  # of the bid: profit's derivative is compared at this marginal cost
+
+
+def check_day(task: tuple[Auction, list[str], tuple[float, ...]]) -> Frames:
+    """`engines` for a few draws, and `slopes` for the plants named, at each bandwidth."""
+    auction, plants, multiples = task
+    drawn = auction.drawn(SIMILAR)
+    slopes = [frame for plant in plants for frame in _slopes(auction, drawn, plant, multiples)]
+    return {
+        "engines": pd.DataFrame(_engines(auction.day, drawn)),
+        "slopes": pd.concat(slopes) if slopes else pd.DataFrame(),
+    }
+
+
+def _engines(day: Day, drawn: Offers) -> Iterator[dict[str, float]]:
+    for bid, least, most in list(zip(*vars(drawn).values(), strict=True))[:DRAWS_CHECKED]:
+        units = [
+            replace(unit, bid_cop_kwh=bid[i], min_mw=least[:, i], max_mw=most[:, i])
+            for i, unit in enumerate(day.units)
+        ]
+        fast, exact = (clear_day(Day(day.demand_mw, units), name) for name in ("fast", "exact"))
+        ratio = fast.spot_price_cop_kwh.mean() / exact.spot_price_cop_kwh.mean()
+        same = fast.marginal_price_cop_kwh == exact.marginal_price_cop_kwh
+        yield {
+            "extra_cost_pct": 100 * (fast.cost_cop / exact.cost_cop - 1),
+            "daily_price_error_pct": 100 * abs(ratio - 1),
+            "hours_at_the_same_price_pct": 100 * same.mean(),
+        }
+
+
+def _slopes(
+    auction: Auction, drawn: Offers, plant: str, multiples: tuple[float, ...]
+) -> Iterator[pd.DataFrame]:
+    """The same draws are cleared again, commitment and all, one usual bandwidth either side."""
+    unit = [offer.name for offer in auction.day.units].index(plant)
+    own, contracts_mw = (
+        auction.firms == auction.firms[unit],
+        auction.contracts_mw[auction.firms[unit]],
+    )
+    offers = drawn.holding(own, Offers.of(auction.day))
+    outcomes = clear_draws(auction.day, offers, auction.commits)
+    step, bid = rule_of_thumb(outcomes.price_cop_kwh), offers.bid_cop_kwh[0, unit]
+
+    def expected(change: float) -> pd.Series:
+        bids = offers.bid_cop_kwh.copy()
+        bids[:, unit] = max(bid + change, 0)
+        moved = clear_draws(auction.day, replace(offers, bid_cop_kwh=bids), auction.commits)
+        energy_mwh = moved.output_mw[..., own].sum(axis=(1, 2)).mean()
+        margin = revenue_kcop(moved, own, contracts_mw).mean() - COST_SHARE * bid * energy_mwh
+        price = moved.price_cop_kwh.sum(axis=1).mean()
+        return pd.Series({"price": price, "output": energy_mwh, "profit": margin})
+
+    difference = (expected(step) - expected(-step)) / (step + min(step, bid))
+    for multiple in multiples:
+        terms = pd.DataFrame(moment_terms(outcomes, own, contracts_mw, multiple * step))
+        terms["profit"] = profit_gain(terms) - terms["lost"] * (1 - COST_SHARE) * bid
+        kernel = terms.assign(output=-terms["lost"]).iloc[own[:unit].sum()][difference.index]
+        both = pd.DataFrame({"kernel": kernel, "difference": difference, "multiple": multiple})
+        yield both.rename_axis("derivative").reset_index()

@@ -1,0 +1,109 @@
+"""Bias and coverage of the estimators, over many samples of the simulated bidders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colmem.bidding.gmm import Z_95, Standards
+from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.demo import bidders
+from colmem.demo.bidders import BUYER, DAM, SELLER, Firm
+from colmem.studies.martin2017 import trials
+
+LAYERS = ("studies/martin2017/recovery.py",)
+AUCTION, COMMITMENT = "Hourly auction", "Unit commitment"
+
+
+@dataclass(frozen=True)
+class Experiment:
+    standards: Standards
+    full_share: float
+    samples: int = 40
+    days: int = 200
+    quarter_days: int = 90
+    draws: int = 50  # the estimator's
+    bidders_draws: int = 6000
+    seed: int = 0
+
+    def fringe(self) -> np.ndarray:
+        """The days on which a bidder tries its bids."""
+        return bidders.fringe_bids(self.bidders_draws, np.random.default_rng(self.seed))
+
+    def generators(self) -> list[np.random.Generator]:
+        return [np.random.default_rng((self.seed, 1 + one)) for one in range(self.samples)]
+
+
+def recovery(plan: Experiment, cache: Cache, workers: Workers | None = None) -> Frames:
+    """The tables `costs`, `water` and `startups`. No store is read."""
+
+    def run(function: Callable[[Any], Frames], firms: list[Firm]) -> list[pd.DataFrame]:
+        found = run_tasks(
+            function,
+            [(plan, firm) for firm in firms],
+            layers=LAYERS,
+            cache=cache,
+            workers=workers or Workers(),
+            title="Simulating bidders",
+            total=len(firms),
+        )
+        return [frames["trials"] for frames in found]
+
+    firms = [replace(SELLER, startup_cop=0), replace(BUYER, startup_cop=0), SELLER, BUYER]
+    keys = [(COMMITMENT if firm.startup_cop else AUCTION, firm.name) for firm in firms]
+    costs = pd.concat(run(_try_costs, firms), keys=keys, names=["rule", "firm"])
+    miss = costs["estimate"] - costs["truth"]
+    covered = (miss.abs() <= Z_95 * costs["error"]).astype(float).where(costs["error"].notna())
+    costs = costs.assign(bias=miss, rmse=miss**2, coverage_pct=100 * covered)
+    groups = costs.groupby(["parameter", "rule", "firm", "method"], sort=False)
+    summary = groups[["truth", "bias", "rmse", "error", "coverage_pct"]].mean()
+    return {
+        "costs": summary.assign(rmse=np.sqrt(summary["rmse"]), samples=groups["estimate"].count()),
+        "water": _errors(run(_try_water, [DAM])[0]).assign(samples=plan.samples),
+        "startups": _errors(run(_try_startups, [SELLER])[0] / 1e6),
+    }
+
+
+def _errors(found: pd.DataFrame) -> pd.DataFrame:
+    truth, methods = found["truth"], found.drop(columns="truth")
+    miss = methods.sub(truth, axis=0)
+    table = {
+        "truth": truth.mean(),
+        "bias": miss.mean(),
+        "rmse": np.sqrt((miss**2).mean()),
+        "correlation": methods.corrwith(truth),
+        "samples": methods.count(),
+    }
+    return pd.DataFrame(table).rename_axis("method")
+
+
+def _try_costs(task: tuple[Experiment, Firm]) -> Frames:
+    plan, firm = task
+    prospects = bidders.try_bids(firm.day(), plan.fringe())
+    found = [
+        trials.cost_trial(firm, prospects, plan.days, plan.draws, plan.standards, rng)
+        for rng in plan.generators()
+    ]
+    return {"trials": pd.concat(found, ignore_index=True)}
+
+
+def _try_water(task: tuple[Experiment, Firm]) -> Frames:
+    plan, firm = task
+    prospects = bidders.try_bids(firm.day(), plan.fringe())
+    found = [
+        trials.water_trial(firm, prospects, plan.days, plan.full_share, rng)
+        for rng in plan.generators()
+    ]
+    return {"trials": pd.concat(found, ignore_index=True)}
+
+
+def _try_startups(task: tuple[Experiment, Firm]) -> Frames:
+    plan, firm = task
+    options = bidders.try_startup_prices(firm, plan.fringe())
+    found = [
+        trials.startup_trial(firm, options, plan.quarter_days, plan.draws, rng)
+        for rng in plan.generators()
+    ]
+    return {"trials": pd.DataFrame(found)}

@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from colmem.bidding.beliefs import Offers
+from colmem.bidding.response import best_bids
+from colmem.bidding.water import reduced_form, water_values
+from colmem.demo import bidders
+from colmem.errors import InputError
+
+FIRM = replace(bidders.SELLER, startup_cop=0)
+UNIT, OWN = np.arange(len(bidders.OWNERS)) == 0, bidders.OWNERS == "FIRM"
+
+
+@pytest.fixture(scope="module")
+def fringe():
+    return bidders.fringe_bids(1000, np.random.default_rng(0))
+
+
+def respond(fringe, cost_cop_kwh, sold_mw):
+    drawn = replace(Offers.joined([Offers.of(FIRM.day())] * len(fringe)), bid_cop_kwh=fringe)
+    return best_bids(FIRM.day(), drawn, OWN, UNIT, np.array([cost_cop_kwh]), np.full(6, sold_mw))
+
+
+def test_eq_28_finds_the_bid_that_a_search_of_profit_finds(fringe):
+    prospects = bidders.try_bids(FIRM.day(), fringe)
+    for sold_mw, sign in ((100, 1), (850, -1)):
+        known = pd.DataFrame({"cost_cop_kwh": [120.0], "contracts_mw": sold_mw})
+        markup = prospects.play(FIRM, known, np.random.default_rng(0))[0, 0] - 120
+        found = respond(fringe, 120.0, sold_mw)
+        assert sign * markup > 25
+        assert found.converged.all()
+        assert found.bid_cop_kwh[0] - 120 == pytest.approx(markup, rel=0.25)
+
+
+def test_a_unit_far_from_the_margin_bids_its_cost(fringe):
+    found = respond(fringe[:50], 2000.0, 100)
+    assert (found.bid_cop_kwh.tolist(), found.at_margin.tolist()) == ([2000], [False])
+
+
+def test_the_reduced_form_predicts_days_that_it_was_not_fitted_on():
+    state = pd.DataFrame({"stock": np.linspace(0, 1, 40), "flat": 2.0})
+    bid = np.exp(5 - state["stock"])
+    assert reduced_form(bid[:20], state).to_numpy() == pytest.approx(bid.to_numpy())
+    with pytest.raises(InputError, match="too few for a reduced form"):
+        reduced_form(bid[:3], state)
+
+
+def test_app_b_parts_water_from_contracts_that_rise_with_the_stock():
+    rng, days = np.random.default_rng(0), pd.date_range("2010-01-01", periods=400)
+    stock = pd.Series(rng.uniform(0.2, 1.1, 400), days).clip(upper=1)
+    sold_mw, water = 300 * stock + rng.uniform(0, 200, 400), 150 * (1 - stock) ** 2
+    found = water_values(60 + water - 0.1 * sold_mw, stock.to_frame(), sold_mw.to_frame(), 0.05)
+    assert found.water_cop_kwh.to_numpy() == pytest.approx(water.to_numpy(), abs=0.2)
+    with pytest.raises(InputError, match="14 days away"):
+        water_values(water[:9], stock.to_frame()[:9], sold_mw.to_frame()[:9], 0.05)
