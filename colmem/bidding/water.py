@@ -50,7 +50,7 @@ def water_values(
 
     x, bid = covariates - covariates.mean(), bid_cop_kwh.to_numpy()
     effects = np.linalg.lstsq(x.to_numpy() - x.to_numpy()[twin], bid - bid[twin])[0]  # eq. 48
-    static, stock = x.dot(effects), water.iloc[:, 0]
+    static, stock = pd.Series(x.to_numpy() @ effects, x.index), water.iloc[:, 0]
     base = float((bid_cop_kwh - static)[stock >= stock.quantile(1 - full_share)].mean())
     return WaterValues(bid_cop_kwh - static - base, static, base, pd.Series(effects, x.columns))
 

@@ -75,14 +75,14 @@ def counterfactual_bids(store: Store, design: Design, workers: Workers | None = 
 
 def convergence(frames: Frames) -> dict[str, float]:
     """How the search for eq. 28's bids ended, over the days on which a unit was available."""
-    search, markup = frames["search"], (frames["thermal"] - frames["cost"]).stack()
+    search, markup = frames["search"], (frames["thermal"] - frames["cost"]).to_numpy().ravel()
     return {
         "units": search["plant"].nunique(),
         "bids": len(search),
         "converged_pct": 100 * search["converged"].mean(),
         "at_the_margin_pct": 100 * search["at_margin"].mean(),
         "median_rounds": search["rounds"].median(),
-        "median_markup_cop_kwh": float(pd.Series(markup).median()),
+        "mean_size_of_markup_cop_kwh": pd.Series(markup).abs().mean(),
     }
 
 

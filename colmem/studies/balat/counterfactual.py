@@ -41,7 +41,7 @@ def counterfactual(store: Store, design: Design) -> Frames:
         totals["difference"] = totals["previous"] - totals["current"]
         totals = totals.join(_intervals(store, design, frames, current))
         totals.loc["payments", "observed"] = observed.accounts(cost)["payments"].sum(skipna=False)
-        summaries = {"current": _summary(actual), "previous": _summary(bids)}
+        summaries = {"current": summary(actual), "previous": summary(bids)}
         return {
             "totals": totals.rename_axis("measure"),
             "bids": pd.DataFrame(summaries).T.rename_axis("rule"),
@@ -70,7 +70,8 @@ def _with_costs(frames: Frames, cost: pd.DataFrame) -> Frames:
     return frames | {"cost": cost, "thermal": frames["thermal"] + cost - frames["cost"]}
 
 
-def _summary(bids: pd.DataFrame) -> pd.Series:
+def summary(bids: pd.DataFrame) -> pd.Series:
+    """A row of Table 5, over all plants and days."""
     values = pd.Series(bids.to_numpy().ravel()).agg(["mean", "std", "min", "max"])
     return values.rename({"std": "sd"})
 

@@ -25,7 +25,7 @@ def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> Frames:
         found = best_bids(
             auction.day, drawn.holding(own, fixed), own, chosen, cost_cop_kwh[chosen], contracts_mw
         )
-        for place, unit in enumerate(np.flatnonzero(chosen)):
+        for place, unit in enumerate(np.flatnonzero(chosen).tolist()):
             values = found.bid_cop_kwh, found.converged, found.at_margin
             rows.append((auction.day.units[unit].name, *(v[place] for v in values), found.rounds))
     return {"bids": pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)}

@@ -57,7 +57,8 @@ def design_for(store: Store) -> Design:
     if input_label(store) != "simulated":
         return Design()
     window = ("2009-08-15", "2009-11-30")
-    return Design(window, window, ("2009-04-01", "2009-07-31"), similar_days=8, draws=30)
+    spans = Design(window, window, ("2009-04-01", "2009-07-31"))
+    return replace(spans, bandwidth_multiples=(0.5, 1.0, 2.0), similar_days=8, draws=30)
 
 
 def placebo_for(store: Store) -> Design:

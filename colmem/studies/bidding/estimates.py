@@ -103,6 +103,14 @@ def small_choice(store: Store, design: Design) -> Choice:
     return replace(Choice(), model=str(errors.fillna(np.inf).idxmin()))
 
 
+def unidentified_note(units: pd.DataFrame, fuel: str) -> str:
+    """Why a fuel's average of some number is missing."""
+    failures = units["failure"][units["fuel"] == fuel]
+    counts = failures.replace("", "this term's interval too wide").value_counts()
+    causes = "; ".join(f"{count} {cause}" for cause, count in counts.items())
+    return f"The data identify it for none of the {len(failures)} units ({causes})."
+
+
 def _fit(found: Evidence, choice: Choice) -> Frames:
     units, coefficients, daily = {}, {}, {}
     blank = pd.DataFrame(

@@ -34,6 +34,12 @@ def capacity_table(plants: pd.DataFrame) -> pd.DataFrame:
     return table.assign(share_pct=100 * table["ours"] / table["ours"]["total"]).sort_values("ours")
 
 
+def nearest_year_end(store: Store, total_mw: float) -> pd.Timestamp:
+    """The year's end, up to Fig. 1's last, at which installed capacity was nearest to this."""
+    year = (1e3 * capacity_by_year(store).sum(axis=1) - total_mw).abs().idxmin()
+    return pd.Timestamp(f"{year}-12-31")
+
+
 def size_classes(plants: pd.DataFrame) -> pd.DataFrame:
     """Fig. 3: each class's share of the generators and of capacity, %."""
     size = plants["centrally_dispatched"].map({True: "Major", False: "Minor"})

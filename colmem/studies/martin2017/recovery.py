@@ -81,9 +81,10 @@ def _errors(found: pd.DataFrame) -> pd.DataFrame:
 
 def _try_costs(task: tuple[Experiment, Firm]) -> Frames:
     plan, firm = task
-    prospects = bidders.try_bids(firm.day(), plan.fringe())
+    fringe = plan.fringe()
+    prospects = bidders.try_bids(firm.day(), fringe)
     found = [
-        trials.cost_trial(firm, prospects, plan.days, plan.draws, plan.standards, rng)
+        trials.cost_trial(firm, prospects, fringe, plan.days, plan.draws, plan.standards, rng)
         for rng in plan.generators()
     ]
     return {"trials": pd.concat(found, ignore_index=True)}

@@ -23,27 +23,37 @@ from colmem.demo.bidders import (
 from colmem.dispatch import Day
 
 ESTIMATOR, NO_CONTRACTS, BID = "GMM", "GMM, contracts ignored", "The bid"
-# The multiples of the bandwidth and of the contracts that each method uses.
-METHODS = {ESTIMATOR: (1.0, 1.0), "GMM, twice the bandwidth": (2.0, 1.0), NO_CONTRACTS: (1.0, 0.0)}
+TRUE_BELIEFS = "GMM, given the firm's beliefs"
 OWN = OWNERS == "FIRM"
 
 
 def cost_trial(
     firm: Firm,
     prospects: Prospects,
+    believed: np.ndarray,
     days: int,
     draws: int,
     standards: Standards,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """By method: the level of cost at the margin, and its slope in the log fuel price."""
+    """By method: the level of cost at the margin, and its slope in the log fuel price.
+
+    `believed` holds the fringe's bids on which the firm formed its `prospects`.
+    """
     known = draw_private(firm, days, rng)
-    terms = _terms(firm, prospects.play(firm, known, rng), known, draws, rng)
+    bids = prospects.play(firm, known, rng)
+    resampled, true = (
+        _terms(firm, known, _beliefs(firm.day(), bids, pool, draws, rng)).assign(
+            bid_cop_kwh=bids[:, 0]
+        )
+        for pool in (bids, believed)
+    )
+    methods = {ESTIMATOR: (resampled, 1), TRUE_BELIEFS: (true, 1), NO_CONTRACTS: (resampled, 0)}
     instruments = known[["contracts_mw"]].assign(fuel=np.log(known["fuel"]))
     instruments["both"] = instruments.prod(axis=1)
-    rows = []
-    for method, (multiple, contracts) in METHODS.items():
-        moments = terms[multiple].assign(gain=profit_gain(terms[multiple], contracts))
+    rows: list[tuple[object, ...]] = []
+    for method, (terms, contract_multiple) in methods.items():
+        moments = terms.assign(gain=profit_gain(terms, contract_multiple))
         sample = Sample(moments, known[["fuel"]], instruments, firm.capacity_mw)
         fit = estimate_cost(sample, MODELS["Level and fuel"], standards)
         log_fuel = sample.at_the_margin(moments["lost"] * instruments["fuel"])
@@ -51,7 +61,7 @@ def cost_trial(
         if method == ESTIMATOR:
             rows.append(("level", BID, level, sample.mean_bid_cop_kwh, np.nan))
         for name, price, truth in (("level", MEAN, level), ("fuel", "fuel", firm.fuel_cop_kwh)):
-            found = np.full(2, np.nan)
+            found: np.ndarray = np.full(2, np.nan)
             if fit.coefficients is not None:
                 found = fit.coefficients[["estimate", "error"]].xs(("constant", price)).to_numpy()
             rows.append((name, method, truth, *found))
@@ -78,8 +88,8 @@ def startup_trial(
     firm = replace(firm, startup_cop=rng.uniform(4e6, 12e6))
     known = draw_private(firm, days, rng)
     price = best_startup_price(firm, options, known)
-    day = firm.day(price)
-    beliefs = _beliefs(day, options[price].play(firm, known, rng), draws, rng)
+    day, bids = firm.day(price), options[price].play(firm, known, rng)
+    beliefs = _beliefs(day, bids, bids, draws, rng)
     quarter = (
         QuarterDay(day, drawn, OWN, np.full(len(DEMAND_MW), sold_mw), np.array([cost, 0.0]))
         for drawn, sold_mw, cost in zip(
@@ -89,28 +99,23 @@ def startup_trial(
     return {"truth": firm.startup_cop, "Eq. 14": startup_cost_cop(quarter, 0), BID: price}
 
 
-def _beliefs(day: Day, bids: np.ndarray, draws: int, rng: np.random.Generator) -> Iterator[Offers]:
-    """Each day's draws. All days are alike here, so the pool is the whole sample."""
+def _beliefs(
+    day: Day, bids: np.ndarray, pool: np.ndarray, draws: int, rng: np.random.Generator
+) -> Iterator[Offers]:
+    """Each day's draws. All days are alike here, so one pool serves them all."""
     limits = Offers.of(day)
-    pool = replace(Offers.joined([limits] * len(bids)), bid_cop_kwh=bids)
+    offers = replace(Offers.joined([limits] * len(pool)), bid_cop_kwh=pool)
     for actual in bids:
-        drawn = resample(pool, OWNERS, draws, rng)
+        drawn = resample(offers, OWNERS, draws, rng)
         yield drawn.holding(OWN, replace(limits, bid_cop_kwh=actual[None]))
 
 
-def _terms(
-    firm: Firm, bids: np.ndarray, known: pd.DataFrame, draws: int, rng: np.random.Generator
-) -> dict[float, pd.DataFrame]:
-    """The strategic unit's terms by day, for each multiple of the bandwidth."""
-    day = firm.day()
-    rows: dict[float, list[dict[str, float]]] = {one: [] for one, _ in METHODS.values()}
-    for drawn, sold_mw in zip(_beliefs(day, bids, draws, rng), known["contracts_mw"], strict=True):
+def _terms(firm: Firm, known: pd.DataFrame, beliefs: Iterator[Offers]) -> pd.DataFrame:
+    """The strategic unit's terms by day."""
+    day, rows = firm.day(), []
+    for drawn, sold_mw in zip(beliefs, known["contracts_mw"], strict=True):
         outcomes = clear_draws(day, drawn, commits=firm.startup_cop > 0)
-        usual, near = rule_of_thumb(outcomes.price_cop_kwh), exposure(outcomes, OWN)
-        for multiple, found in rows.items():
-            terms = moment_terms(outcomes, OWN, np.full(len(DEMAND_MW), sold_mw), multiple * usual)
-            found.append({name: values[0] for name, values in (near | terms).items()})
-    return {
-        multiple: pd.DataFrame(found, known.index).assign(bid_cop_kwh=bids[:, 0])
-        for multiple, found in rows.items()
-    }
+        bandwidth = rule_of_thumb(outcomes.price_cop_kwh)
+        terms = moment_terms(outcomes, OWN, np.full(len(DEMAND_MW), sold_mw), bandwidth)
+        rows.append({name: values[0] for name, values in (exposure(outcomes, OWN) | terms).items()})
+    return pd.DataFrame(rows, known.index)
