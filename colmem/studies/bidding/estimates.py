@@ -37,6 +37,12 @@ class Estimates:
             columns[f"{term}_units"] = self._count(self.units, term)
         return pd.DataFrame(columns).assign(all_units=self._count(self.units, "name"))
 
+    def coefficient_table(self) -> pd.DataFrame:
+        """Tables 8 to 11, as one row for each coefficient that is identified."""
+        rows = self.coefficients.query("identified").join(self.units["name"]).reset_index()
+        rows["price"] = rows["price"].str.replace("_", " ")
+        return rows.set_index(["name", "term", "price"])[["estimate", "error"]]
+
     def markups_by_fuel(self) -> pd.DataFrame:
         """Table 4, over identified units' days. Mean and deviation weight by expected output."""
         days = self.daily.join(self.units["fuel"]).dropna(subset="cost_cop_kwh")
