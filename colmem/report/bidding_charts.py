@@ -15,8 +15,9 @@ def _series_colour() -> alt.Color:
 
 
 def stacked_bars(wide: pd.DataFrame, unit: str) -> alt.Chart:
-    """One bar for each row, stacked by column."""
-    wide = wide.rename(columns=lambda name: str(name).capitalize())
+    """One bar for each row, stacked by column. The largest column takes the first colour."""
+    totals = wide.sum().sort_values(ascending=False)
+    wide = wide[totals.index[totals > 0]].rename(columns=lambda name: str(name).capitalize())
     return (
         _chart(_long(wide, "group"), 240)
         .mark_bar()

@@ -45,8 +45,8 @@ def counterfactual_bids(store: Store, design: Design, workers: Workers | None = 
     """Frames of days by plants, in COP/kWh, with NaN where a plant has no such number.
 
     They are `actual` bids, `cost` and eq. 28's `thermal` bids for identified units, and the
-    reduced form of `hydro` bids, fitted on the window or, in `old_hydro`, on the reference days.
-    `search` has a row for each bid chosen.
+    reduced form of `hydro` bids. That is fitted on the reference days in `old_hydro`, and with an
+    effect for each month in `monthly_hydro`. `search` has a row for each bid chosen.
     """
 
     def compute() -> Frames:
@@ -62,7 +62,7 @@ def counterfactual_bids(store: Store, design: Design, workers: Workers | None = 
             _tasks(store, design, past, frames["hydro"].fillna(actual), frames["cost"]),
             layers=LAYERS,
             cache=Cache.of_store(store.path),
-            workers=workers or Workers(),
+            workers=workers or design.usual_workers(),
             title="Choosing bids, days",
             total=len(past.dates),
         )
@@ -94,16 +94,18 @@ def _hydro_bids(store: Store, design: Design, past: History, actual: pd.DataFram
     state = state.assign(**state[["fuel_oil_usd_mbtu", "inflow_mwh"]].apply(np.log))
     filled = pd.concat(stored / full for stored, full in (plant_storage(store, d) for d in spans))
     earlier = ideal_bids(store, spans[0], plants).reindex(columns=plants)
-    new, old = {}, {}
+    months = pd.get_dummies(spans[1].to_period("M"), dtype=float).set_axis(spans[1]).iloc[:, 1:]
+    new, old, monthly = {}, {}, {}
     for plant in plants:
         own = filled[plant].fillna(filled[plant].mean()) if plant in filled else 0.0
         known = state.assign(own_stock=own)
         new[plant] = old[plant] = reduced_form(actual[plant], known)
+        monthly[plant] = reduced_form(actual[plant], known.join(months, how="right"))
         if earlier[plant].count() >= LEAST_REFERENCE_BIDS:
             old[plant] = reduced_form(earlier[plant], known)
     return {
         name: pd.DataFrame(bids).reindex_like(actual).where(actual.notna())
-        for name, bids in (("hydro", new), ("old_hydro", old))
+        for name, bids in (("hydro", new), ("old_hydro", old), ("monthly_hydro", monthly))
     }
 
 

@@ -19,7 +19,8 @@ RULE_ONLY = "Actual bids"
 THERMAL_ONLY = "Hydro bids as observed"
 OLD_HYDRO = "Reduced form fitted on the reference days"
 WATER_AT_BID = "Water valued at its actual bid"
-RECONCILED = "With the reconciliation uplift"
+MONTHLY_HYDRO = "Reduced form with month effects"
+RECONCILED = "With forced running and its uplift"
 COST_DRAWS, RESAMPLES = 40, 25
 ARMS = ["current", "previous"]
 
@@ -122,7 +123,7 @@ def _alternatives(store: Store, design: Design, frames: Frames, current: Dispatc
         }
 
     actual = frames["actual"]
-    as_observed = frames | {"hydro": actual}
+    as_observed, by_month = (frames | {"hydro": one} for one in (actual, frames["monthly_hydro"]))
     reconciled = Dispatch.as_bid(store, simulated_days(store, design, ("units_already_on",)))
     rows = {
         (BASE, "base"): compare(frames),
@@ -132,6 +133,7 @@ def _alternatives(store: Store, design: Design, frames: Frames, current: Dispatc
         (RULE_ONLY, "method"): compare(as_observed | {"thermal": actual}, _costs(as_observed)),
         (THERMAL_ONLY, "method"): compare(as_observed, _costs(as_observed)),
         (WATER_AT_BID, "method"): compare(frames, _costs(as_observed)),
+        (MONTHLY_HYDRO, "method"): compare(by_month, _costs(by_month)),
         (OLD_HYDRO, "method"): compare(frames | {"hydro": frames["old_hydro"]}),
     }
     choices = {"Costs from the 14 parameters": Choice()}

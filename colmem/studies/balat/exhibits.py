@@ -4,16 +4,32 @@ import pandas as pd
 
 from colmem.studies.balat.accounts import MEASURES
 from colmem.studies.balat.counterfactual import ARMS
+from colmem.studies.balat.findings import published
 
 
 def with_intervals(totals: pd.DataFrame) -> pd.DataFrame:
-    """Table 6, with each interval as text. It is blank where no estimate enters the total."""
-    columns = {}
-    for name in (*ARMS, "difference"):
-        low, high = (totals[f"{name}_{end}"].map("{:z,.0f}".format) for end in ("low", "high"))
-        columns[name] = totals[name]
-        columns[f"{name}_interval"] = (low + " to " + high).where(low != high)
-    return pd.DataFrame(columns).assign(observed=totals["observed"])
+    """Table 6, by measure and rule. The interval is blank where no estimate enters the total."""
+    rows = {}
+    for measure, values in totals.iterrows():
+        for rule in (*ARMS, "difference"):
+            low, high = (f"{values[f'{rule}_{end}']:z,.0f}" for end in ("low", "high"))
+            rows[measure, rule] = values[rule], None if low == high else f"{low} to {high}"
+        if pd.notna(values["observed"]):
+            rows[measure, "observed"] = values["observed"], None
+    index = pd.MultiIndex.from_tuples(list(rows), names=["measure", "rule"])
+    return pd.DataFrame(list(rows.values()), index, ["ours", "interval"])
+
+
+def table_6(totals: pd.DataFrame) -> pd.DataFrame:
+    table = with_intervals(totals)
+
+    def theirs(measure: str, rule: str) -> float:
+        if rule == "difference":
+            return theirs(measure, "previous") - theirs(measure, "current")
+        return published(f"t6.{measure}_{rule}")
+
+    table.insert(0, "published", [theirs(*key) for key in table.index])
+    return table
 
 
 def beside_placebo(main: pd.DataFrame, placebo: pd.DataFrame) -> pd.DataFrame:

@@ -146,7 +146,7 @@ def bootstrap_terms(store: Store, design: Design, workers: Workers | None = None
             ((auction, design.bandwidth_multiples) for auction in auctions(store, design)),
             layers=LAYERS,
             cache=Cache.of_store(store.path),
-            workers=workers or Workers(),
+            workers=workers or design.usual_workers(),
             title="Drawing beliefs, days",
             total=len(window),
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs.bidding_state import STATE_TABLES, assumed
 from colmem.inputs.contracts import CONTRACT_TABLES
@@ -15,7 +16,9 @@ from colmem.market import Store
 
 Span = tuple[str, str]
 
+SMALL_JOB_DRAWS = 5_000
 SIMILAR, RECENT = "similar", "recent"
+PLACEBO_WINDOW, PLACEBO_REFERENCE = ("2008-03-01", "2009-07-31"), ("2006-01-01", "2007-12-31")
 
 
 @dataclass(frozen=True)
@@ -51,21 +54,25 @@ class Design:
     def days(self, span: str) -> pd.DatetimeIndex:
         return days_between(*getattr(self, span))
 
+    def usual_workers(self) -> Workers:
+        """Every core, unless starting them would take longer than the job."""
+        return Workers(1 if len(self.days("estimated")) * self.draws < SMALL_JOB_DRAWS else None)
+
 
 def design_for(store: Store) -> Design:
     """The papers' design, or a small one in the demo market's drought."""
     if input_label(store) != "simulated":
         return Design()
-    window = ("2009-08-15", "2009-11-30")
+    window = ("2009-08-20", "2009-11-10")
     spans = Design(window, window, ("2009-04-01", "2009-07-31"))
-    return replace(spans, bandwidth_multiples=(0.5, 1.0, 2.0), similar_days=8, draws=30)
+    return replace(spans, bandwidth_multiples=(0.5, 1.0, 2.0), similar_days=7, draws=25)
 
 
 def placebo_for(store: Store) -> Design:
     """The same procedure on the last months of the old auction, where the true effect is nil."""
-    window, reference = ("2008-03-01", "2009-07-31"), ("2006-01-01", "2007-12-31")
+    window, reference = PLACEBO_WINDOW, PLACEBO_REFERENCE
     if input_label(store) == "simulated":
-        window, reference = ("2009-05-15", "2009-07-31"), ("2009-03-01", "2009-05-14")
+        window, reference = ("2009-06-01", "2009-07-31"), ("2009-04-01", "2009-05-31")
     spans = Design(window, window, reference, (SIMILAR,), (1.0,))
     main = design_for(store)
     return replace(spans, similar_days=main.similar_days, draws=main.draws)

@@ -49,6 +49,7 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
     held_out = held_out_errors(store, design).median().rename_axis("model")
     tables = {
         "units": estimates(store, design).units,
+        "coefficients": estimates(store, design).coefficient_table(),
         "small_model": estimates(store, design, small_choice(store, design)).units,
         "held_out": held_out.to_frame("error"),
         "beliefs": diagnostics.belief_errors(store, design),
@@ -57,6 +58,22 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         **{f"recovery_{name}": rows.assign(inputs="simulated") for name, rows in simulated.items()},
     }
     return {f"{PAPER}_{name}": table.reset_index() for name, table in tables.items()}
+
+
+def coefficients_beside_published(found: Estimates) -> pd.DataFrame:
+    """The slides' average coefficients, with a row for each fuel and term."""
+    ours = found.coefficients_by_fuel()
+    rows = {
+        (fuel, term): {
+            "published": published(f"coefficients.{fuel}_{term}"),
+            "ours": ours[term][fuel],
+            "units_identified": ours[f"{term}_units"][fuel],
+            "all_units": ours["all_units"][fuel],
+        }
+        for term in WEIGHTS
+        for fuel in FUELS
+    }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis(["fuel", "term"])
 
 
 def _structure(store: Store) -> Iterator[Finding]:
