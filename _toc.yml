@@ -13,6 +13,8 @@ parts:
     chapters:
       - file: book/papers/camelo2018
       - file: book/papers/decastro2013
+      - file: book/papers/martin2017
+      - file: book/papers/balat
       - file: book/scorecard
   - caption: Manual
     chapters:
@@ -23,5 +25,6 @@ parts:
       - file: book/manual/replay
       - file: book/manual/costs
       - file: book/manual/output
+      - file: book/manual/bidding
       - file: book/manual/benchmarks
       - file: book/manual/contributing
