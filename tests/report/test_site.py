@@ -26,6 +26,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
 
+@pytest.mark.site
 @pytest.mark.parametrize("name", PAGES, ids=str)
 def test_charts_and_maths_show_with_no_network(browser, name):
     path = Path(os.environ["COLMEM_SITE"]).resolve() / name
