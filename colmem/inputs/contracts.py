@@ -11,14 +11,16 @@ from colmem.inputs.labels import input_label
 from colmem.market import Store, owner_groups
 
 CONTRACT_TABLES = ("contract_sales", "contract_purchases")
+OWN_TABLE = "net_contracts"
 CARRY = pd.Timedelta(weeks=52)  # keeps both the season and the weekday
 
 
 @dataclass(frozen=True)
 class NetContracts:
-    """Sales less purchases. A firm with no row on the days read has no column.
+    """The table `net_contracts` where it has a value, and elsewhere sales less purchases.
 
-    It is never `observed`: a firm's own retail load commits it as a sale does, and is unknown.
+    The latter is a proxy: a firm's own retail load commits it as a sale does, and is unknown.
+    A firm with no row on the days read has no column.
     """
 
     position_mw: pd.DataFrame  # hours by firm: an owner group, or else an agent's code
@@ -29,18 +31,29 @@ class NetContracts:
 def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetContracts:
     """Positions from `start` to `end`, both included.
 
-    A day after a table's last takes the latest day of the table that lies a multiple of 52 weeks
-    before it. Any other day with no rows raises InputError.
+    In an hour when any of a firm's agents has a value in `net_contracts`, their sum is its whole
+    position. For the proxy, a day after a table's last takes the latest day of the table that lies
+    a multiple of 52 weeks before it. Any other day with no rows raises InputError, unless
+    `net_contracts` has every hour of the firms that it names.
     """
     days = economy.days_between(start, end)
-    sources = {table: _source_days(store, table, days) for table in CONTRACT_TABLES}
-    sales, purchases = (
-        _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
-    )
+    given = _given(store, days)
+    try:
+        proxy = _sales_less_purchases(store, days)
+    except InputError:
+        if given.empty or given.isna().any(axis=None):
+            raise
+        carried = pd.DataFrame(False, days, list(CONTRACT_TABLES))
+        return NetContracts(given, carried, input_label(store, OWN_TABLE))
+    if given.empty:
+        return proxy
+    given, stand_in = given.align(proxy.position_mw, axis=1)
+    holes = given.isna().any(axis=1).groupby(hours_of(days).normalize()).any()
+    tables = CONTRACT_TABLES if holes.any() else ()
     return NetContracts(
-        position_mw=sales.sub(purchases, fill_value=0).rename_axis(columns="firm"),
-        carried=pd.DataFrame({table: source != days for table, source in sources.items()}, days),
-        label=input_label(store, *CONTRACT_TABLES, assumed=True),
+        position_mw=given.fillna(stand_in).fillna(0.0),
+        carried=proxy.carried & holes.to_numpy()[:, None],
+        label=input_label(store, OWN_TABLE, *tables, assumed=bool(tables)),
     )
 
 
@@ -56,6 +69,30 @@ def _firms(agents: pd.Series) -> pd.Series:
     return agents.map(owner_groups()).fillna(agents)
 
 
+def _given(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Hours by firms, with NaN in the holes."""
+    if OWN_TABLE not in store:
+        return pd.DataFrame()
+    rows = read_days(store, OWN_TABLE, days).dropna(subset=f"{OWN_TABLE}_mwh")
+    return _summed(rows, OWN_TABLE).reindex(hours_of(days)).rename_axis(columns="firm")
+
+
+def _sales_less_purchases(store: Store, days: pd.DatetimeIndex) -> NetContracts:
+    sources = {table: _source_days(store, table, days) for table in CONTRACT_TABLES}
+    sales, purchases = (
+        _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
+    )
+    return NetContracts(
+        position_mw=sales.sub(purchases, fill_value=0).rename_axis(columns="firm"),
+        carried=pd.DataFrame({table: source != days for table, source in sources.items()}, days),
+        label=input_label(store, *CONTRACT_TABLES, assumed=True),
+    )
+
+
+def _summed(rows: pd.DataFrame, table: str) -> pd.DataFrame:
+    return rows.groupby(["time", _firms(rows["agent"])])[f"{table}_mwh"].sum().unstack()
+
+
 def _source_days(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     _, last = store.span(table)
     years_back = -((last - days) // CARRY).to_numpy().clip(max=0)
@@ -63,8 +100,7 @@ def _source_days(store: Store, table: str, days: pd.DatetimeIndex) -> pd.Datetim
 
 
 def _by_firm(store: Store, table: str, days: pd.DatetimeIndex) -> pd.DataFrame:
-    rows = store.read(table, days.min(), days.max())
-    wide = rows.groupby(["time", _firms(rows["agent"])])[f"{table}_mwh"].sum().unstack()
+    wide = _summed(store.read(table, days.min(), days.max()), table)
     if len(lacking := days.difference(pd.DatetimeIndex(wide.index).normalize().unique())):
         raise InputError(
             f"{store.path}: the table {table} has no rows for {len(lacking)} of the days needed, "

@@ -50,3 +50,48 @@ def test_a_table_that_has_ended_repeats_its_last_52_weeks(store):
 def test_any_other_day_without_rows_is_an_error(store, day):
     with pytest.raises(InputError, match=f"contract_sales has no rows.*{day}"):
         net_contracts(store, day, "2010-03-02")
+
+
+DAYS = pd.date_range("2010-06-01", "2010-06-02")
+
+
+def with_own(folder, own, proxy=True):
+    """Sales less purchases are 70 for Emgesa and 10 for SOLG, and the purchases end a day early."""
+    tables = {"net_contracts": own}
+    if proxy:
+        year = pd.date_range(end=DAYS[0], periods=364)
+        tables["contract_sales"] = table(
+            "contract_sales", DAYS, {"EMGG": [100.0] * 2, "SOLG": [10.0] * 2}
+        )
+        tables["contract_purchases"] = table("contract_purchases", year, {"EMGG": [30.0] * 364})
+    import_frames(tables, folder / "own", label="observed")
+    return Store(folder / "own")
+
+
+def test_your_own_positions_replace_the_proxy_where_they_have_values(tmp_path):
+    own = table("net_contracts", DAYS, {"EMGG": [-5, np.nan], "CHBG": [2, np.nan], "SOLG": [0, 1]})
+    store = with_own(tmp_path, own)
+    both = net_contracts(store, *DAYS)
+    assert both.position_mw.drop_duplicates().to_dict("list") == {
+        "Emgesa": [-3, 70],
+        "SOLG": [0, 1],
+    }
+    assert both.label == "proxy"
+    assert both.carried["contract_purchases"].tolist() == [False, True]
+    assert net_contracts(store, DAYS[0], DAYS[0]).label == "observed"
+
+
+def test_a_firm_or_a_day_that_your_table_lacks_keeps_the_proxy(tmp_path):
+    store = with_own(tmp_path, table("net_contracts", DAYS[:1], {"EMGG": [5.0]}))
+    for day, emgesa in zip(DAYS, (5, 70), strict=True):
+        found = net_contracts(store, day, day)
+        assert found.position_mw.iloc[0].to_dict() == {"Emgesa": emgesa, "SOLG": 10}
+        assert found.label == "proxy"
+
+
+def test_your_own_positions_need_no_proxy_unless_they_have_holes(tmp_path):
+    store = with_own(tmp_path, table("net_contracts", DAYS[:1], {"EMGG": [5.0]}), proxy=False)
+    found = net_contracts(store, DAYS[0], DAYS[0])
+    assert (found.position_mw["Emgesa"].tolist(), found.label) == ([5] * 24, "observed")
+    with pytest.raises(InputError, match="no table contract_sales"):
+        net_contracts(store, *DAYS)

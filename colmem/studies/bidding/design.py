@@ -7,7 +7,7 @@ import pandas as pd
 from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs.bidding_state import STATE_TABLES, assumed
-from colmem.inputs.contracts import CONTRACT_TABLES
+from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE
 from colmem.inputs.days import REFORM
 from colmem.inputs.economy import days_between
 from colmem.inputs.labels import input_label
@@ -79,4 +79,5 @@ def placebo_for(store: Store) -> Design:
 
 
 def bidding_label(store: Store) -> str:
-    return input_label(store, *RECORD_TABLES, *STATE_TABLES, *CONTRACT_TABLES, assumed=True)
+    tables = (*RECORD_TABLES, *STATE_TABLES, *CONTRACT_TABLES, OWN_TABLE)
+    return input_label(store, *tables, assumed=True)
