@@ -11,6 +11,7 @@ from colmem.market import Store, import_frames
 from colmem.studies.balat import counterfactual as cf
 from colmem.studies.balat.accounts import BILLION, Dispatch, load_mw, observed_spot
 from colmem.studies.balat.bids import counterfactual_bids, simulated_days
+from colmem.studies.balat.findings import shows_effect
 from colmem.studies.bidding import structure
 from colmem.studies.bidding.auctions import bootstrap_terms
 from colmem.studies.bidding.design import Design
@@ -65,6 +66,15 @@ def test_with_actual_bids_the_placebo_finds_exactly_nothing(store):
     assert not {"DEMO_PUNTA", "DEMO_LAGUNA"} & set(chosen)
     assert bids["search"]["converged"].all()
     assert (chosen - bids["cost"])["DEMO_CICLO"].mean() > 1
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "false_effect", "shown"),
+    [(-9, -3, -2, True), (-9, -3, -4, False), (-9, 1, 5, False), (3, 9, 0, False)],
+)
+def test_a_fall_counts_only_beyond_zero_and_the_placebo(low, high, false_effect, shown):
+    main = pd.Series({"difference_low": low, "difference_high": high})
+    assert shows_effect(main, pd.Series({"difference": false_effect}), -1) is shown
 
 
 def test_the_market_structure_is_the_demo_fleets(store):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from colmem.bidding.beliefs import Offers
 from colmem.bidding.gmm import Standards
 from colmem.compute import Workers
 from colmem.demo import bidders
@@ -11,9 +12,10 @@ from colmem.digests import source_files
 from colmem.errors import InputError
 from colmem.paths import PACKAGE
 from colmem.studies.bidding.auctions import auctions, bootstrap_terms
+from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates
-from colmem.studies.martin2017 import findings, trials
+from colmem.studies.martin2017 import checks, findings, trials
 
 WINDOW = ("2009-08-10", "2009-08-30")
 SHORT = Design(WINDOW, WINDOW, bandwidth_multiples=(1.0,), similar_days=2, recent_days=3, draws=8)
@@ -105,6 +107,33 @@ def test_averages_by_fuel_skip_and_count_what_is_not_identified():
     table = Estimates(units, pd.DataFrame(), pd.DataFrame()).coefficients_by_fuel()
     assert table.loc["coal", ["constant", "constant_units", "all_units"]].tolist() == [175, 2, 3]
     assert table["slope"].isna().all()
+
+
+def test_a_coefficients_claim_must_hold_over_its_interval():
+    units = pd.DataFrame({"name": list("abc"), "fuel": ["diesel", "coal", "gas"]}, list("abc"))
+    units = units.assign(energy_mwh=1.0, constant=[250, 180, 100], slope=-1.0, ramp=np.nan)
+    errors = {"constant": [10, 30, 10], "slope": [0.6, 0.4, 0.4], "ramp": np.nan}
+    error = pd.concat({"mean": pd.DataFrame(errors, units.index).stack()})
+    coefficients = error.rename_axis(["price", "plant", "term"]).to_frame("error")
+    claims = findings.coefficient_claims(Estimates(units, coefficients, pd.DataFrame()))
+    assert {term: list(claims.index[holds]) for term, holds in claims.items()} == {
+        "constant": ["gas"],
+        "slope": ["coal", "gas"],
+        "ramp": [],
+    }
+
+
+def test_the_check_of_derivatives_agrees_where_no_commitment_changes(fringe):
+    day = bidders.SELLER.day()
+    offers = replace(Offers.joined([Offers.of(day)] * len(fringe)), bid_cop_kwh=fringe)
+    day = replace(day, units=[replace(day.units[0], bid_cop_kwh=130), *day.units[1:]])
+    sold = {"FIRM": np.zeros(len(day.demand_mw))}
+    auction = Auction(day, True, bidders.OWNERS, sold, {"similar": offers}, 1500, (0,))
+    slopes = checks.check_day((auction, [day.units[0].name], (1.0,)))["slopes"]
+    price = slopes.query("derivative == 'price'").set_index("commitment")
+    ratio = price["kernel"] / price["difference"]
+    assert ratio[[checks.NONE, checks.HELD]].tolist() == pytest.approx([1, 1], rel=0.2)
+    assert price["difference"][checks.FREE] != price["difference"][checks.NONE]
 
 
 def test_a_short_store_leaves_the_results_alone(make_store):

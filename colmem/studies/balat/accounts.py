@@ -11,9 +11,9 @@ from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.inputs.grids import HOURS, hours_of, read_days
 from colmem.market import Store
 from colmem.studies.bidding.auctions import History
+from colmem.studies.camelo2018.efficiency import BILLION
 from colmem.welfare import count_starts
 
-BILLION = 1e9
 MEASURES = ["cost", "revenue", "payments"]
 
 

@@ -90,7 +90,8 @@ def _table_3(store: Store) -> Iterator[Finding]:
         row = table.T[fuel]
         note = (
             f"Over {row['units']:.0f} identified units, whose bids average "
-            f"{row['bid_of_the_same']:.1f}. The claim is a cost above the engineering one."
+            f"{row['bid_of_the_same']:.1f}. The claim is a cost above the engineering one, "
+            f"which for them is {row['engineering_of_the_same']:.1f}."
         )
         if math.isnan(row["model"]):
             note = unidentified_note(found.units, fuel)
@@ -101,7 +102,8 @@ def _table_3(store: Store) -> Iterator[Finding]:
 
 
 def _table_5(store: Store) -> Iterator[Finding]:
-    table = table_5(store)
+    table, placebo = table_5(store), counterfactual(store, placebo_for(store))["bids"]
+    fall, false_fall = (t["mean"]["current"] - t["mean"]["previous"] for t in (table, placebo))
     for name, ours in table.items():
         note = (
             "Without the thermal units that Tables 8 to 11 lack, it is "
@@ -109,19 +111,24 @@ def _table_5(store: Store) -> Iterator[Finding]:
         )
         yield Finding(f"t5.current_{name}", ours["current"], input_label(store, "bids"), note=note)
         note = (
-            "The claim is a lower mean bid. The extremes depend on the reduced form of hydro bids "
-            "and on units that we do not identify, which keep their actual bids."
+            f"The mean bid falls by {fall:.1f}, and in the placebo by {false_fall:.1f}. The "
+            "paper's fall is within the tolerance, so a match says little. The extremes depend "
+            "on the reduced form and on unidentified units, which keep their actual bids."
         )
-        holds = name == "mean" and ours["previous"] < ours["current"]
-        label = bidding_label(store)
-        yield Finding(f"t5.previous_{name}", ours["previous"], label, holds, note=note)
+        yield Finding(f"t5.previous_{name}", ours["previous"], bidding_label(store), note=note)
+
+
+def shows_effect(main: pd.Series, placebo: pd.Series, sign: int) -> bool:
+    """Whether a row of `totals` has a whole interval beyond both zero and the placebo's effect."""
+    nearest = min(sign * main["difference_low"], sign * main["difference_high"])
+    return bool(nearest > max(0, sign * placebo["difference"]))
 
 
 def table_6(store: Store) -> Iterator[Finding]:
     main, placebo = (counterfactual(store, d(store)) for d in (design_for, placebo_for))
     totals, varied, label = main["totals"], main["alternatives"], bidding_label(store)
     plausible = varied.query("kind in ['base', 'input']")
-    change, saving = totals["difference"], varied["cost_saving_pct"]
+    saving = varied["cost_saving_pct"]
     low, high = (totals[f"difference_{end}"]["revenue"] for end in ("low", "high"))
     false_effect = placebo["alternatives"].loc[BASE]
     notes = {
@@ -131,13 +138,16 @@ def table_6(store: Store) -> Iterator[Finding]:
             f"{saving[WATER_AT_BID]:.1f}%. The placebo has {false_effect['cost_saving_pct']:.1f}%."
         ),
         "revenue": (
-            "The claim is a lower revenue under the old auction. Our 95% interval for the fall "
-            f"is {-high:,.0f} to {-low:,.0f}, and the placebo has {-false_effect['revenue']:,.0f}. "
-            "The published levels exceed spot price times load, "
+            "The claim is a fall in revenue under the old auction, beyond zero and the placebo's. "
+            f"Our 95% interval is {-high:,.0f} to {-low:,.0f}, and the placebo has "
+            f"{-false_effect['revenue']:,.0f}. The published levels exceed spot price times load, "
             f"{totals['observed']['payments']:,.0f}."
         ),
     }
-    holds = {"cost": change["cost"] > 0, "revenue": change["revenue"] < 0}
+    holds = {
+        measure: shows_effect(totals.T[measure], placebo["totals"].T[measure], sign)
+        for measure, sign in (("cost", 1), ("revenue", -1))
+    }
     spreads = {
         "cost_saving": plausible["cost_saving_pct"],
         "revenue_rise": -plausible["revenue"],
@@ -160,15 +170,15 @@ def _table_7(store: Store) -> Iterator[Finding]:
     for percentile in fit.PERCENTILES:
         actual, simulated = table["actual"][percentile], table["simulated"][percentile]
         note = (
-            "The paper's actual prices are not XM's hourly spot prices for June 2010 to October "
-            "2012. We did not find what they are."
+            "The paper's actual prices do not match XM's hourly spot prices for June 2010 to "
+            "October 2012, as we have them. We did not find why."
         )
         yield Finding(
             f"t7.actual_{percentile}", actual, input_label(store, "spot_price"), note=note
         )
         note = (
             f"The observed price here is {actual:.2f}. The claim is that the model falls short of "
-            "it from the median up. Why the paper's prices are so much flatter was not found."
+            "it from the median up. Why the paper's prices are flatter was not found."
         )
         holds = percentile >= 50 and simulated < actual
         yield Finding(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from colmem.bidding.beliefs import Offers
 from colmem.bidding.gmm import profit_gain
-from colmem.bidding.moments import moment_terms, rule_of_thumb
+from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws, revenue_kcop
 from colmem.compute import Frames
 from colmem.dispatch import Day, clear_day
@@ -17,13 +17,22 @@ from colmem.studies.bidding.design import SIMILAR
 LAYERS = ("studies/martin2017/checks.py",)
 DRAWS_CHECKED = 4
 COST_SHARE = 0.8  # of the bid: profit's derivative is compared at this marginal cost
+FREE, HELD, NONE = "Free to change", "Held fixed", "None: hourly auction"  # the commitment
 
 
 def check_day(task: tuple[Auction, list[str], tuple[float, ...]]) -> Frames:
-    """`engines` for a few draws, and `slopes` for the plants named, at each bandwidth."""
+    """`engines` for a few draws, and `slopes` for the plants named, at each bandwidth.
+
+    The slopes are also taken in an hourly auction, which tells the kernel's error from eq. 11's.
+    """
     auction, plants, multiples = task
     drawn = auction.drawn(SIMILAR)
-    slopes = [frame for plant in plants for frame in _slopes(auction, drawn, plant, multiples)]
+    slopes = [
+        frame
+        for rule in ([auction] if auction.commits else []) + [replace(auction, commits=False)]
+        for plant in plants
+        for frame in _slopes(rule, drawn, plant, multiples)
+    ]
     return {
         "engines": pd.DataFrame(_engines(auction.day, drawn)),
         "slopes": pd.concat(slopes) if slopes else pd.DataFrame(),
@@ -69,9 +78,15 @@ def _slopes(
         return pd.Series({"price": price, "output": energy_mwh, "profit": margin})
 
     difference = (expected(step) - expected(-step)) / (step + min(step, bid))
+    place = own[:unit].sum()
+    # With the commitment held, the price rises one for one in the hours when the unit sets it.
+    held = pd.Series({"price": exposure(outcomes, own)["margin_hours"][place]})
+    truths = {FREE: difference, HELD: held} if auction.commits else {NONE: difference}
     for multiple in multiples:
         terms = pd.DataFrame(moment_terms(outcomes, own, contracts_mw, multiple * step))
         terms["profit"] = profit_gain(terms) - terms["lost"] * (1 - COST_SHARE) * bid
-        kernel = terms.assign(output=-terms["lost"]).iloc[own[:unit].sum()][difference.index]
-        both = pd.DataFrame({"kernel": kernel, "difference": difference, "multiple": multiple})
-        yield both.rename_axis("derivative").reset_index()
+        kernel = terms.assign(output=-terms["lost"]).iloc[place]
+        for commitment, truth in truths.items():
+            both = pd.DataFrame({"kernel": kernel[truth.index], "difference": truth})
+            both = both.assign(commitment=commitment, multiple=multiple)
+            yield both.rename_axis("derivative").reset_index()

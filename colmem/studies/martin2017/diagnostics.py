@@ -90,15 +90,15 @@ def markup_parts(store: Store, design: Design) -> pd.DataFrame:
 
 def _agreement(slopes: pd.DataFrame) -> pd.DataFrame:
     """The kernel's total over the finite differences' total, and their correlation."""
-    columns = ["derivative", "multiple", "ratio", "correlation", "cases"]
+    columns = ["commitment", "derivative", "multiple", "ratio", "correlation", "cases"]
     if slopes.empty:
-        return pd.DataFrame(columns=columns).set_index(columns[:2])
+        return pd.DataFrame(columns=columns).set_index(columns[:3])
     rows = []
-    for key, cases in slopes.groupby(columns[:2]):
+    for key, cases in slopes.groupby(columns[:3]):
         kernel, difference = cases["kernel"].to_numpy(), cases["difference"].to_numpy()
         correlation = pd.Series(kernel).corr(pd.Series(difference), min_periods=3)
         rows.append((*key, kernel.sum() / difference.sum(), correlation, len(cases)))
-    return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
+    return pd.DataFrame(rows, columns=columns).set_index(columns[:3])
 
 
 def _by_firm(store: Store, design: Design) -> pd.DataFrame:

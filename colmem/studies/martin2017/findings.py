@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from colmem.bidding.gmm import WEIGHTS
+from colmem.bidding.gmm import MEAN, WEIGHTS, Z_95
 from colmem.compute import Cache
 from colmem.inputs.bidding_state import assumed
 from colmem.inputs.labels import input_label
@@ -29,6 +29,7 @@ from colmem.studies.martin2017.recovery import Experiment, recovery
 
 PAPER = "martin2017"
 published = Published(PAPER)
+LIQUIDS = ["diesel", "fuel_oil"]
 DISPATCH = {"current": "revenue_current", "previous": "revenue_previous", "saving": "revenue_rise"}
 
 
@@ -76,6 +77,26 @@ def coefficients_beside_published(found: Estimates) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, "index").rename_axis(["fuel", "term"])
 
 
+def coefficient_claims(found: Estimates) -> pd.DataFrame:
+    """Fuels by terms: whether the slides' reading of an average holds over its 95% interval.
+
+    They read constants as higher for liquid fuels, slopes as negative, and ramps as positive but
+    for fuel oil. Units' errors are averaged, which is right if they all err together.
+    """
+    errors = found.coefficients["error"].xs(MEAN, level="price").unstack("term")
+    units = found.units.assign(**{term: errors[term] for term in WEIGHTS})
+    mean, error = (one.coefficients_by_fuel() for one in (found, replace(found, units=units)))
+    low, high = (mean[list(WEIGHTS)] + z * error[list(WEIGHTS)] for z in (-Z_95, Z_95))
+    liquid = FUELS.isin(LIQUIDS)
+    dearer = low["constant"] > high["constant"][~liquid].max()
+    claims = {
+        "constant": dearer.where(liquid, high["constant"] < low["constant"][liquid].min()),
+        "slope": high["slope"] < 0,
+        "ramp": (low["ramp"] > 0).where(FUELS != "fuel_oil", high["ramp"] < 0),
+    }
+    return pd.DataFrame(claims)
+
+
 def _structure(store: Store) -> Iterator[Finding]:
     day = structure.nearest_year_end(store, Published("balat")("t1.total"))
     earlier = structure.concentration(store, day)
@@ -99,17 +120,21 @@ def _with_range(store: Store, table: Callable[[Estimates], pd.DataFrame]) -> lis
 
 def _coefficients(store: Store) -> Iterator[Finding]:
     ours, low, high = _with_range(store, Estimates.coefficients_by_fuel)
-    units = estimates(store, design_for(store)).units
+    found = estimates(store, design_for(store))
+    units, claims = found.units, coefficient_claims(found)
     for fuel in FUELS:
         for term in WEIGHTS:
             key, value = f"coefficients.{fuel}_{term}", ours[term][fuel]
+            claim = "the sign, and sizes are not comparable"
+            if term == "constant":
+                claim = "a higher constant for liquid fuels"
             note = (
                 f"Identified for {ours[f'{term}_units'][fuel]} of {ours['all_units'][fuel]} units. "
-                "The claim is the sign. We read the slides' unit of output as the MW."
+                f"The claim, which must hold over the 95% interval, is {claim}."
             )
             if math.isnan(value):
                 note = unidentified_note(units, fuel)
-            holds = value * published(key) > 0
+            holds = bool(claims[term][fuel])
             ends = low[term][fuel], high[term][fuel]
             yield Finding(key, value, bidding_label(store), holds, *ends, note)
 
@@ -118,18 +143,23 @@ def _markups(store: Store) -> Iterator[Finding]:
     ours, low, high = _with_range(store, Estimates.markups_by_fuel)
     units = estimates(store, design_for(store)).units
     notes = {
-        "mean": "The claim is a positive markup. Contracts, which are a proxy, can turn its sign.",
+        "mean": (
+            "The claim, that fuel oil's is the highest and coal's the lowest, needs all four "
+            "fuels. Contracts, which are a proxy, can turn a markup's sign."
+        ),
         "sd": "It depends on the weights, which the slides do not state; ours are expected output.",
-        "min": "One day's extrapolation of 14 parameters. The claim is that it is negative.",
+        "min": "One day's extrapolation of 14 parameters, off the margin. It carries no claim.",
         "max": "One day's extrapolation of 14 parameters, off the margin, so a match says little.",
     }
+    ranked = ours["mean"].sort_values()
+    in_order = ranked.notna().all() and list(ranked.index[[0, -1]]) == ["coal", "fuel_oil"]
     for fuel in FUELS:
         for name, note in notes.items():
             key, value = f"markups.{fuel}_{name}", ours[name][fuel]
             note = f"Over {ours['units'][fuel]} identified units. {note}"
             if math.isnan(value):
                 note = unidentified_note(units, fuel)
-            holds = name in ("mean", "min") and value * published(key) > 0
+            holds = name == "mean" and bool(in_order)
             ends = low[name][fuel], high[name][fuel]
             yield Finding(key, value, bidding_label(store), holds, *ends, note)
 
