@@ -22,7 +22,7 @@ BENCHMARKS = {
 
 
 def publish(history: History, rng: np.random.Generator) -> Tables:
-    return (
+    tables = (
         _plants(history)
         | _energy(history, rng)
         | _offers(history)
@@ -31,6 +31,7 @@ def publish(history: History, rng: np.random.Generator) -> Tables:
         | _economy(history)
         | _costs(history.conditions)
     )
+    return tables | _from_the_service(history, tables)
 
 
 def _long(wide: pd.DataFrame, member: str, **columns: pd.DataFrame) -> pd.DataFrame:
@@ -228,4 +229,22 @@ def _costs(conditions: pd.DataFrame) -> Tables:
         "fuel_prices": prices,
         "plant_fuel_prices": prices.merge(THERMAL.query("fuel == 'gas'")["fuel"].reset_index()),
         "heat_rates": rates.reset_index(),
+        # Only the peaker's, so that the demo goes on showing the stand-ins at work.
+        "unit_parameters": THERMAL.query("fuel == 'diesel'")[["min_down_h"]].reset_index(),
+    }
+
+
+def _from_the_service(history: History, tables: Tables) -> Tables:
+    """The tables that only XM's service fills."""
+    prices, days = history.prices, history.conditions.index
+    marginal = prices["spot_price_cop_kwh"] - prices["uplift_cop_kwh"]
+    scarcity = tables["monthly_prices"].set_index("month")["scarcity_price_cop_kwh"]
+    burned = _tidy(history.output_mw[THERMAL.index] * THERMAL["cost_factor"], "fuel_use_mbtu")
+    generators = FLEET["agent"].unique()
+    return {
+        "marginal_price": marginal.rename("marginal_price_cop_kwh").reset_index(),
+        "uplift": prices["uplift_cop_kwh"].iloc[::HOURS].set_axis(days).reset_index(),
+        "scarcity_prices": scarcity.reindex(days, method="ffill").reset_index(),
+        "fuel_use": burned.join(FLEET["fuel"], on="plant"),
+        "agents": pd.DataFrame({"agent": generators, "name": generators, "activity": "GENERACIÓN"}),
     }

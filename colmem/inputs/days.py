@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
 from colmem.dispatch import Day, State, Unit
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
+from colmem.inputs.economy import REFORM
 from colmem.inputs.records import DayRecord
 
-REFORM = pd.Timestamp("2009-08-01")
 OUT_OF_MERIT = "OUT OF MERIT"
 COAL_FUELS = ("coal", "gas_coal")
 LIQUID_FUELS = ("fuel_oil", "diesel", "jet")
@@ -65,6 +64,12 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
     return Day(demand_mw, tuple(units))
 
 
+def river_minimum_mw(
+    plant: str, parameters: Mapping[str, Mapping[str, float]], recipe: Recipe
+) -> float:
+    return parameters.get(plant, {}).get("min_mw", recipe.values.get(f"{plant}.river_min_mw", 0))
+
+
 def _reconciliation_cap(
     record: DayRecord, recipe: Recipe, max_mw: np.ndarray, demand_mw: np.ndarray
 ) -> float | None:
@@ -81,7 +86,7 @@ def _hydro_unit(record: DayRecord, recipe: Recipe, i: int, max_mw: np.ndarray) -
     plant = str(record.plants[i])
     floor_mw = record.agc_mw[i] if recipe.uses("agc") else np.zeros_like(max_mw)
     if recipe.uses("river_minimum"):
-        floor_mw = np.maximum(floor_mw, recipe.values.get(f"{plant}.river_min_mw", 0))
+        floor_mw = np.maximum(floor_mw, river_minimum_mw(plant, record.parameters, recipe))
     return Unit(plant, "hydro", float(record.bid_cop_kwh[i]), max_mw, np.minimum(floor_mw, max_mw))
 
 
@@ -96,15 +101,20 @@ def _thermal_unit(
     fuel = record.fuel[i]
     family = "coal" if fuel in COAL_FUELS else "liquid" if fuel in LIQUID_FUELS else "gas"
 
+    supplied = record.parameters.get(str(record.plants[i]), {})
+
     def assumed(name: str) -> float:
         return recipe.values[f"{family}.{name}"]
 
+    def duration_h(name: str) -> int:
+        return round(supplied.get(name, assumed(name)))
+
     def steps_to_minimum(name: str) -> tuple[float, ...]:
-        hours = round(assumed(name))
+        hours = duration_h(name)
         return tuple(min_mw * hour / (hours + 1) for hour in range(1, hours + 1))
 
     bid, capacity_mw = float(record.bid_cop_kwh[i]), float(record.capacity_mw[i])
-    min_mw = assumed("min_share") * capacity_mw
+    min_mw = supplied.get("min_mw", assumed("min_share") * capacity_mw)
     ramp_mw = assumed("ramp_share") * capacity_mw or None
     startup_cop = float(record.startup_cop[i])
     if np.isnan(startup_cop):
@@ -117,12 +127,12 @@ def _thermal_unit(
         max_mw=max_mw,
         min_mw=min_mw,
         startup_cop=paid_share * startup_cop,
-        min_up_h=max(round(assumed("min_up_h")), 1),
-        min_down_h=max(round(assumed("min_down_h")), 1),
+        min_up_h=max(duration_h("min_up_h"), 1),
+        min_down_h=max(duration_h("min_down_h"), 1),
         soak_mw=steps_to_minimum("soak_h"),
         desync_mw=steps_to_minimum("desync_h")[::-1],
-        ramp_up_mw=ramp_mw,
-        ramp_down_mw=ramp_mw,
+        ramp_up_mw=supplied.get("ramp_up_mw_h", ramp_mw),
+        ramp_down_mw=supplied.get("ramp_down_mw_h", ramp_mw),
         initial=state,
         reconciliation_cop_kwh=None if reconciliation_cap is None else min(bid, reconciliation_cap),
     )

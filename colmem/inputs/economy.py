@@ -10,6 +10,7 @@ from colmem.market import Store
 
 Date = str | dt.date
 
+REFORM = pd.Timestamp("2009-08-01")  # unit commitment and start-up bids begin
 FIRST_DAY, LAST_FITTED_DAY = pd.Timestamp("2000-01-01"), pd.Timestamp("2012-12-31")
 
 

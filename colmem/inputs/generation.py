@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colmem.inputs.assumptions import Recipe
+from colmem.inputs.days import river_minimum_mw
 from colmem.inputs.generation_evidence import Evidence
 from colmem.inputs.uplift import MATCH_COP_KWH
 
@@ -66,7 +67,7 @@ def bidders_totals_mw(evidence: Evidence, recipe: Recipe) -> tuple[np.ndarray, n
 
 def _floor_mw(evidence: Evidence, recipe: Recipe) -> np.ndarray:
     """What a hydro plant produces whatever its bid, as in the replay."""
-    river_mw = np.array([recipe.values.get(f"{p}.river_min_mw", 0) for p in evidence.plants])
+    river_mw = np.array([river_minimum_mw(p, evidence.parameters, recipe) for p in evidence.plants])
     river_mw = river_mw[:, None] * recipe.uses("river_minimum")
     return np.maximum(evidence.agc_mw * recipe.uses("agc"), river_mw) * ~evidence.thermal
 

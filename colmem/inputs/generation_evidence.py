@@ -1,6 +1,6 @@
 """What a store says about who generated, laid out as arrays of days, plants and hours."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from colmem.inputs.availability import Fill
 from colmem.inputs.grids import HOURS, hourly_grid, hours_of, read_days
-from colmem.inputs.records import DISPATCHED, read_year
+from colmem.inputs.records import DISPATCHED, read_year, unit_parameters
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
@@ -38,13 +38,12 @@ class Evidence:
     small_thermal_mw: np.ndarray
     unbid_declared_mw: np.ndarray  # as in `DayRecord`
     unbid_capacity_mw: np.ndarray
+    parameters: dict[str, dict[str, float]] = field(default_factory=dict)  # as in `DayRecord`
 
     def on(self, chosen: np.ndarray) -> Self:
         """The same for some of the days."""
-        by_day = [field.name for field in fields(self) if field.name != "plants"]
-        return type(self)(
-            plants=self.plants, **{name: getattr(self, name)[chosen] for name in by_day}
-        )
+        by_day = [one.name for one in fields(self) if one.name not in ("plants", "parameters")]
+        return replace(self, **{name: getattr(self, name)[chosen] for name in by_day})
 
 
 def year_days(year: int) -> pd.DatetimeIndex:
@@ -93,6 +92,7 @@ def read_evidence(store: Store, year: int) -> tuple[Evidence, dict[pd.Timestamp,
         small_thermal_mw=small_thermal,
         unbid_declared_mw=unbid_declared,
         unbid_capacity_mw=unbid_capacity,
+        parameters=unit_parameters(store),
     )
     lacking = dict.fromkeys(days[np.isnan(totals).all(axis=1).any(axis=1)], TOTALS) | read.lacking
     return evidence.on(~days.isin(list(lacking))), lacking

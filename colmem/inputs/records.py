@@ -1,6 +1,6 @@
 """What the store says about each day, before the recipe's assumptions. No spot price is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ RECORD_TABLES = (
     "ideal_generation_by_technology",
     "ideal_generation",
     "daily_demand",
+    "unit_parameters",
     *STARTUP_TABLES,
 )
 DISPATCHED = ("hydro", "thermal")
@@ -49,6 +50,7 @@ class DayRecord:
     small_capacity_mw: float
     exports_mw: float
     caveats: tuple[str, ...]
+    parameters: dict[str, dict[str, float]] = field(default_factory=dict)  # those supplied
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,8 @@ def read_year(store: Store, year: int) -> YearRecords:
     startups = startup_prices(store, days[0], days[-1])
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
+    parameters = unit_parameters(store)
+
     year_records = YearRecords({}, {})
     for d, date in enumerate(days):
         mine = bidder[d]
@@ -133,6 +137,12 @@ def read_year(store: Store, year: int) -> YearRecords:
         caveats = [
             f"{plant} bids but is not in capacity, so it is taken as hydro"
             for plant in plants[mine & (technology[d] == "unknown")]
+        ]
+        own = {plant: parameters[plant] for plant in plants[mine] if plant in parameters}
+        caveats += [
+            f"{plant} has a min_mw in unit_parameters above its capacity"
+            for plant, values in own.items()
+            if values.get("min_mw", 0) > capacity_mw[d, plants.get_loc(plant)] > 0
         ]
         if not agc[d].any():
             caveats.append("agc has no rows, so no plant regulates frequency")
@@ -157,8 +167,20 @@ def read_year(store: Store, year: int) -> YearRecords:
             small_capacity_mw=round(float(capacity_mw[d, small[d]].sum()), 3),
             exports_mw=float(np.nan_to_num(exports_mw[d])),
             caveats=tuple(caveats),
+            parameters=own,
         )
     return year_records
+
+
+def unit_parameters(store: Store) -> dict[str, dict[str, float]]:
+    """The values that the store supplies, by plant and then by column."""
+    if "unit_parameters" not in store:
+        return {}
+    rows = store.read("unit_parameters").set_index("plant").astype(float)
+    return {
+        str(plant): {str(name): float(value) for name, value in row.dropna().items()}
+        for plant, row in rows.iterrows()
+    }
 
 
 def _text(values: np.ndarray) -> np.ndarray:

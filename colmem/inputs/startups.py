@@ -20,7 +20,6 @@ STARTUP_TABLES = (
     *("capacity", "exchange_rate", "startup_prices", "offers", "heat_rates"),
     *FUEL_TABLES,
 )
-FIRST_DECLARED = pd.Timestamp("2009-08-01")
 HELD_DAYS = 92
 REFERENCE_MW = 100
 
@@ -57,8 +56,8 @@ class Startups:
     def cop(self, days: pd.DatetimeIndex) -> pd.DataFrame:
         """Declared prices, else the stand-in after the reform and the backcast before it."""
         usd = self.stand_in_usd.copy()
-        if days[0] < FIRST_DECLARED:
-            usd = usd.mask(pd.Series(usd.index < FIRST_DECLARED, usd.index), self._backcast_usd())
+        if days[0] < economy.REFORM:
+            usd = usd.mask(pd.Series(usd.index < economy.REFORM, usd.index), self._backcast_usd())
         usd = self.declared_usd.where(self.declared_usd.notna(), usd)
         return (
             usd.mul(self.cop_per_usd, axis=0).loc[days] * self.recipe.values["startup_multiplier"]
@@ -102,7 +101,7 @@ class Startups:
     @cached_property
     def sample_usd(self) -> pd.DataFrame:
         """What a backcast starts from in 2009-12: a plant's declared prices, if it has any."""
-        sample = slice(FIRST_DECLARED, economy.LAST_FITTED_DAY)
+        sample = slice(economy.REFORM, economy.LAST_FITTED_DAY)
         declared = self.declared_usd.loc[sample]
         stand_in = self.stand_in_usd.loc[sample].loc[:, declared.isna().all()]
         return declared.fillna(stand_in).reindex(self.fuel_prices.days)

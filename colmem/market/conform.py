@@ -1,6 +1,6 @@
 """Checks rows against their table's schema, and applies its rules for names and blanks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 import numpy as np
@@ -9,6 +9,7 @@ from pandas.api import types
 
 from colmem.errors import InputError
 from colmem.market import names
+from colmem.market.magnitudes import check_magnitude
 from colmem.market.notes import Note
 from colmem.market.reading import Reading
 from colmem.market.schema import DATETIME, Column
@@ -18,8 +19,13 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 STEPS = {"time": ("h", "the start of an hour"), "month": ("M", "the first day of a month")}
 
 
-def conform(reading: Reading, label: str) -> tuple[pd.DataFrame, list[Note]]:
-    """The rows with the schema's columns and types, text as categoricals."""
+def conform(
+    reading: Reading, label: str, listed: Mapping[str, str]
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The rows with the schema's columns and types, text as categoricals.
+
+    `listed` gives the codes of plants that the aliases lack, by their names as compared.
+    """
     table, frame = TABLES[reading.table], reading.frame
     if extra := [name for name in frame.columns if name not in table.names]:
         raise InputError(
@@ -33,7 +39,7 @@ def conform(reading: Reading, label: str) -> tuple[pd.DataFrame, list[Note]]:
         raise InputError(f"{reading.place}: the column {repeated} is there twice.")
 
     # A simulated plant that happens to share a real one's name must not take its code.
-    checker = _Checker(reading, real_names=label != "simulated")
+    checker = _Checker(reading, listed, real_names=label != "simulated")
     rows = pd.DataFrame({c.name: checker.column(c).array for c in table.columns}, index=frame.index)
     rows = rows[rows[[column.name for column in table.values]].notna().any(axis=1).to_numpy()]
     if rows.empty:
@@ -42,7 +48,8 @@ def conform(reading: Reading, label: str) -> tuple[pd.DataFrame, list[Note]]:
 
 
 class _Checker:
-    def __init__(self, reading: Reading, *, real_names: bool) -> None:
+    def __init__(self, reading: Reading, listed: Mapping[str, str], *, real_names: bool) -> None:
+        self.listed = listed
         self.reading = reading
         self.real_names = real_names
         self.notes: list[Note] = []
@@ -99,6 +106,7 @@ class _Checker:
             wrong = (values % 1 > 0) | (values.abs() > 2**53)
             self._refuse(wrong, values, column, "is not a whole number")
             return values.astype("Int64")
+        self.notes.append(check_magnitude(values, column, self.reading.place))
         return values
 
     def _text(self, values: pd.Series, column: Column) -> pd.Series:
@@ -128,7 +136,7 @@ class _Checker:
         return str
 
     def _plant(self, name: str) -> str:
-        if code := names.known_plant(name):
+        if code := names.known_plant(name) or self.listed.get(names.squash(name)):
             return code
         self.notes.append(Note("unknown_plant", 1, [name]))
         return names.derived_code(name)
@@ -136,6 +144,8 @@ class _Checker:
     def _fuel(self, name: str) -> str:
         if fuel := names.in_english(name, names.FUELS):
             return fuel
+        if name == names.UNSTATED_FUEL:
+            return name
         self.notes.append(Note("unknown_fuel", 1, [name.lower()]))
         return name.lower()
 

@@ -1,4 +1,4 @@
-"""Writes a table as CSV that the import reads back exactly."""
+"""Writes a table as CSV that the import reads back exactly, or an empty one to fill in."""
 
 from typing import TextIO
 
@@ -6,9 +6,10 @@ import pandas as pd
 
 from colmem.market.schema import DATETIME, Column
 from colmem.market.store import Store
-from colmem.market.tables import TABLES
+from colmem.market.tables import TABLES, table_named
 
 ROWS_AT_A_TIME = 200_000
+FORMS = {"time": "YYYY-MM-DD HH:MM", DATETIME: "YYYY-MM-DD", "bool": "true or false"}
 
 
 def export_csv(store: Store, table: str, stream: TextIO) -> None:
@@ -21,6 +22,22 @@ def export_csv(store: Store, table: str, stream: TextIO) -> None:
             {column.name: _cells(chunk[column.name], column) for column in columns}
         )
         stream.write(cells.to_csv(index=False, header=start == 0, lineterminator="\n"))
+
+
+def write_template(table: str, stream: TextIO) -> None:
+    """Write the header alone. Each name ends in its unit, so any CSV reader can take the file."""
+    stream.write(",".join(table_named(table).names) + "\n")
+
+
+def describe_columns(table: str) -> str:
+    """What to put in each column of a template."""
+    schema = table_named(table)
+    lines = [f"{schema.name}: {schema.description}. One row for each {', '.join(schema.key)}."]
+    for column in schema.columns:
+        form = FORMS.get(column.name if column.name in FORMS else column.dtype, column.unit)
+        need = "" if column.required else " Optional."
+        lines.append(f"  {column.name}{f' [{form}]' * bool(form)}: {column.description}.{need}")
+    return "\n".join(lines)
 
 
 def _cells(values: pd.Series, column: Column) -> pd.Series:

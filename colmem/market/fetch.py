@@ -10,9 +10,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from colmem.errors import InputError
-from colmem.market.import_report import ImportReport
+from colmem.market.import_report import ImportReport, join_reports
 from colmem.market.importer import import_files
-from colmem.market.notes import combine
 from colmem.market.progress import progress
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
@@ -94,7 +93,7 @@ def fetch_archive(
     unread: dict[Path, str] = {}
     for paths in kinds.values():
         reports += _import_readable(paths, Path(store_dir), unread)
-    report = _joined(reports, unread)
+    report = FetchReport(**vars(join_reports(Path(store_dir), reports)), unread=unread)
     if failures:
         raise InputError("\n".join([*failures, str(report)]))
     return report
@@ -187,14 +186,3 @@ def _import_readable(paths: list[Path], store: Path, unread: dict[Path, str]) ->
         return [report for path in paths for report in _import_readable([path], store, unread)]
     unread[paths[0]] = cause if str(paths[0]) in cause else f"{paths[0]}: {cause}"
     return []
-
-
-def _joined(reports: list[ImportReport], unread: dict[Path, str]) -> FetchReport:
-    changed = dict(reports[0].changed)
-    for report in reports[1:]:
-        for name, (entry, notes) in report.changed.items():
-            earlier = changed[name][1] if name in changed else []
-            changed[name] = entry, combine([*earlier, *notes])
-    imported = sum(report.imported for report in reports)
-    skipped = sum(report.skipped for report in reports)
-    return FetchReport(reports[0].store, imported, skipped, changed, unread)

@@ -4,9 +4,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from colmem.market.manifest import Entry
-from colmem.market.notes import Note
+from colmem.market.notes import Note, combine
 
-WORTH_NAMING = ("unknown_plant", "unknown_fuel", "overlap_differs")
+WORTH_NAMING = (
+    "unknown_plant",
+    "unknown_fuel",
+    "overlap_differs",
+    "doubtful_unit",
+    "plant_not_listed",
+)
 
 
 @dataclass(frozen=True)
@@ -32,3 +38,16 @@ class ImportReport:
             named = [note for note in notes if note.rule in WORTH_NAMING]
             lines += [f"      {note.rule} {note.count:,}. {note.detail}" for note in named]
         return "\n".join(lines)
+
+
+def join_reports(store: Path, reports: list[ImportReport]) -> ImportReport:
+    """Several imports into one store, in order, as one."""
+    changed: dict[str, tuple[Entry, list[Note]]] = {}
+    for report in reports:
+        for name, (entry, notes) in report.changed.items():
+            # Missing days describe the whole table, so only the last count holds.
+            earlier = changed[name][1] if name in changed else []
+            earlier = [note for note in earlier if note.rule != "missing_days"]
+            changed[name] = entry, combine([*earlier, *notes])
+    imported = sum(report.imported for report in reports)
+    return ImportReport(store, imported, sum(report.skipped for report in reports), changed)

@@ -10,11 +10,15 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.market.import_report import ImportReport
+from colmem.market.limits import check_file_size
 from colmem.market.manifest import MANIFEST, TABLE_FOLDER, Entry
+from colmem.market.names import squash
+from colmem.market.parquet import read_parquet
 from colmem.market.progress import progress
 from colmem.market.readers import read_file
 from colmem.market.reading import Origin, Reading
 from colmem.market.schema import LABELS
+from colmem.market.spelling import UNSTATED, Spelling
 from colmem.market.tables import TABLES, table_named
 from colmem.market.transaction import current_entries, transaction
 from colmem.market.update import Part, make_part, update_table
@@ -28,29 +32,43 @@ def import_files(
     *,
     label: str | None = None,
     table: str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    hours: str | None = None,
 ) -> ImportReport:
     """Import files and folders, each recognised by its content, all of them or none.
 
     `label` replaces each table's default. `table` names the series of hourly sheets that have
-    lost their title. A file that the store already has is skipped.
+    lost their title. `dates` (day-first, month-first), `decimal` (point, comma) and `hours` (0-23,
+    1-24) settle files that read two ways. A file that the store already has is skipped, unless
+    one of those three is given: it is then read again, so that a wrong choice can be undone.
     """
     store = Path(store_dir)
     _check_label(label)
+    spelling = Spelling(dates, decimal, hours)
     if table is not None:
         table_named(table)
     entries = current_entries(store)
     files = _distinct_files([paths] if isinstance(paths, str | Path) else paths)
-    new = {sha: path for sha, path in files.items() if not _has(entries, sha, label, table)}
+    new = {
+        sha: path
+        for sha, path in files.items()
+        if spelling != UNSTATED or not _has(entries, sha, label, table)
+    }
     if not new:
         return ImportReport(store, 0, len(files))
-    _check_not_mixed(store, entries, label)
+    check_not_mixed(store, entries, label)
+    listed = listed_codes(store, entries)
 
     parts: dict[str, list[Part]] = defaultdict(list)
     with progress(new.items(), "Reading", "file") as bar:
         for sha256, path in bar:
-            for part in _parts(path, sha256, label, table):
-                parts[part.table].append(part)
-    return _commit(store, parts, label, len(files))
+            readings = defaultdict(list)
+            for reading in read_file(path, table, spelling):
+                readings[reading.table].append(reading)
+            for name, group in readings.items():
+                parts[name].append(make_part(group, path.name, sha256, label, listed))
+    return commit(store, parts, label, len(files))
 
 
 def import_frames(
@@ -61,22 +79,29 @@ def import_frames(
     _check_label(label)
     if not frames:
         raise InputError(f"{store}: there are no frames to import.")
-    _check_not_mixed(store, current_entries(store), label)
-    parts = {}
+    entries = current_entries(store)
+    check_not_mixed(store, entries, label)
+    parts, listed = {}, listed_codes(store, entries)
     for name, frame in frames.items():
         reading = Reading(table_named(name).name, frame, f"The frame for {name}", Origin.USER)
-        parts[name] = [make_part([reading], "(frame)", None, label)]
-    return _commit(store, parts, label, len(frames))
+        parts[name] = [make_part([reading], "(frame)", None, label, listed)]
+    return commit(store, parts, label, len(frames))
 
 
-def _parts(path: Path, sha256: str, label: str | None, table: str | None) -> list[Part]:
-    readings = defaultdict(list)
-    for reading in read_file(path, table):
-        readings[reading.table].append(reading)
-    return [make_part(group, path.name, sha256, label) for group in readings.values()]
+def listed_codes(store: Path, entries: dict[str, Entry]) -> dict[str, str]:
+    """XM's codes in the store's list of plants, by code and by each name that only one has."""
+    if "plants" not in entries:
+        return {}
+    with transaction(store) as latest:  # another import may be replacing the file
+        file = store / TABLE_FOLDER / latest["plants"].file
+        rows = read_parquet(file, ["plant", "name", "sic_code"])
+    rows = rows[rows["plant"] == rows["sic_code"]]
+    named = rows.assign(name=rows["name"].map(squash)).drop_duplicates("name", keep=False)
+    by_name = dict(zip(named["name"], named["plant"], strict=True))
+    return by_name | {squash(code): code for code in rows["plant"]}
 
 
-def _commit(
+def commit(
     store: Path, parts: dict[str, list[Part]], label: str | None, offered: int
 ) -> ImportReport:
     changed, imported = {}, set()
@@ -85,7 +110,7 @@ def _commit(
         transaction(store) as entries,
         progress(names, "Writing", "table") as bar,
     ):
-        _check_not_mixed(store, entries, label)  # another import may have finished meanwhile
+        check_not_mixed(store, entries, label)  # another import may have finished meanwhile
         for name in bar:
             hashes = {part.source.sha256 for part in parts[name]}
             entry, notes = update_table(store, entries.get(name), parts.pop(name))
@@ -100,7 +125,7 @@ def _check_label(label: str | None) -> None:
         raise InputError(f"The label {label!r} is not one of {', '.join(LABELS)}.")
 
 
-def _check_not_mixed(store: Path, entries: dict[str, Entry], label: str | None) -> None:
+def check_not_mixed(store: Path, entries: dict[str, Entry], label: str | None) -> None:
     held = {entry.label == "simulated" for entry in entries.values()}
     if True in held and label != "simulated":
         raise InputError(
@@ -128,6 +153,7 @@ def _distinct_files(paths: Iterable[str | Path]) -> dict[str, Path]:
     try:
         found = [file for path in paths for file in _files_at(Path(path))]
         for path in sorted(found, key=lambda path: (path.stat().st_size, path.name)):
+            check_file_size(path)
             with path.open("rb") as stream:
                 files.setdefault(hashlib.file_digest(stream, "sha256").hexdigest(), path)
     except OSError as error:

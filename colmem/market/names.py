@@ -30,6 +30,7 @@ FUELS = {
     "wind": ["viento"],
     "solar": ["rad solar"],
 }
+UNSTATED_FUEL = "unstated"
 
 
 def words(text: object) -> list[str]:

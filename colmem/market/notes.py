@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 RULES = {
     "blank_is_zero": "Blank cells read as zero, since a blank means none in this series",
     "blank_is_hole": "Blank cells left missing",
@@ -15,6 +17,8 @@ RULES = {
     "overlap_differs": "Keys to which two files give different values; precedence decides",
     "unknown_plant": "Names not among the plant aliases, given a code made from the name",
     "unknown_fuel": "Fuels with no English name here, kept as written",
+    "doubtful_unit": "Columns far smaller than real ones, so check their unit",
+    "plant_not_listed": "Plants left out of capacity, since no list describes them",
     "column_not_read": "Columns that hold something but are no part of the table",
     "row_not_read": "Rows that hold no data of the table, such as footnotes",
     "sheet_not_read": "Sheets that hold no table",
@@ -40,6 +44,16 @@ class Note:
         return f"{meaning}: {shown}" if shown else meaning
 
 
+def day_spans(days: pd.DatetimeIndex) -> list[str]:
+    """Sorted days as runs: `2010-01-02` or `2010-01-05 to 2010-01-09`."""
+    dates = days.to_series()
+    runs = dates.groupby((dates.diff() != pd.Timedelta(days=1)).cumsum()).agg(["min", "max"])
+    return [
+        f"{first.date()}" if first == last else f"{first.date()} to {last.date()}"
+        for first, last in zip(runs["min"], runs["max"], strict=True)
+    ]
+
+
 def combine(notes: Iterable[Note]) -> list[Note]:
     """One note for each rule that applied."""
     counts: dict[str, int] = defaultdict(int)
@@ -47,6 +61,6 @@ def combine(notes: Iterable[Note]) -> list[Note]:
     for note in notes:
         counts[note.rule] += int(note.count)
         subjects[note.rule].update(note.subjects if note.count else [])
-    for rule in counts.keys() & {"unknown_plant", "unknown_fuel"}:
+    for rule in counts.keys() & {"unknown_plant", "unknown_fuel", "plant_not_listed"}:
         counts[rule] = len(subjects[rule])  # a name counts once, however many files have it
     return [Note(rule, n, sorted(subjects[rule])) for rule, n in sorted(counts.items()) if n]

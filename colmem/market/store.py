@@ -55,10 +55,14 @@ class Store:
             )
         filters = []
         if start is not None:
-            first = _day(start).replace(day=1) if schema.date_column == "month" else _day(start)
+            first = (
+                parse_day(start).replace(day=1)
+                if schema.date_column == "month"
+                else parse_day(start)
+            )
             filters.append((self._date_column(table), ">=", first))
         if end is not None:
-            filters.append((self._date_column(table), "<", _day(end) + pd.Timedelta(days=1)))
+            filters.append((self._date_column(table), "<", parse_day(end) + pd.Timedelta(days=1)))
         return read_parquet(self.path / TABLE_FOLDER / entry.file, wanted, filters)
 
     def span(self, table: str) -> tuple[pd.Timestamp, pd.Timestamp]:
@@ -109,7 +113,7 @@ class Store:
         return column
 
 
-def _day(value: Day) -> pd.Timestamp:
+def parse_day(value: Day) -> pd.Timestamp:
     try:
         # pandas alone would guess at 01/02/2010.
         day = dt.datetime.fromisoformat(value) if isinstance(value, str) else value

@@ -40,6 +40,10 @@ def _number(name: str, unit: str, description: str, low: float | None = 0) -> Co
     return Column(name, "float64", unit, description, "hole", low)
 
 
+def _hours(name: str, description: str, most: int) -> Column:
+    return Column(name, "Int64", "h", description, "optional", 0, most)
+
+
 def _table(
     name: str, description: str, key: list[Column], *values: Column, sparse: bool = False
 ) -> Table:
@@ -52,6 +56,9 @@ BURNED = Column("fuel", "str", "", "Fuel, such as gas, coal, fuel_oil, diesel or
 FUEL_PRICE = Column(
     "price_usd_mbtu", "float64", "USD/MBTU", "Nominal price, with transport", "refused", 0, 200
 )
+
+_PLANT_MW: tuple[Blank, float, float] = ("optional", 0, 3000)
+_RAMP_MW: tuple[Blank, float, float] = ("optional", 0.1, 10_000)
 
 _ALL = [
     _table(
@@ -298,6 +305,53 @@ _ALL = [
             0,
             200,
         ),
+    ),
+    _table(
+        "unit_parameters",
+        "Your own technical limits by plant; a blank keeps the assumed value",
+        [PLANT],
+        Column("min_mw", "float64", "MW", "Minimum output; for hydro, in every hour", *_PLANT_MW),
+        _hours("min_up_h", "Minimum time on", 744),
+        _hours("min_down_h", "Minimum time off", 744),
+        Column("ramp_up_mw_h", "float64", "MW/h", "Largest rise in an hour", *_RAMP_MW),
+        Column("ramp_down_mw_h", "float64", "MW/h", "Largest fall in an hour", *_RAMP_MW),
+        _hours("soak_h", "Time from a start to minimum output", 24),
+        _hours("desync_h", "Time from minimum output to a stop", 24),
+    ),
+    _table(
+        "marginal_price",
+        "The published marginal price (MPO): the spot price without the uplift",
+        [TIME],
+        _price("marginal_price_cop_kwh", "Highest bid needed for national demand"),
+    ),
+    _table(
+        "uplift",
+        "The published uplift on the marginal price",
+        [DATE],
+        _price("uplift_cop_kwh", "National uplift"),
+    ),
+    _table(
+        "scarcity_prices",
+        "The scarcity price by day, and the two that CREG resolution 140 of 2017 added",
+        [DATE],
+        _price("scarcity_price_cop_kwh", "Scarcity price"),
+        _price("activation_price_cop_kwh", "Price that activates the obligations", "optional"),
+        _price("marginal_scarcity_price_cop_kwh", "Marginal scarcity price", "optional"),
+    ),
+    _table(
+        "fuel_use",
+        "The fuel that each thermal plant reported burning",
+        [TIME, PLANT, BURNED],
+        Column("fuel_use_mbtu", "float64", "MBTU", "Fuel burned", "zero", 0, 10_000_000),
+    ),
+    _table(
+        "agents",
+        "XM's list of agents, as it stood on the day that it was fetched",
+        [AGENT],
+        Column("name", "str", "", "Name in the list"),
+        _text("activity", "Generation, retail and so on, in XM's words"),
+        _text("status", "Operating or not, in XM's words"),
+        Column("registered", "datetime64[us]", "", "First day of operation", "optional"),
     ),
 ]
 

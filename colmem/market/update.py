@@ -1,5 +1,6 @@
 """Adds checked rows to one table of a store."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from colmem.errors import InputError
 from colmem.market.conform import conform
 from colmem.market.manifest import TABLE_FOLDER, Entry, Source
 from colmem.market.merge import Merged, merge, stack
-from colmem.market.notes import Note, combine
+from colmem.market.notes import Note, combine, day_spans
 from colmem.market.parquet import SOURCE, content_hash, read_parquet, to_parquet
 from colmem.market.reading import Origin, Reading
 from colmem.market.schema import LABELS, Table
@@ -18,7 +19,6 @@ from colmem.market.tables import TABLES
 from colmem.market.transaction import write_table
 
 ALREADY_STORED = max(Origin) + 1
-ONE_DAY = np.timedelta64(1, "D")
 
 
 @dataclass(frozen=True)
@@ -31,14 +31,20 @@ class Part:
     source: Source
 
 
-def make_part(readings: list[Reading], file: str, sha256: str | None, label: str | None) -> Part:
+def make_part(
+    readings: list[Reading],
+    file: str,
+    sha256: str | None,
+    label: str | None,
+    listed: Mapping[str, str],
+) -> Part:
     """Check and join one file's readings of one table. A frame has no hash but its content's."""
     table = TABLES[readings[0].table]
     label = label or table.label
     origin = min(reading.origin for reading in readings)
     frames, notes = [], []
     for reading in readings:
-        frame, found = conform(reading, label)
+        frame, found = conform(reading, label, listed)
         frames.append(frame)
         notes += reading.notes + found
     merged = merge(table, stack(frames))
@@ -105,10 +111,9 @@ def _merge_notes(merged: Merged, repeated: str, conflicting: str) -> list[Note]:
 def _missing_days(table: Table, rows: pd.DataFrame) -> Note:
     if table.sparse or table.date_column not in ("time", "date"):
         return Note("missing_days", 0)
-    days = np.unique(np.asarray(rows[table.date_column].unique()).astype("datetime64[D]"))
-    gaps = [(days[at] + 1, days[at + 1] - 1) for at in np.flatnonzero(np.diff(days) > ONE_DAY)]
-    spans = [f"{first}" if first == last else f"{first} to {last}" for first, last in gaps]
-    return Note("missing_days", int((days[-1] - days[0]) / ONE_DAY) + 1 - len(days), spans)
+    days = pd.DatetimeIndex(rows[table.date_column].unique()).normalize().unique()
+    missing = pd.date_range(days[0], days[-1]).difference(days)
+    return Note("missing_days", len(missing), day_spans(missing))
 
 
 def _span(table: Table, rows: pd.DataFrame) -> tuple[str | None, str | None]:

@@ -10,9 +10,9 @@ from colmem.inputs.cost_assumptions import (
     thermal_plant_table,
 )
 from colmem.inputs.costs import PlantCosts, ideal_bids, plant_costs
-from colmem.inputs.economy import days_between
+from colmem.inputs.economy import REFORM, days_between
 from colmem.inputs.labels import input_label
-from colmem.inputs.startups import FIRST_DECLARED, Startups
+from colmem.inputs.startups import Startups
 from colmem.inputs.thermal_fleet import read_fleet
 from colmem.market import Store, plant_names
 
@@ -113,7 +113,7 @@ def startup_fit(store: Store, recipe: CostRecipe | None = None) -> pd.DataFrame:
     `binding` says that a slope is held at zero. `observed` says that the plant's start-up and
     fuel prices were all observed; on a stand-in the fit only reflects how that was built.
     """
-    days = days_between(FIRST_DECLARED, STUDY.stop)
+    days = days_between(REFORM, STUDY.stop)
     startups = Startups.read(store, days, recipe or CostRecipe())
     bidders = ideal_bids(store, days, startups.fleet.plants).columns
     tables = ("startup_prices", "fuel_prices", "plant_fuel_prices", "producer_prices")
@@ -150,7 +150,7 @@ def variant_summary(store: Store) -> pd.DataFrame:
     rows = {}
     for name, recipe in {"Default": CostRecipe(), **cost_variants()}.items():
         costs = study_costs(store, recipe)
-        cost, before = costs.marginal_cop_kwh, costs.marginal_cop_kwh.index < FIRST_DECLARED
+        cost, before = costs.marginal_cop_kwh, costs.marginal_cop_kwh.index < REFORM
         start_millions = costs.startup_cop / 1e6
         rows[name] = {
             "plausible": recipe.plausible,

@@ -15,6 +15,7 @@ from colmem.market.readers.sheet import Sheet, as_text
 
 TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
 FALSE = ("false", "0", "no", "n", "f", "falso", "nd", "nodespachadocentralmente")
+MOST_FOOTNOTES = 1000
 
 
 class Body:
@@ -65,10 +66,11 @@ class Body:
                 self.fail(int(np.argmax(codes == position)), name, "is not true or false")
         return pd.Series(np.array([word in TRUE for word in words], bool)[codes], self.cells.index)
 
-    def dates(self, name: str, *, monthly: bool = False) -> pd.Series:
+    def dates(self, name: str, *, monthly: bool = False, hour_24: bool = False) -> pd.Series:
         codes, cells = self._distinct(name)
         try:
-            return pd.Series(parse_dates(cells, monthly=monthly)[codes], self.cells.index)
+            dates = parse_dates(cells, self.sheet.spelling.dates, monthly=monthly, hour_24=hour_24)
+            return pd.Series(dates[codes], self.cells.index)
         except CellError as error:
             self.fail(int(np.argmax(codes == error.position)), name, error.cause)
 
@@ -81,7 +83,11 @@ class Body:
             return pd.DataFrame(index=self.cells.index, columns=names, dtype=float)
         cells = pd.concat([self.cells[self.columns[name]] for name in names], ignore_index=True)
         try:
-            values = parse_numbers(cells, doubt_points=large or self.sheet.delimiter == ";")
+            values = parse_numbers(
+                cells,
+                self.sheet.spelling.decimal,
+                doubt_points=large or self.sheet.delimiter == ";",
+            )
         except CellError as error:
             column, row = divmod(error.position, len(self.cells))
             self.fail(row, names[column], error.cause)
@@ -106,7 +112,7 @@ class Body:
     def _footnotes(below: pd.DataFrame, filled: pd.DataFrame) -> list[int]:
         """The last rows, while each holds one cell of text that is not a date."""
         rows = []
-        for row in filled.index[::-1]:
+        for row in filled.index[::-1][:MOST_FOOTNOTES]:
             cells = below.loc[row][filled.loc[row]].tolist()
             if len(cells) > 1 or not isinstance(cells[0], str) or looks_like_date(cells[0]):
                 break

@@ -10,10 +10,11 @@ MISSING = ["", "na", "n/a", "#n/a", "#n/d", "nan", "null", "..", "…"]
 SPACES = " \u00a0\u202f'’"
 
 
-def parse_numbers(cells: pd.Series, *, doubt_points: bool) -> np.ndarray:
+def parse_numbers(cells: pd.Series, decimal: str | None, *, doubt_points: bool) -> np.ndarray:
     """Floats, with NaN for blanks. All the cells must share one decimal mark.
 
     Cells that are all like 1,234 are refused as ambiguous; with `doubt_points`, so is 1.234.
+    `decimal`, point or comma, settles that.
     """
     values = np.full(len(cells), np.nan)
     written = np.ones(len(cells), bool)
@@ -27,7 +28,9 @@ def parse_numbers(cells: pd.Series, *, doubt_points: bool) -> np.ndarray:
         values[numeric] = raw[numeric]
     codes, distinct = pd.factorize(cells[written].astype("str"))
     try:
-        values[written] = _parse_texts(pd.Series(distinct, dtype="str"), doubt_points)[codes]
+        values[written] = _parse_texts(pd.Series(distinct, dtype="str"), decimal, doubt_points)[
+            codes
+        ]
     except CellError as error:
         position = np.flatnonzero(written)[np.argmax(codes == error.position)]
         raise CellError(int(position), error.cause) from None
@@ -39,23 +42,24 @@ def all_numbers(cells: np.ndarray) -> bool:
     return infer_dtype(cells) in ("floating", "integer", "mixed-integer-float", "empty")
 
 
-def _parse_texts(texts: pd.Series, doubt_points: bool) -> np.ndarray:
+def _parse_texts(texts: pd.Series, decimal: str | None, doubt_points: bool) -> np.ndarray:
     texts = texts.str.strip().str.replace("\u2212", "-")
     missing = texts.str.lower().isin(MISSING)
     point = missing | texts.str.fullmatch(_pattern(".", ","))
     comma = missing | texts.str.fullmatch(_pattern(",", "."))
     _refuse(~point & ~comma, "is not a number")
-    if point.all() and comma.all():
+    if decimal:
+        _refuse(~(point if decimal == "point" else comma), f"does not have a decimal {decimal}")
+    elif point.all() and comma.all():
         doubtful = ~missing & texts.str.contains("[.,]" if doubt_points else ",")
         _refuse(
             doubtful,
-            "could have a decimal or a thousands mark; "
-            "save the numbers with no thousands marks, and with two or four decimals",
+            "could have a decimal or a thousands mark; pass --decimal point or --decimal comma",
         )
     elif not point.all() and not comma.all():
         odd = ~point if point.sum() >= comma.sum() else ~comma
         _refuse(odd, "has another decimal mark than the other numbers")
-    thousands = "," if point.all() else "."
+    thousands = "," if point.all() and decimal != "comma" else "."
     plain = texts.str.replace(f"[{thousands}{SPACES}]", "", regex=True).str.replace(",", ".")
     # Arrow rounds correctly, so that what was exported reads back bit for bit.
     return plain.mask(missing).astype("float64[pyarrow]").to_numpy("float64", na_value=np.nan)

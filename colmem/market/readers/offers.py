@@ -14,6 +14,7 @@ from colmem.market.readers.dates import parse_dates
 from colmem.market.readers.hours import HOURS, KILO
 from colmem.market.readers.sheet import lines
 from colmem.market.reading import Reading
+from colmem.market.spelling import Spelling
 from colmem.market.tables import TABLES
 
 FIRST_LINE = re.compile(r"\s*ofertas iniciales para:([^\r\n]*)", re.IGNORECASE)
@@ -33,18 +34,18 @@ RECORDS = {
 Key = tuple[object, ...]
 
 
-def read(path: Path, text: str) -> list[Reading]:
+def read(path: Path, text: str, spelling: Spelling) -> list[Reading]:
     """The file's tables; none if it is not an offer file."""
     if not (first := FIRST_LINE.match(text)):
         return []
-    day = _day(path, first[1])
+    day = _day(path, first[1], spelling)
     rows: dict[str, dict[Key, dict[str, object]]] = defaultdict(dict)
     repeats: Counter[str] = Counter()
     unread: Counter[str] = Counter()
     for number, line in enumerate(lines(text), 1):
         if not line.strip() or FIRST_LINE.match(line) or line.strip().upper().startswith("AGENTE:"):
             if (again := FIRST_LINE.match(line)) is not None:
-                day = _day(path, again[1])  # several days' files joined into one
+                day = _day(path, again[1], spelling)  # several days' files joined into one
             continue
         place = f"{path}, row {number}"
         fields = [field.strip() for field in line.strip().rstrip(",").split(",")]
@@ -74,9 +75,9 @@ def read(path: Path, text: str) -> list[Reading]:
     return readings
 
 
-def _day(path: Path, text: str) -> pd.Timestamp:
+def _day(path: Path, text: str, spelling: Spelling) -> pd.Timestamp:
     try:
-        return pd.Timestamp(parse_dates([text.strip(" ,") or "?"])[0])
+        return pd.Timestamp(parse_dates([text.strip(" ,") or "?"], spelling.dates)[0])
     except CellError as error:
         raise InputError(f"{path}: the offers' day {text.strip()!r} {error.cause}.") from None
 

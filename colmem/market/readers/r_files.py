@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.market.limits import unpacked
 from colmem.market.names import squash
 from colmem.market.readers.cell_error import CellError
 from colmem.market.readers.dates import parse_dates
@@ -52,7 +53,9 @@ def _objects(path: Path, content: bytes) -> dict[str, object]:
     gc.disable()
     try:
         with warnings.catch_warnings(action="ignore"):  # about tibble classes that it need not know
-            objects = rdata.conversion.convert(rdata.parser.parse_data(content))
+            objects = rdata.conversion.convert(rdata.parser.parse_data(unpacked(path, content)))
+    except InputError:
+        raise
     except Exception as error:  # the parser has no error class of its own
         raise InputError(
             f"{path}: not an R file that can be read ({type(error).__name__}). "

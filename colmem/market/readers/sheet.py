@@ -2,24 +2,25 @@
 
 import codecs
 import csv
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
-from typing import BinaryIO
 
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from colmem.errors import InputError
+from colmem.market import limits
 from colmem.market.names import squash
+from colmem.market.spelling import Spelling
 
 HEAD_ROWS = 40  # a header is looked for this far down
 DELIMITERS = ",;\t|"
 ROWS_AT_A_TIME = 20_000
-MOST_COLUMNS = 1000
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Sheet:
     path: Path
     name: str
     cells: pd.DataFrame
+    spelling: Spelling
     delimiter: str | None = None  # None in a workbook
 
     @property
@@ -61,18 +63,20 @@ def as_text(cell: object) -> str:
     return " ".join(str(cell).split())
 
 
-def workbook_sheets(path: Path, stream: BinaryIO) -> list[Sheet]:
+def workbook_sheets(path: Path, content: bytes, spelling: Spelling) -> list[Sheet]:
     grids = {}
     try:
-        workbook = CalamineWorkbook.from_filelike(stream)
+        if content.startswith(b"PK"):
+            limits.check_zipped_workbook(path, content)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in workbook.sheet_names:
             grids[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except (KeyboardInterrupt, SystemExit):
+    except (KeyboardInterrupt, SystemExit, InputError):
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         raise InputError(f"{path}: not a workbook that can be read ({error}).") from error
     return [
-        Sheet(path, name, pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object))
+        Sheet(path, name, pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object), spelling)
         for name, rows in grids.items()
     ]
 
@@ -92,6 +96,7 @@ def decode(path: Path, content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            limits.check_text(path, text)
             return text.lstrip("\ufeff").rstrip("\x1a")
     raise InputError(f"{path}: not a workbook, an R file or text.")
 
@@ -101,21 +106,24 @@ def lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
 
 
-def text_sheet(path: Path, text: str) -> Sheet:
+def text_sheet(path: Path, text: str, spelling: Spelling) -> Sheet:
     delimiter = _delimiter(text)
     source = lines(text) if delimiter != " " else (line.strip() for line in lines(text))
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
-    chunks = []
+    chunks, height, width, filled = [], 0, 0, 0
     try:
         while rows := list(islice(reader, ROWS_AT_A_TIME)):
-            if max(map(len, rows)) > MOST_COLUMNS:
-                raise InputError(f"{path}: a row has more than {MOST_COLUMNS} cells.")
+            height, width = height + len(rows), max(width, *map(len, rows))
+            filled += sum(map(len, rows))
+            if width > limits.MOST_COLUMNS:
+                raise InputError(f"{path}: a row has more than {limits.MOST_COLUMNS} cells.")
+            limits.check_grid(path, height, max(width, 1), filled)
             columns = (pd.array(column, dtype="str") for column in zip_longest(*rows))
             chunks.append(pd.DataFrame(dict(enumerate(columns)), index=range(len(rows))))
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: not valid CSV ({error}).") from error
     cells = pd.concat(chunks).astype("str") if chunks else pd.DataFrame()
-    return Sheet(path, "", cells.set_axis(range(1, len(cells) + 1)), delimiter)
+    return Sheet(path, "", cells.set_axis(range(1, len(cells) + 1)), spelling, delimiter)
 
 
 def _delimiter(text: str) -> str:

@@ -1,4 +1,4 @@
-"""A table in the store's own columns, as `export` writes it or a user supplies it."""
+"""A table in the store's own columns, as `export` and `template` write it or a user supplies it."""
 
 import re
 
@@ -14,7 +14,8 @@ from colmem.market.tables import TABLES
 
 def read(sheet: Sheet) -> Reading | None:
     for header, row in enumerate(sheet.headings):
-        if table := _closest_table(set(row)):
+        stands_for_time = {"time"} if {"date", "hour"} <= set(row) else set()
+        if table := _closest_table(set(row) | stands_for_time):
             return _read(sheet, header, table)
     return None
 
@@ -37,14 +38,17 @@ def _closest_table(headings: set[str]) -> Table | None:
 
 def _read(sheet: Sheet, header: int, table: Table) -> Reading:
     place = f"{sheet.place}, row {header + 1}"
-    body = Body.under(sheet, header, {name: name for name in table.names})
+    headings, row = {name: name for name in table.names}, sheet.headings[header]
+    if "time" in headings and "time" not in row and "hour" in row:
+        headings |= {"time": "date", "hour": "hour"}
+    body = Body.under(sheet, header, headings)
     for at, heading in enumerate(sheet.head[header]):
         if not heading or at in body.columns.values():
             continue
         # Remarks are harmless. But the heading may be a misspelling of an absent column, and other
         # numbers suggest another table, such as a replay's simulated prices.
         numeric = any(re.fullmatch(r"[-+\d.,e]+", row[at]) for row in sheet.head[header + 1 :])
-        if numeric or len(body.columns) < len(table.columns):
+        if numeric or len(body.columns) < len(headings):
             raise InputError(
                 f"{place}: {table.name} has no column {heading!r}. "
                 f"Its columns are {', '.join(table.names)}."

@@ -4,6 +4,7 @@ Dozens of series share this layout, so the title, or else the sheet's name, must
 that is known here.
 """
 
+import logging
 import re
 from dataclasses import dataclass
 
@@ -16,8 +17,11 @@ from colmem.market.notes import Note
 from colmem.market.readers.body import Body
 from colmem.market.readers.hours import HOURS, KILO, by_hour
 from colmem.market.readers.sheet import Sheet
+from colmem.market.readers.unused import titled_kind
 from colmem.market.reading import Reading
 from colmem.market.tables import TABLES
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,11 @@ SERIES = {
     "contract_purchases": Series(("compras contrato",), ENERGY),
 }
 OWNERS = {"plant": "Recurso", "agent": "Código Agente"}
+# XM's own client saves the service's replies with these, and with no name of the series.
+SERVICE_OWNER = "Values_code"
+ENTITIES = {"plant": "recurso", "agent": "agente", "": "sistema"}
 DESCRIPTIVE = (
+    SERVICE_OWNER,
     "Código Agente",
     "Versión",
     "Tipo Generación",
@@ -58,8 +66,9 @@ def read(sheet: Sheet, table: str | None) -> Reading | None:
     header, hours = found
     name = _series(sheet, header, table)
     schema = TABLES[name]
-    owners = {column: OWNERS[column] for column in schema.key[1:]}
-    for column, heading in OWNERS.items():
+    saved = _is_from_service(sheet, header)
+    owners = {column: SERVICE_OWNER if saved else OWNERS[column] for column in schema.key[1:]}
+    for column, heading in ({} if saved else OWNERS).items():
         present = squash(heading) in sheet.headings[header]
         if present != (column in owners) and not (column == "agent" and "plant" in owners):
             raise InputError(
@@ -67,7 +76,12 @@ def read(sheet: Sheet, table: str | None) -> Reading | None:
                 f"{'has no' if present else 'needs a'} column {heading}."
             )
 
-    body = Body.under(sheet, header, {"day": "Fecha", "fuel": "Combustible", **owners, **hours})
+    labels = {"day": "Date", "entity": "Id"} if saved else {"day": "Fecha", "fuel": "Combustible"}
+    body = Body.under(sheet, header, labels | owners | hours)
+    if saved:
+        entity = ENTITIES[next(iter(owners), "")]
+        if (other := (body.text("entity").map(squash) != entity).to_numpy()).any():
+            body.fail(int(other.argmax()), "entity", f"is not {entity.title()}, as {name} needs")
     body.note_unread_columns(*DESCRIPTIVE)
     days = body.dates("day")
     if (timed := days.notna() & (days != days.dt.normalize())).any():
@@ -81,12 +95,16 @@ def read(sheet: Sheet, table: str | None) -> Reading | None:
     return Reading(name, frame, sheet.place, notes=body.notes)
 
 
+def _is_from_service(sheet: Sheet, header: int) -> bool:
+    return {"id", "date", squash(SERVICE_OWNER)} <= set(sheet.headings[header])
+
+
 def _find_header(sheet: Sheet) -> tuple[int, dict[str, str]] | None:
     """The header's position, and the heading of each hour in order."""
     for at, row in enumerate(sheet.headings):
-        if "fecha" not in row:
+        if "fecha" not in row and not _is_from_service(sheet, at):
             continue
-        matches = [re.fullmatch(r"(?:h|hora)?(\d\d?)", heading) for heading in row]
+        matches = [re.fullmatch(r"(?:h|hora|valueshour)?(\d\d?)", heading) for heading in row]
         hours = sorted((int(match[1]), match[0]) for match in matches if match)
         if [hour for hour, _ in hours] in (list(range(HOURS)), list(range(1, HOURS + 1))):
             return at, {f"hour {hour}": heading for hour, heading in hours}
@@ -113,23 +131,33 @@ def _sum_fuels(
 
 def _series(sheet: Sheet, header: int, table: str | None) -> str:
     titles = [cell for row in sheet.head[:header] for cell in row if cell]
+    with_units = [title for title in titles if re.search(r"(?i)\([^)]*[kmg]wh?\)", title)]
     # A sheet's name outlives a change of content, so it counts only when there is no title.
     named = {name: caption for caption in titles or [sheet.name] if (name := _named(caption))}
     if len(named) == 1:
         [(name, caption)] = named.items()
-        _check_unit(sheet, name, caption)
+        for text in (caption, *with_units):
+            _check_unit(sheet, name, text)
         return name
+    other = titled_kind(titles or [sheet.name])
     if table in SERIES and not named:
-        for caption in titles:
-            if re.search(r"(?i)\([^)]*[kmg]wh?\)", caption):
-                _check_unit(sheet, table, caption)
+        for caption in with_units:
+            _check_unit(sheet, table, caption)
+        if other:
+            log.warning("%s: this is %s, read as %s on your word.", sheet.place, other, table)
         return table
+    if other:
+        shown = " / ".join(titles or [sheet.name])[:100]
+        raise InputError(f"{sheet.place}: {shown!r} is {other}, a kind that colmem does not use.")
     cause = "no title says which of XM's hourly series this is"
+    if _is_from_service(sheet, header):
+        cause = "this is an hourly series saved from XM's service (Sinergox), which names no metric"
     if titles:
         cause = f"the title {' / '.join(titles)[:100]!r} does not name one series that colmem uses"
     raise InputError(
         f"{sheet.place}: {cause}, and many share this layout. "
-        f"If it is one of {', '.join(SERIES)}, name it with --table."
+        f"If it is one of {', '.join(SERIES)}, name it with --table. "
+        "colmem does not use the others, such as demand."
     )
 
 

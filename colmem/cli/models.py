@@ -1,0 +1,41 @@
+"""The commands that compute."""
+
+import json
+import sys
+from pathlib import Path
+
+from colmem.cli.common import Arguments, output, store_folder
+
+
+def run_dispatch(arguments: Arguments) -> None:
+    """Clear one day by unit commitment and print the result as JSON."""
+    from colmem.dispatch import clear_day, read_day
+
+    clearing = clear_day(read_day(arguments.day), arguments.engine)
+    print(json.dumps(clearing.to_dict(), allow_nan=False))
+
+
+def run_replay(arguments: Arguments) -> None:
+    """Clear a range of days under the rule then in force and write hourly prices as CSV."""
+    from colmem.compute import Workers
+    from colmem.market import Store
+    from colmem.studies.replay import PRICE_COLUMNS, replay_market
+
+    store = Store(store_folder(arguments))
+    with output(arguments.out) as stream:
+        replay = replay_market(
+            store,
+            arguments.start,
+            arguments.end,
+            engine=arguments.engine,
+            workers=Workers(arguments.jobs, arguments.scheduler),
+        )
+        replay.hourly[PRICE_COLUMNS].to_csv(stream, lineterminator="\n")
+
+
+def run_book(arguments: Arguments) -> None:
+    """Build the site from a store, or from the demo market if none is named."""
+    from colmem.report.site import build_site
+
+    build_site(arguments.out, Path(arguments.store) if arguments.store else None)
+    print(f"The site is at {arguments.out / 'index.html'}", file=sys.stderr)

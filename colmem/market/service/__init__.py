@@ -1,0 +1,1 @@
+"""Fills a store from XM's data service, Sinergox."""

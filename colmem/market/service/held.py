@@ -1,0 +1,57 @@
+"""What a store already has that bears on a fetch."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from colmem.market.manifest import TABLE_FOLDER
+from colmem.market.parquet import SOURCE, read_parquet
+from colmem.market.readers.hours import HOURS
+from colmem.market.schema import LABELS
+from colmem.market.tables import TABLES
+from colmem.market.transaction import current_entries, transaction
+
+SOURCE_NAME = "Sinergox"
+
+
+def stored_rows(
+    store: Path, table: str, columns: list[str], filters: list[tuple[str, str, Any]] | None = None
+) -> pd.DataFrame:
+    """With the `file` and `label` of each row's source. No rows if there is no such table."""
+    if table not in current_entries(store):
+        return pd.DataFrame(columns=[*columns, "file", "label"])
+    with transaction(store) as entries:  # another import may be replacing the file
+        entry = entries[table]
+        rows = read_parquet(store / TABLE_FOLDER / entry.file, [*columns, SOURCE], filters)
+    sources = pd.DataFrame([(s.file, s.label) for s in entry.sources], columns=["file", "label"])
+    return rows.join(sources.astype("category"), on=SOURCE).drop(columns=SOURCE)
+
+
+def days_to_ask(
+    store: Path, table: str, columns: list[str], days: pd.DatetimeIndex, label: str
+) -> pd.DatetimeIndex:
+    """Those of one month's days on which no earlier fetch filled all these columns.
+
+    Rows from files do not count, since they may be a few plants only, unless their label is
+    stronger, so that a fetch could not replace them.
+    """
+    when = TABLES[table].key[0]
+    span = [(when, ">=", days[0].replace(day=1)), (when, "<", days[-1] + pd.Timedelta(days=1))]
+    rows = stored_rows(store, table, [when, *columns], span)
+    if rows.empty:
+        return days
+    stronger = rows["label"].isin(LABELS[: LABELS.index(label)])
+    rows = rows[rows["file"].str.startswith(SOURCE_NAME) | stronger]
+    lacking = [days_without(rows.set_index(when)[column], days) for column in columns]
+    return days[days.isin([day for some in lacking for day in some])]
+
+
+def days_without(values: pd.Series, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The days with no value, or in an hourly series with an hour that has none."""
+    stamps = pd.DatetimeIndex(values.dropna().index.get_level_values(0)).unique()
+    when = values.index.names[0]
+    if when == "month":
+        return days[~days.to_period("M").isin(stamps.to_period("M"))]
+    counts = stamps.normalize().value_counts()
+    return days[~days.isin(counts.index[counts == (HOURS if when == "time" else 1)])]
