@@ -3,6 +3,7 @@
 No electricity price or generation is read here, so a replay may use them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,11 +30,11 @@ def startup_prices(
 ) -> pd.DataFrame | None:
     """The price of a start in COP, days by thermal plants, with NaN where it cannot be found.
 
-    None if the store has no capacity or no exchange rate. A day's value is the same whatever
-    the range.
+    None if the store has no capacity, or neither an exchange rate nor start-up prices. A day's
+    value is the same whatever the range.
     """
     days = economy.days_between(start, end)
-    if "capacity" not in store or "exchange_rate" not in store:
+    if "capacity" not in store or not ("exchange_rate" in store or "startup_prices" in store):
         return None
     return Startups.read(store, days, recipe or CostRecipe()).cop(days)
 
@@ -59,9 +60,10 @@ class Startups:
         if days[0] < economy.REFORM:
             usd = usd.mask(pd.Series(usd.index < economy.REFORM, usd.index), self._backcast_usd())
         usd = self.declared_usd.where(self.declared_usd.notna(), usd)
-        return (
-            usd.mul(self.cop_per_usd, axis=0).loc[days] * self.recipe.values["startup_multiplier"]
-        )
+        cop = usd.mul(self.cop_per_usd, axis=0).loc[days]
+        if self.cop_per_usd[days].isna().any():  # a price declared in pesos needs no rate
+            cop = cop.fillna(self._declared(lambda rows: rows["startup_cop"]))
+        return cop * self.recipe.values["startup_multiplier"]
 
     @cached_property
     def cop_per_usd(self) -> pd.Series:
@@ -83,20 +85,27 @@ class Startups:
 
     @cached_property
     def declared_usd(self) -> pd.DataFrame:
+        def usd(rows: pd.DataFrame) -> pd.Series:
+            rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
+            return rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
+
+        return self._declared(usd)
+
+    def _declared(self, price_of: Callable[[pd.DataFrame], pd.Series]) -> pd.DataFrame:
         """The configuration in force, or else the median of those with a price, for a quarter."""
         days, key = self.fuel_prices.days, ["date", "plant"]
         if "startup_prices" not in self.store:
             return pd.DataFrame(np.nan, days, self.fleet.plants)
         rows = self.store.read("startup_prices")
-        rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
-        rows["usd"] = rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
+        rows["price"] = price_of(rows)
         # Offer files leave some configurations at zero, which we read as not priced.
-        priced = rows[rows["usd"] > 0]
-        usd = priced.groupby(key)["usd"].median().combine_first(rows.groupby(key)["usd"].max())
+        priced = rows[rows["price"] > 0]
+        price = priced.groupby(key)["price"].median()
+        price = price.combine_first(rows.groupby(key)["price"].max())
         if "offers" in self.store:
             in_force = priced.merge(self.store.read("offers", columns=[*key, "configuration"]))
-            usd = in_force.set_index(key)["usd"].combine_first(usd)
-        return economy.held(usd.unstack().reindex(columns=self.fleet.plants), days, HELD_DAYS)
+            price = in_force.set_index(key)["price"].combine_first(price)
+        return economy.held(price.unstack().reindex(columns=self.fleet.plants), days, HELD_DAYS)
 
     @cached_property
     def sample_usd(self) -> pd.DataFrame:

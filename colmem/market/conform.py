@@ -1,5 +1,6 @@
 """Checks rows against their table's schema, and applies its rules for names and blanks."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from typing import NoReturn
 
@@ -114,7 +115,7 @@ class _Checker:
         standard = self._standard(column.name)
         texts = []
         for position, value in enumerate(written):
-            text = " ".join(str(value).split())
+            text = " ".join(unicodedata.normalize("NFC", str(value)).split())
             result = standard(text) if text else None
             if text and not result:
                 cause = f"is not one of {', '.join(names.TECHNOLOGIES)}"

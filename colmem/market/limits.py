@@ -6,6 +6,7 @@ import io
 import lzma
 import re
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from colmem.errors import InputError
@@ -51,7 +52,8 @@ def check_grid(place: object, rows: int, columns: int, filled: int) -> None:
         )
 
 
-def check_zipped_workbook(path: Path, content: bytes) -> None:
+def zipped_sheets(path: Path, content: bytes) -> Iterator[bytes]:
+    """The XML of each sheet of a workbook, once it is known to be safe to load."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
             raise _too_large_unpacked(path)
@@ -59,8 +61,10 @@ def check_zipped_workbook(path: Path, content: bytes) -> None:
             # Reading a member also proves that it is no larger than it claims.
             with archive.open(member) as stream:
                 xml = stream.read(member.file_size + 1)
-            if "sheet" in member.filename and FAR_CELL.search(xml):
-                check_grid(f"{path}, part {member.filename}", *_extent(xml))
+            if "sheet" in member.filename:
+                if FAR_CELL.search(xml):
+                    check_grid(f"{path}, part {member.filename}", *_extent(xml))
+                yield xml
 
 
 def unpacked(path: Path, content: bytes) -> bytes:

@@ -121,3 +121,22 @@ def test_other_files_in_a_store_are_left_alone(store, update):
     mine = [text(store / "notes.txt", "mine"), text(store / "tables" / "mine.parquet", "mine")]
     import_files(update, store)
     assert [path.read_text() for path in mine] == ["mine\n"] * 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_a_write_that_the_system_cuts_short_exits_2_and_changes_nothing(store, update):
+    before = snapshot(store)
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))"
+    script = f"{limit}; import runpy; runpy.run_module('colmem')"
+    command = [sys.executable, "-B", "-c", script, "import", *update, "--store", store]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 2
+    assert "cannot be written" in result.stderr
+    assert snapshot(store) == before
+
+
+def test_two_commands_at_once_both_land(store, update):
+    command = [sys.executable, "-m", "colmem", "import", "--store", store]
+    running = [subprocess.Popen([*command, path]) for path in update]
+    assert [process.wait() for process in running] == [0, 0]
+    assert contents(store) == {"spot_price": [5, 2], "oni": [1]}

@@ -10,11 +10,12 @@ from colmem.market.names import squash
 from colmem.market.notes import Note
 from colmem.market.readers.cell_error import CellError
 from colmem.market.readers.dates import looks_like_date, parse_dates
-from colmem.market.readers.numbers import all_numbers, parse_numbers
+from colmem.market.readers.numbers import all_numbers, parse_numbers, points_look_grouped
 from colmem.market.readers.sheet import Sheet, as_text
 
 TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
 FALSE = ("false", "0", "no", "n", "f", "falso", "nd", "nodespachadocentralmente")
+TOTALS = ("total", "totals", "totales", "totalgeneral", "grandtotal")
 MOST_FOOTNOTES = 1000
 
 
@@ -82,11 +83,13 @@ class Body:
         if not names or self.cells.empty:
             return pd.DataFrame(index=self.cells.index, columns=names, dtype=float)
         cells = pd.concat([self.cells[self.columns[name]] for name in names], ignore_index=True)
+        doubt = large or self.sheet.delimiter == ";"
+        doubt = doubt or (self.sheet.delimiter in ("\t", "|") and points_look_grouped(cells))
         try:
             values = parse_numbers(
                 cells,
                 self.sheet.spelling.decimal,
-                doubt_points=large or self.sheet.delimiter == ";",
+                doubt_points=doubt,
             )
         except CellError as error:
             column, row = divmod(error.position, len(self.cells))
@@ -110,11 +113,12 @@ class Body:
 
     @staticmethod
     def _footnotes(below: pd.DataFrame, filled: pd.DataFrame) -> list[int]:
-        """The last rows, while each holds one cell of text that is not a date."""
+        """The last rows, while each is a total, or holds one cell of text that is not a date."""
         rows = []
         for row in filled.index[::-1][:MOST_FOOTNOTES]:
             cells = below.loc[row][filled.loc[row]].tolist()
-            if len(cells) > 1 or not isinstance(cells[0], str) or looks_like_date(cells[0]):
+            is_note = len(cells) == 1 and isinstance(cells[0], str)
+            if squash(cells[0]) not in TOTALS and (not is_note or looks_like_date(cells[0])):
                 break
             rows.append(row)
         return rows

@@ -1,5 +1,6 @@
 """The hour in a user's table, which may count from 0 to 23 or from 1 to 24."""
 
+import logging
 import re
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.market.readers.body import Body
 from colmem.market.readers.hours import HOURS
+
+log = logging.getLogger(__name__)
 
 ONE_HOUR = pd.Timedelta(hours=1)
 
@@ -40,9 +43,17 @@ def _from_stamps(body: Body) -> pd.Series:
     midnight = (times == times.dt.normalize()).to_numpy()
     written = body.cells[body.columns["time"]][midnight].astype("str")
     is_24 = written.str.contains(r"[ tT,]24:00")
-    if body.sheet.spelling.hours == "1-24":  # a spreadsheet turns 24:00 into the next day's 00:00
-        return times - ONE_HOUR
-    return times - ONE_HOUR * (_first_hour(body, not is_24.all(), bool(is_24.any())) or 0)
+    # A spreadsheet turns 24:00 into the next day's 00:00, so only an opening 00:00 is sure.
+    stated, first, last = body.sheet.spelling.hours, times.min(), times.max()
+    zeros = times[midnight][~is_24]
+    has_0 = bool((zeros == first).any()) if stated == "1-24" else not zeros.empty
+    if not stated and has_0 and (first.hour, last.hour) == (1, 0):
+        log.warning(
+            "%s: the times run from 01:00 to 00:00. If they mark the end of each hour, import the "
+            "file again with --hours 1-24.",
+            body.sheet.place,
+        )
+    return times - ONE_HOUR * (_first_hour(body, has_0, bool(is_24.any())) or 0)
 
 
 def _first_hour(body: Body, has_0: bool, has_24: bool) -> int | None:

@@ -39,7 +39,7 @@ class _Form:
     day_first: bool
     monthly: bool
     hour_24: bool = False
-    short_years: bool = False
+    stated: bool = False  # the user gave the order
 
 
 def parse_dates(
@@ -47,10 +47,10 @@ def parse_dates(
 ) -> np.ndarray:
     """The cells as datetime64, NaT for blanks. Day first or month first must fit them all.
 
-    `order`, day-first or month-first, settles that, and also admits years of two digits.
+    `order`, day-first or month-first, settles that, and also admits 01/02/10 and 01022010.
     `hour_24` admits 24:00, as the next day's 00:00.
     """
-    form = _Form(order != "month-first", monthly, hour_24, short_years=bool(order))
+    form = _Form(order != "month-first", monthly, hour_24, stated=bool(order))
     readings = [_parse_all(cells, form)]
     if not order and any(re.match(r"\d{1,2}\D+\d{1,2}\D+\d{4}", as_text(cell)) for cell in cells):
         readings.append(_parse_all(cells, replace(form, day_first=False)))
@@ -118,10 +118,12 @@ def _parse(cell: object, form: _Form) -> dt.datetime | None:
 
 
 def _day(text: str, form: _Form) -> dt.datetime:
-    if compact := re.fullmatch(r"(\d{4})m?(\d\d)(\d\d)?", text):
+    if form.stated and (joined := re.fullmatch(r"(\d\d)(\d\d)((?:19|20)\d\d)", text)):
+        parts = list(joined.groups())
+    elif compact := re.fullmatch(r"(\d{4})m?(\d\d)(\d\d)?", text):
         parts = [part for part in compact.groups() if part]
     else:
-        parts = [part for part in re.split(r"[\s/.,_-]+", text) if part != "de"]
+        parts = [part for part in re.split(r"[\W_]+", text) if part != "de"]
     if form.monthly and len(parts) == 2:
         year, month = parts if parts[0].isdigit() and len(parts[0]) == 4 else parts[::-1]
         day = "1"
@@ -131,7 +133,7 @@ def _day(text: str, form: _Form) -> dt.datetime:
         month, day, year = parts
     else:
         day, month, year = parts
-    if form.short_years and len(year) == 2 and len(parts) == 3:
+    if form.stated and len(year) == 2 and len(parts) == 3:
         year = str(FIRST_SHORT_YEAR + (int(year) - FIRST_SHORT_YEAR) % 100)
     if len(year) != 4:
         raise ValueError("a year has four digits")

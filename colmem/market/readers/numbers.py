@@ -42,6 +42,14 @@ def all_numbers(cells: np.ndarray) -> bool:
     return infer_dtype(cells) in ("floating", "integer", "mixed-integer-float", "empty")
 
 
+def points_look_grouped(texts: pd.Series) -> bool:
+    """Whether 1.250 stands beside 431, which no format with a decimal point would write."""
+    padded, bare = (
+        texts.str.fullmatch(p) for p in (r"\s*[0-9]+\.[0-9]{2}0\s*", r"\s*[1-9][0-9]*\s*")
+    )
+    return bool(padded.any() and bare.any())
+
+
 def _parse_texts(texts: pd.Series, decimal: str | None, doubt_points: bool) -> np.ndarray:
     texts = texts.str.strip().str.replace("\u2212", "-")
     missing = texts.str.lower().isin(MISSING)

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from colmem.errors import InputError
 from colmem.market import limits
 from colmem.market.names import squash
 from colmem.market.spelling import Spelling
+
+log = logging.getLogger(__name__)
 
 HEAD_ROWS = 40  # a header is looked for this far down
 DELIMITERS = ",;\t|"
@@ -67,7 +70,11 @@ def workbook_sheets(path: Path, content: bytes, spelling: Spelling) -> list[Shee
     grids = {}
     try:
         if content.startswith(b"PK"):
-            limits.check_zipped_workbook(path, content)
+            parts = limits.zipped_sheets(path, content)
+            if errors := sum(xml.count(b' t="e"') for xml in parts):
+                log.warning(
+                    "%s: %d cells with errors such as #DIV/0! count as blank.", path, errors
+                )
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in workbook.sheet_names:
             grids[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -108,7 +115,7 @@ def lines(text: str) -> Iterator[str]:
 
 def text_sheet(path: Path, text: str, spelling: Spelling) -> Sheet:
     delimiter = _delimiter(text)
-    source = lines(text) if delimiter != " " else (line.strip() for line in lines(text))
+    source = lines(text) if delimiter != " " else (" ".join(line.split()) for line in lines(text))
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     chunks, height, width, filled = [], 0, 0, 0
     try:

@@ -42,13 +42,18 @@ def _read(sheet: Sheet, header: int, table: Table) -> Reading:
     if "time" in headings and "time" not in row and "hour" in row:
         headings |= {"time": "date", "hour": "hour"}
     body = Body.under(sheet, header, headings)
+    absent = [column for column in table.columns if column.name not in body.columns]
     for at, heading in enumerate(sheet.head[header]):
         if not heading or at in body.columns.values():
             continue
         # Remarks are harmless. But the heading may be a misspelling of an absent column, and other
         # numbers suggest another table, such as a replay's simulated prices.
         numeric = any(re.fullmatch(r"[-+\d.,e]+", row[at]) for row in sheet.head[header + 1 :])
-        if numeric or len(body.columns) < len(headings):
+        could_be_absent = absent and (
+            any(column.dtype not in ("float64", "Int64") for column in absent)
+            or body.cells[at].astype("str").str.fullmatch(r"[-+\d.,e ]+").any()
+        )
+        if numeric or could_be_absent:
             raise InputError(
                 f"{place}: {table.name} has no column {heading!r}. "
                 f"Its columns are {', '.join(table.names)}."

@@ -58,6 +58,7 @@ DESCRIPTIVE = (
 # Words of a title that say nothing of the series; a sheet's name may be cut inside the last.
 FILLER = re.compile(r"de|en|historico|\d{4}|(\d{4})?(se|sem|seme|semestre)\d?|[12]|r|rd|rdl")
 SHEET_NAME_LENGTH = 31
+HOUR_HEADING = re.compile(r"(?:h|hora|hour|valueshour)?(\d\d?)")
 
 
 def read(sheet: Sheet, table: str | None) -> Reading | None:
@@ -104,8 +105,9 @@ def _find_header(sheet: Sheet) -> tuple[int, dict[str, str]] | None:
     for at, row in enumerate(sheet.headings):
         if "fecha" not in row and not _is_from_service(sheet, at):
             continue
-        matches = [re.fullmatch(r"(?:h|hora|valueshour)?(\d\d?)", heading) for heading in row]
-        hours = sorted((int(match[1]), match[0]) for match in matches if match)
+        plain = [squash(re.sub(r"(?<=\d)([.,]0+|(:00)+)$", "", text)) for text in sheet.head[at]]
+        matches = zip(map(HOUR_HEADING.fullmatch, plain), row, strict=True)
+        hours = sorted((int(match[1]), heading) for match, heading in matches if match)
         if [hour for hour, _ in hours] in (list(range(HOURS)), list(range(1, HOURS + 1))):
             return at, {f"hour {hour}": heading for hour, heading in hours}
         if len(hours) > HOURS // 2:

@@ -27,6 +27,10 @@ DAYS_IN_A_REQUEST = 30
 LABELS = defaultdict(lambda: "observed", capacity="proxy")
 
 
+class _EmptyList(Refused):
+    """Reported, but no more an error than a day with no data."""
+
+
 class Run:
     def __init__(self, store: Path, client: Client, refresh: bool) -> None:
         self.store, self.client, self.refresh = store, client, refresh
@@ -111,12 +115,12 @@ class Run:
             raise Unreachable(f"{what}: {error}") from None
         except InputError as error:
             self._failures[str(error).rstrip(".")].append(what)
-            self.incomplete |= not optional
+            self.incomplete |= not (optional or isinstance(error, _EmptyList))
 
     def _list(self, table: str) -> list[object]:
         items = self.client.items("lists", {"MetricId": LISTS[table], "Entity": "Sistema"})
         if not items:
-            raise Refused("the list is empty")
+            raise _EmptyList("the list is empty")
         return items
 
     def _series(self, metric: Metric, days: pd.DatetimeIndex) -> list[object]:
