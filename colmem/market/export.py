@@ -9,7 +9,12 @@ from colmem.market.store import Store
 from colmem.market.tables import TABLES, table_named
 
 ROWS_AT_A_TIME = 200_000
-FORMS = {"time": "YYYY-MM-DD HH:MM", DATETIME: "YYYY-MM-DD", "bool": "true or false"}
+FORMS = {
+    "time": "YYYY-MM-DD HH:MM",
+    DATETIME: "YYYY-MM-DD",
+    "bool": "true or false",
+    "plant": "code or name",
+}
 
 
 def export_csv(store: Store, table: str, stream: TextIO) -> None:
@@ -35,7 +40,7 @@ def describe_columns(table: str) -> str:
     lines = [f"{schema.name}: {schema.description}. One row for each {', '.join(schema.key)}."]
     for column in schema.columns:
         form = FORMS.get(column.name if column.name in FORMS else column.dtype, column.unit)
-        need = "" if column.required else " Optional."
+        need = "" if column.required or len(schema.values) == 1 else " Optional."
         lines.append(f"  {column.name}{f' [{form}]' * bool(form)}: {column.description}.{need}")
     return "\n".join(lines)
 
