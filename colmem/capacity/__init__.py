@@ -1,0 +1,1 @@
+"""Reliability options and market power, after McRae and Wolak (2020)."""

@@ -1,0 +1,152 @@
+"""Solves the complementarity problem of eqs. (10)-(13).
+
+Given each supplier's value of water, a period is one equation in its price. The switch can give
+it several roots, so each period follows the one that it last had. Newton's method then moves the
+water values. A solution need not be a Nash equilibrium: see `deviation`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from colmem.capacity.game import Market, NoEquilibriumError, Outcome, Supply
+
+MAX_RESIDUAL = 1e-6
+WATER_TOLERANCE_MW, CLEARING_TOLERANCE_MW = 1e-8, 1e-9
+NUDGE, LONGEST_STEP = 1e-6, 100.0  # US$/MWh
+
+
+@dataclass(frozen=True)
+class Solution(Outcome):
+    water_usd_mwh: np.ndarray  # by supplier
+    residual: float  # the largest of `residuals`
+
+
+def solve_cournot(
+    market: Market,
+    *,
+    water_start_usd_mwh: float = 80,
+    price_start_usd_mwh: float = 0,
+    max_steps: int = 100,
+) -> Solution:
+    """The solution that these starting values lead to. Raises NoEquilibriumError if none."""
+    periods = _Periods(market)
+    water = np.full(len(market.suppliers), float(water_start_usd_mwh))
+    level = periods.clear(water, np.full(len(market.hours), float(price_start_usd_mwh)))
+    overuse = periods.overuse_mw(level, water)
+    for _ in range(max_steps):
+        free = (water > 0) | (overuse > 0)
+        if np.abs(overuse[free]).max(initial=0) < WATER_TOLERANCE_MW:
+            break
+        step = _newton_step(periods.sensitivity(level, water), overuse, water, free)
+        # Overuse is the gradient of a concave dual, but for the switch: go to where it turns.
+        start, low, high, length = overuse @ step, 0.0, 1.0, 1.0
+        for _ in range(12):
+            trial = np.maximum(water + length * step, 0)
+            trial_level = periods.clear(trial, level)
+            overuse = periods.overuse_mw(trial_level, trial)
+            pull = overuse @ np.where(trial > 0, step, 0)
+            if abs(pull) <= 0.8 * start or (pull > 0 and length == 1):
+                break
+            low, high = (length, high) if pull > 0 else (low, length)
+            length = low + 0.3 * (high - low)
+        water, level = trial, trial_level
+    outcome = periods.outcome(level, water)
+    errors = residuals(market, outcome, water)
+    worst = max(errors, key=lambda name: np.nan_to_num(errors[name], nan=np.inf))
+    if not errors[worst] <= MAX_RESIDUAL:
+        raise NoEquilibriumError(
+            f"No solution in {max_steps} steps: {worst} is off by {errors[worst]:.3g}. "
+            "Try other starting values."
+        )
+    return Solution(**vars(outcome), water_usd_mwh=water, residual=errors[worst])
+
+
+def residuals(market: Market, outcome: Outcome, water_usd_mwh: np.ndarray) -> dict[str, float]:
+    """Each condition's largest natural residual, x - clip(x + gain), in MW or US$/MWh."""
+    price, slope = outcome.price_usd_mwh, 1 / market.slope_mw_per_usd_mwh
+    cleared = market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
+    errors = {"demand (eq. 5)": price - cleared}
+    rows = zip(market.suppliers, outcome.hydro_mw, outcome.thermal_mw, water_usd_mwh, strict=True)
+    for one, hydro, thermal, water in rows:
+        exposed = one.fixed_mw + hydro + thermal - market.committed_mw(one, price)
+        revenue = price if one is market.fringe else price - slope * exposed
+        moved = np.clip(hydro + revenue - water, one.hydro_min_mw, one.hydro_max_mw)
+        spare_mw = (one.water_mwh - market.hours @ hydro) / market.hours.sum()
+        errors[f"{one.name}'s hydro output (eq. 11)"] = hydro - moved
+        errors[f"{one.name}'s water budget (eq. 12)"] = min(water, spare_mw)
+        errors[f"{one.name}'s thermal output (eq. 13)"] = thermal - one.thermal.output_mw(revenue)
+    return {name: float(np.abs(error).max()) for name, error in errors.items()}
+
+
+def _newton_step(
+    sensitivity: np.ndarray, overuse: np.ndarray, water: np.ndarray, free: np.ndarray
+) -> np.ndarray:
+    # The ridge bounds the step of a supplier whose hydro is at a limit in every period.
+    ridge = np.abs(overuse[free]).max() / LONGEST_STEP * np.eye(len(water))
+    matrix, step = ridge - sensitivity, np.zeros(len(water))
+    step[free] = np.linalg.lstsq(matrix[np.ix_(free, free)], overuse[free])[0]
+    step = np.maximum(step, -water)
+    if step @ overuse <= 0:
+        step = np.maximum(overuse / np.maximum(matrix.diagonal(), ridge[0, 0]), -water)
+    return step * min(1, LONGEST_STEP / np.abs(step).max())
+
+
+class _Periods:
+    """The periods' equations. The fringe's hydro jumps where the price equals its water value, so
+    the unknown is a `level`: the price plus that output times the slope of inverse demand."""
+
+    def __init__(self, market: Market) -> None:
+        self.market, self.slope = market, 1 / market.slope_mw_per_usd_mwh
+        self.supplies = [Supply(firm, self.slope) for firm in market.firms]
+        self.water_mwh = np.array([one.water_mwh for one in market.suppliers])
+
+    def outcome(self, level: np.ndarray, water: np.ndarray) -> Outcome:
+        market, fringe = self.market, self.market.fringe
+        hydro = np.clip((level - water[-1]) / self.slope, fringe.hydro_min_mw, fringe.hydro_max_mw)
+        price = level - self.slope * hydro
+        outputs = [
+            supply(price + self.slope * market.committed_mw(supply.supplier, price), value)
+            for supply, value in zip(self.supplies, water, strict=False)
+        ]
+        outputs.append((hydro, fringe.thermal.output_mw(price)))
+        return Outcome(price, *np.array(outputs).swapaxes(0, 1))
+
+    def _excess_mw(self, outcome: Outcome) -> np.ndarray:
+        cleared = self.market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
+        return (outcome.price_usd_mwh - cleared) / self.slope
+
+    def overuse_mw(self, level: np.ndarray, water: np.ndarray) -> np.ndarray:
+        hours = self.market.hours
+        return (self.outcome(level, water).hydro_mw @ hours - self.water_mwh) / hours.sum()
+
+    def clear(self, water: np.ndarray, level: np.ndarray) -> np.ndarray:
+        """A root on the side that each period's excess supply points to, by guarded Newton."""
+        low, high, reach = np.full_like(level, -np.inf), np.full_like(level, np.inf), 1.0
+        for attempt in range(200):
+            excess, nudged = self._excess_mw(self.outcome(np.stack([level, level + NUDGE]), water))
+            if (done := np.abs(excess) < CLEARING_TOLERANCE_MW).all():
+                break
+            low, high = np.where(excess < 0, level, low), np.where(excess < 0, high, level)
+            step = -excess / np.maximum((nudged - excess) / NUDGE, 1e-3)
+            newton = level + np.clip(step, -reach, reach)
+            stalled = (newton <= low) | (newton >= high) | (attempt > 8 and attempt % 3 == 0)
+            halfway = (low + high) / 2
+            level = np.where(done, level, np.where(stalled & np.isfinite(halfway), halfway, newton))
+            reach *= 2
+        return level
+
+    def sensitivity(self, level: np.ndarray, water: np.ndarray) -> np.ndarray:
+        """Overuse by water value, with every period still clearing."""
+        base, hours = self.outcome(level, water), self.market.hours
+
+        def change(other: Outcome) -> tuple[np.ndarray, np.ndarray]:
+            return other.hydro_mw - base.hydro_mw, self._excess_mw(other) - self._excess_mw(base)
+
+        hydro_by_level, excess_by_level = change(self.outcome(level + NUDGE, water))
+        columns = []
+        for nudge in NUDGE * np.eye(len(water)):
+            hydro, excess = change(self.outcome(level, water + nudge))
+            moved = hydro - hydro_by_level * excess / np.maximum(excess_by_level, 1e-3 * NUDGE)
+            columns.append(moved @ hours / hours.sum() / NUDGE)
+        return np.column_stack(columns)

@@ -1,0 +1,50 @@
+"""Every plant's hourly offer and the firm behind it, over a run of days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from colmem.errors import InputError
+
+
+@dataclass(frozen=True)
+class Offers:
+    """Arrays run over days, then plants, then hours. A plant that did not bid offers nothing."""
+
+    days: pd.DatetimeIndex
+    plants: pd.Index
+    firm: np.ndarray  # "" with no bid
+    thermal: np.ndarray
+    bid_cop_kwh: np.ndarray  # NaN with no bid
+    capacity_mw: np.ndarray
+    min_mw: np.ndarray  # what runs at any price
+    max_mw: np.ndarray
+    demand_mw: np.ndarray  # days by hours: what these plants must meet
+
+    @property
+    def hours(self) -> pd.DatetimeIndex:
+        offsets = np.arange(self.demand_mw.shape[1]) * np.timedelta64(1, "h")
+        return pd.DatetimeIndex((self.days.to_numpy()[:, None] + offsets).ravel(), name="time")
+
+    @property
+    def firms(self) -> list[str]:
+        """The firms that bid, from the most capacity to the least."""
+        capacity = pd.Series(self.capacity_mw.ravel()).groupby(self.firm.ravel()).sum()
+        return list(capacity.drop("", errors="ignore").sort_values(ascending=False).index)
+
+    def held_by(self, firm: str) -> np.ndarray:
+        """Days by plants."""
+        held = self.firm == firm
+        if not (firm and held.any()):
+            raise InputError(f"{firm!r} has no bid on these days. The firms are {self.firms}.")
+        return held
+
+    def total(self, values: np.ndarray, members: np.ndarray) -> np.ndarray:
+        """Days by hours: hourly `values` summed over the plants that `members` marks each day."""
+        return np.einsum("dph,dp->dh", values, members.astype(float))
+
+    def on(self, chosen: np.ndarray) -> "Offers":
+        """Only the days that a mask marks."""
+        by_day = {name: values[chosen] for name, values in vars(self).items() if name != "plants"}
+        return Offers(plants=self.plants, **by_day)

@@ -1,0 +1,106 @@
+"""The store's bids and availability as hourly offers by firm, and the scarcity price."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from colmem.capacity.offers import Offers
+from colmem.errors import InputError
+from colmem.inputs import economy
+from colmem.inputs.assumptions import Recipe
+from colmem.inputs.availability import Fill
+from colmem.inputs.contracts import plant_firms
+from colmem.inputs.days import demand_parts_mw
+from colmem.inputs.grids import HOURS
+from colmem.inputs.records import DayRecord, read_year
+from colmem.market import Store, owner_groups
+
+# The minimum outputs that plants declared are not in the archive, so by default there are none.
+AS_DECLARED = Recipe(without=("river_minimum",))
+
+
+def hourly_offers(
+    store: Store, start: economy.Date, end: economy.Date, recipe: Recipe = AS_DECLARED
+) -> Offers:
+    """The offers from `start` to `end`, both included. Their demand is a proxy.
+
+    Of the recipe, only the parts of demand, the holes and the river minimums apply.
+    """
+    return build_offers(read_records(store, start, end), plant_firms(store, start, end), recipe)
+
+
+def read_records(store: Store, start: economy.Date, end: economy.Date) -> list[DayRecord]:
+    days, records = economy.days_between(start, end), []
+    for year in days.year.unique():
+        found = read_year(store, year)
+        for day in days[days.year == year]:
+            if day in found.lacking:
+                raise InputError(
+                    f"{store.path}: the table {found.lacking[day]} has nothing usable for "
+                    f"{day.date()}. Import that day or choose others."
+                )
+            records.append(found.records[day])
+    return records
+
+
+def build_offers(records: Sequence[DayRecord], firms: pd.DataFrame, recipe: Recipe) -> Offers:
+    """`firms` is days by plants. A plant with no owner there is a firm of its own."""
+    days = pd.DatetimeIndex([record.date for record in records], name="date").as_unit("us")
+    plants = pd.Index(np.unique(np.concatenate([record.plants for record in records])))
+    shape = len(days), len(plants)
+    bid, capacity_mw, thermal = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, bool)
+    max_mw = np.zeros((*shape, HOURS))
+    codes = plants.to_numpy(str)
+    for d, record in enumerate(records):
+        at = d, codes.searchsorted(record.plants)
+        bid[at], capacity_mw[at] = record.bid_cop_kwh, record.capacity_mw
+        thermal[at], max_mw[at] = record.thermal, record.available_mw
+        if not recipe.uses("holes"):
+            max_mw[at] *= record.fill == Fill.DECLARED
+    river_mw = np.array([recipe.values.get(f"{plant}.river_min_mw", 0) for plant in plants])
+    floor_mw = river_mw * ~thermal * recipe.uses("river_minimum")
+    owners = firms.reindex(index=days, columns=plants).to_numpy(object)
+    owners = np.where(pd.isna(owners), codes, owners).astype(str)
+    return Offers(
+        days=days,
+        plants=plants,
+        firm=np.where(np.isnan(bid), "", owners),
+        thermal=thermal,
+        bid_cop_kwh=bid,
+        capacity_mw=capacity_mw,
+        min_mw=np.minimum(floor_mw[:, :, None], max_mw),
+        max_mw=max_mw,
+        demand_mw=np.array([sum(demand_parts_mw(r, recipe).values()) for r in records]).clip(0),
+    )
+
+
+def scarcity_price(store: Store, days: pd.DatetimeIndex) -> pd.Series:
+    """COP/kWh by day."""
+    price = economy.monthly(store, "monthly_prices", "scarcity_price_cop_kwh", days)
+    if price.isna().any():
+        raise InputError(
+            f"{store.path}: monthly_prices has no scarcity price for {price.isna().idxmax():%Y-%m}."
+            " Import it or choose other days."
+        )
+    return price
+
+
+def passive_output_mw(store: Store, offers: Offers, recipe: Recipe = AS_DECLARED) -> pd.DataFrame:
+    """The assumed output of hydro and thermal plants that do not bid, by day.
+
+    Columns are whether the plants are centrally dispatched, then the firm.
+    """
+    rows = store.read("capacity", offers.days[0], offers.days[-1])
+    rows = rows[rows["date"].isin(offers.days)]
+    day = offers.days.get_indexer(pd.Index(rows["date"]))
+    plant = offers.plants.get_indexer(pd.Index(rows["plant"]))
+    bids = (plant >= 0) & (offers.firm[day, plant] != "")
+    central, hydro = rows["centrally_dispatched"], rows["technology"] == "hydro"
+    share = np.select(
+        [central & hydro & ~bids, ~central & (hydro | (rows["technology"] == "thermal"))],
+        [recipe.values["run_of_river_share"], recipe.values["small_plant_share"]],
+    )
+    firm = rows["agent"].map(owner_groups()).fillna(rows["agent"])
+    output = (share * rows["capacity_mw"]).groupby([rows["date"], central, firm]).sum()
+    return output.unstack([1, 2]).reindex(offers.days).ffill().bfill().fillna(0.0)
