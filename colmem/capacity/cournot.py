@@ -45,7 +45,7 @@ def solve_cournot(
             trial = np.maximum(water + length * step, 0)
             trial_level = periods.clear(trial, level)
             overuse = periods.overuse_mw(trial_level, trial)
-            pull = overuse @ np.where(trial > 0, step, 0)
+            pull = overuse @ step
             if abs(pull) <= 0.8 * start or (pull > 0 and length == 1):
                 break
             low, high = (length, high) if pull > 0 else (low, length)

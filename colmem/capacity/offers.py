@@ -21,6 +21,7 @@ class Offers:
     min_mw: np.ndarray  # what runs at any price
     max_mw: np.ndarray
     demand_mw: np.ndarray  # days by hours: what these plants must meet
+    uplift_cop_kwh: np.ndarray  # by day: what the spot price adds to the marginal bid
 
     @property
     def hours(self) -> pd.DatetimeIndex:

@@ -16,7 +16,7 @@ NONE, FORCED, CHOICE = CASES = ("none", "forced", "choice")
 class ResidualDemand:
     """What is left for one firm as its rivals load in bid order. Arrays begin with days."""
 
-    bid_cop_kwh: np.ndarray  # by step, ascending; infinite for a step that is not there
+    bid_cop_kwh: np.ndarray  # with the uplift, by step, ascending; infinite for an absent step
     left_mw: np.ndarray  # by hour and step: before any step loads, then after each
     min_mw: np.ndarray  # by hour: the firm's own limits
     max_mw: np.ndarray
@@ -42,7 +42,7 @@ class ResidualDemand:
 def residual_demand(offers: Offers, firm: str) -> ResidualDemand:
     own = offers.held_by(firm)
     rival = ~own & ~np.isnan(offers.bid_cop_kwh)
-    bids = np.where(rival, offers.bid_cop_kwh, np.inf)
+    bids = np.where(rival, offers.bid_cop_kwh + offers.uplift_cop_kwh[:, None], np.inf)
     order = bids.argsort(axis=1, kind="stable")[:, : max(rival.sum(axis=1).max(), 1)]
     days = np.arange(len(bids))[:, None]
     room_mw = (offers.max_mw - offers.min_mw)[days, order] * rival[days, order, None]

@@ -14,6 +14,7 @@ from colmem.inputs.contracts import plant_firms
 from colmem.inputs.days import demand_parts_mw
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord, read_year
+from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store, owner_groups
 
 # The minimum outputs that plants declared are not in the archive, so by default there are none.
@@ -27,7 +28,19 @@ def hourly_offers(
 
     Of the recipe, only the parts of demand, the holes and the river minimums apply.
     """
-    return build_offers(read_records(store, start, end), plant_firms(store, start, end), recipe)
+    records, uplift = read_records(store, start, end), daily_uplift(store, start, end)
+    return build_offers(records, plant_firms(store, start, end), uplift, recipe)
+
+
+def daily_uplift(store: Store, start: economy.Date, end: economy.Date) -> np.ndarray:
+    """COP/kWh. Where the spot price does not reveal it: the month's median, or else zero."""
+    days = economy.days_between(start, end)
+    span = days[0].replace(day=1), days[-1] + pd.offsets.MonthEnd(0)
+    if "spot_price" not in store or (spot := store.read("spot_price", *span)).empty:
+        return np.zeros(len(days))
+    uplift = split_spot_price(spot, store.read("bids", *span))["uplift_cop_kwh"].resample("D").max()
+    typical = economy.by_day(uplift.resample("MS").median(), days)
+    return uplift.reindex(days).fillna(typical).fillna(0.0).to_numpy()
 
 
 def read_records(store: Store, start: economy.Date, end: economy.Date) -> list[DayRecord]:
@@ -44,7 +57,9 @@ def read_records(store: Store, start: economy.Date, end: economy.Date) -> list[D
     return records
 
 
-def build_offers(records: Sequence[DayRecord], firms: pd.DataFrame, recipe: Recipe) -> Offers:
+def build_offers(
+    records: Sequence[DayRecord], firms: pd.DataFrame, uplift_cop_kwh: np.ndarray, recipe: Recipe
+) -> Offers:
     """`firms` is days by plants. A plant with no owner there is a firm of its own."""
     days = pd.DatetimeIndex([record.date for record in records], name="date").as_unit("us")
     plants = pd.Index(np.unique(np.concatenate([record.plants for record in records])))
@@ -72,6 +87,7 @@ def build_offers(records: Sequence[DayRecord], firms: pd.DataFrame, recipe: Reci
         min_mw=np.minimum(floor_mw[:, :, None], max_mw),
         max_mw=max_mw,
         demand_mw=np.array([sum(demand_parts_mw(r, recipe).values()) for r in records]).clip(0),
+        uplift_cop_kwh=uplift_cop_kwh,
     )
 
 

@@ -31,6 +31,7 @@ def random_offers(seed, days, hours):
         min_mw=min_mw,
         max_mw=max_mw,
         demand_mw=rng.integers(22, 28, (days, hours)).astype(float),
+        uplift_cop_kwh=rng.uniform(0, 15, days),
     )
 
 
@@ -54,7 +55,7 @@ def auction_price(offers, day, hour, output):
     for plant in sorted(range(2, 7), key=lambda p: offers.bid_cop_kwh[day, p]):
         left -= offers.max_mw[day, plant, hour] - offers.min_mw[day, plant, hour]
         if left <= 0:
-            return offers.bid_cop_kwh[day, plant]
+            return offers.bid_cop_kwh[day, plant] + offers.uplift_cop_kwh[day]
     return np.inf
 
 

@@ -1,5 +1,6 @@
 """Table 3 and the designs of §6, and whether the solutions are equilibria."""
 
+import logging
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,8 @@ from colmem.capacity.cournot import Solution, solve_cournot
 from colmem.capacity.deviation import best_deviation, iterate_best_responses
 from colmem.capacity.game import Market, NoEquilibriumError, Outcome
 from colmem.studies.mcrae2020.calibration import MW_PER_GW, MWH_PER_TWH, Calibration
+
+log = logging.getLogger(__name__)
 
 INFLOWS_PCT = (100, 120, 110, 90, 80)
 REGIMES = ("options", "contracts")
@@ -91,7 +94,8 @@ def gaps(year: Calibration, inflow_pct: float = 100) -> dict[str, float]:
             )
             for o, c in product((True, False), repeat=2)
         )
-    except NoEquilibriumError:
+    except NoEquilibriumError as error:
+        log.warning("No gaps at %g%% of inflows. %s", inflow_pct, error)
         return {}
     return {
         "mean_price": both["mean_price"],
@@ -101,6 +105,7 @@ def gaps(year: Calibration, inflow_pct: float = 100) -> dict[str, float]:
         "strategic": both["mean_price"] - charge["mean_price"],
         "strategic_uncharged": option["mean_price"] - neither["mean_price"],
         "wet_hydro_gap": both["wet_hydro_twh"] - neither["wet_hydro_twh"],
+        "wet_hydro_strategic": both["wet_hydro_twh"] - charge["wet_hydro_twh"],
         "storage_gap": both["max_storage_pct"] - neither["max_storage_pct"],
     }
 
@@ -147,7 +152,7 @@ def equilibrium_checks(year: Calibration, inflows_pct: tuple[int, ...]) -> pd.Da
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["inflow_pct", "regime"])
 
 
-def nash_search(year: Calibration, inflows_pct: tuple[int, ...], rounds: int) -> pd.DataFrame:
+def nash_search(year: Calibration, inflows_pct: tuple[int, ...], rounds: int = 100) -> pd.DataFrame:
     """Iterated best responses under options, from the solution and from one with more scarcity."""
     rows = {}
     for inflow_pct, (start, multiple) in product(
@@ -194,7 +199,8 @@ def alternatives(year: Calibration) -> pd.DataFrame:
     for key, market in markets.items():
         try:
             found = solve(market)
-        except NoEquilibriumError:
+        except NoEquilibriumError as error:
+            log.warning("No numbers for the design %s. %s", key, error)
             rows[key] = dict.fromkeys([*MEASURES, "best_gain"], np.nan)
             continue
         gain = max(best_deviation(market, found, i).gain_usd for i in range(len(market.firms)))

@@ -10,11 +10,24 @@ from colmem.inputs.firm_energy import contract_positions, firm_energy
 from colmem.inputs.grids import HOURS
 from colmem.inputs.storage import read_storage
 from colmem.market import Store
+from colmem.market.schema import LABELS
 from colmem.studies.generation import plant_generation
 from colmem.studies.mcrae2020.calibration import MW_PER_GW, MWH_PER_TWH
 from colmem.studies.mcrae2020.sample import Sample
 
 LAST_YEAR = "2018"  # of Fig. 1
+TABLE_1_ROWS = {
+    "none": "No scarcity",
+    "forced": "Forced scarcity",
+    "choice": "Choice",
+    "total": "Total",
+    "optimal": "Scarcity optimal",
+    "optimal_scarce_pct": "… % scarce",
+    "optimal_calm_pct": "… % not scarce",
+    "not_optimal": "Scarcity not optimal",
+    "not_optimal_scarce_pct": "… % scarce",
+    "not_optimal_calm_pct": "… % not scarce",
+}
 BID_BINS = np.linspace(0, 2, 41)
 
 
@@ -37,9 +50,23 @@ def monthly_prices(sample: Sample) -> pd.DataFrame:
 
 
 def monthly_cases(hourly: pd.DataFrame) -> pd.DataFrame:
-    """Fig. 5: by firm and month, the share of hours with a choice and with forced scarcity."""
+    """Fig. 5: months by firm and case, as shares of the hours."""
     shares = {"Choice": hourly["case"] == CHOICE, "Forced": hourly["case"] == FORCED}
-    return 100 * _by_firm_and_month(pd.DataFrame(shares), "time")
+    by_month = _by_firm_and_month(pd.DataFrame(shares), "time")
+    return 100 * pd.concat({firm: by_month.xs(firm) for firm in hourly.index.unique(0)}, axis=1)
+
+
+def table_1_as_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """A column for each row of `incentive.table_1`, as text."""
+    names = [key if isinstance(key, str) else ", ".join(key) for key in table.index]
+    rows = [
+        [
+            f"{value:,.{1 if key.endswith('_pct') else 0}f}".replace("nan", "")
+            for value in table[key]
+        ]
+        for key in TABLE_1_ROWS
+    ]
+    return pd.DataFrame(rows, pd.Index(TABLE_1_ROWS.values(), name="hours"), names)
 
 
 def _by_firm_and_month(table: pd.DataFrame, time: str) -> pd.DataFrame:
@@ -102,6 +129,12 @@ def positions_mw(sample: Sample) -> pd.DataFrame:
     sold = contract_positions(sample.store, sample.offers.hours, sample.firms).by_firm
     both = {"Firm energy": owed.resample("MS").mean(), "Contracts": sold.resample("MS").mean()}
     return pd.concat(both, axis=1).swaplevel(axis=1)
+
+
+def positions_label(sample: Sample) -> str:
+    owed = firm_energy(sample.store, sample.offers)
+    sold = contract_positions(sample.store, sample.offers.hours, sample.firms)
+    return max(owed.label, sold.label, key=LABELS.index)
 
 
 def input_labels(sample: Sample) -> pd.DataFrame:

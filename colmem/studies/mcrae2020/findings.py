@@ -14,14 +14,13 @@ from colmem.studies.finding import Finding
 from colmem.studies.mcrae2020 import counterfactual, descriptives, incentive, robustness, worked_day
 from colmem.studies.mcrae2020.calibration import calibrate, table_2
 from colmem.studies.mcrae2020.published import PAPER, published
-from colmem.studies.mcrae2020.sample import FIRST_DAY, LAST_DAY, Sample, paper_samples
+from colmem.studies.mcrae2020.sample import FIRST_DAY, LAST_DAY, Sample, Variant, paper_samples
 from colmem.studies.mcrae2020.solver_checks import solver_checks
 
 NEEDED = (
     *("bids", "spot_price", "ideal_generation_by_technology"),
     *("monthly_prices", "reservoirs", "exchange_rate"),
 )
-NASH_ROUNDS = 100
 NO_GAP = 0.005  # a difference that Table 3's digits would not show
 
 _samples = lru_cache(maxsize=1)(paper_samples)
@@ -50,6 +49,7 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
     tables = {
         "table_1": robustness.table_1_by_variant(sample),
         "cases": robustness.cases_by_step(sample),
+        "example_day": _example_day(sample),
         "predictors": incentive.predictors(found["hourly"]),
         "solver": solver_checks(sample).assign(
             largest_gap_cop=found["daily"]["gap_cop"].groupby("firm").max(),
@@ -60,7 +60,7 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         "gap_variants": robustness.gaps_by_variant(year),
         "matched": robustness.matched_to_paper(model),
         "deviations": counterfactual.equilibrium_checks(model, inflows),
-        "nash_search": counterfactual.nash_search(model, inflows, NASH_ROUNDS),
+        "nash_search": counterfactual.nash_search(model, inflows),
         "designs": counterfactual.alternatives(model),
     }
     return {f"{PAPER}_{name}": table.reset_index() for name, table in tables.items()}
@@ -110,14 +110,22 @@ def _section_4(sample: Sample) -> Iterator[Finding]:
             f"t1.{key}", base[name][firm], sample.label, holds, min(ends), max(ends), note
         )
 
-    hourly = incentive.responses(sample)["hourly"]
-    hour = hourly.xs("EPM").loc[worked_day.FIG_4_HOURS].iloc[-1]
-    note = "The claim is that EPM has a choice in that hour."
-    threshold = float(hour["threshold_mw"])
-    yield Finding("f4.threshold", threshold, sample.label, hour["case"] == "choice", note=note)
-    count = hourly.xs("Emgesa")["optimal"].resample("D").sum()[worked_day.RESPONSE_DAY]
-    note = "The claim is that scarcity pays in some hours. It turns on that day's stand-ins."
-    yield Finding("f7.hours", count, sample.label, 0 < count < 24, note=note)
+    for number, ours in _example_day(sample)["ours"].items():
+        note = f"Ours is {ours:,.0f}. This day led us to include the uplift, so it is not scored."
+        yield Finding(str(number), math.nan, sample.label, note=note)
+
+
+def _example_day(sample: Sample) -> pd.DataFrame:
+    """What Figs. 4 and 7 say of 25 May 2015."""
+    columns = {}
+    for name, variant in (("ours", Variant()), ("no_uplift", Variant(uplift=False))):
+        hourly = incentive.responses(sample, variant)["hourly"]
+        optimal = hourly.xs("Emgesa")["optimal"].resample("D").sum()
+        columns[name] = {
+            "f4.threshold": hourly.xs("EPM")["threshold_mw"][worked_day.FIG_4_HOURS[-1]],
+            "f7.hours": optimal[worked_day.RESPONSE_DAY],
+        }
+    return pd.DataFrame(columns).rename_axis("number")
 
 
 def _section_5(year: Sample) -> Iterator[Finding]:
@@ -141,15 +149,16 @@ def _section_5(year: Sample) -> Iterator[Finding]:
 
     yield from _table_3(counterfactual.table_3(model), year.label)
     spread = robustness.gaps_by_variant(year)
-    for name, claim in (
-        ("price_gap", "a higher price"),
-        ("wet_hydro_gap", "more wet-season hydro"),
+    for name, kept, claim in (
+        ("price_gap", "strategic", "a higher price"),
+        ("wet_hydro_gap", "wet_hydro_strategic", "more wet-season hydro"),
     ):
         ours, ends = spread[name][robustness.BASE], spread[name].dropna()
         note = (
             f"The claim is {claim} with firm energy, which holds in {(ends > NO_GAP).sum()} of "
             f"{len(spread)} variants. In our base, "
-            f"{spread['scarce_pct'][robustness.BASE]:.0f}% of hours are above the scarcity price."
+            f"{spread['scarce_pct'][robustness.BASE]:.0f}% of hours are above the scarcity price. "
+            f"With the charge kept, the gap is {spread[kept][robustness.BASE]:z.2f}."
         )
         yield Finding(f"t3.{name}", ours, year.label, ours > NO_GAP, min(ends), max(ends), note)
 
@@ -167,6 +176,8 @@ def _table_3(table: pd.DataFrame, label: str) -> Iterator[Finding]:
                 "The claim is the sign of the difference between the two regimes. Our stand-ins "
                 "for fuel give lower prices, which reach the scarcity price less often."
             )
+            if name == "scarce_pct":
+                holds &= (ours[regime] > 0) == (published(key.format(regime)) > 0)
             if name == "max_thermal_gw":
                 holds = False
                 note = "Ours is all thermal output. The paper's cannot be, given its Table 2."

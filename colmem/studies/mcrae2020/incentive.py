@@ -11,6 +11,7 @@ from colmem.capacity.response import FirmDays
 from colmem.capacity.settlement import shortfall_weights
 from colmem.compute import Cache, Frames, Workers, run_tasks
 from colmem.inputs.grids import HOURS
+from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.studies.mcrae2020.responses import LAYERS, Task, respond
 from colmem.studies.mcrae2020.sample import Sample, Variant
 from colmem.studies.remember import remember_frames
@@ -34,7 +35,7 @@ def firm_days(
     owed = sample.obligations_mwh(variant)[chosen]
     rivals = owed.columns != firm
     scarcity = sample.scarcity_price_cop_kwh.to_numpy()[chosen]
-    highest_bid = np.nanmax(offers.bid_cop_kwh, axis=1)
+    highest_bid = np.nanmax(offers.bid_cop_kwh, axis=1) + offers.uplift_cop_kwh
     return FirmDays(
         demand=residual_demand(offers, firm),
         hydro_mw=offers.total(offers.max_mw, own & ~thermal),
@@ -64,7 +65,7 @@ def responses(
     chosen = variant or Variant()
 
     def compute() -> Frames:
-        offers, years = sample.offers_under(chosen.offers), sample.days.year.unique()
+        offers, years = sample.offers_under(chosen), sample.days.year.unique()
         results = run_tasks(
             respond,
             _tasks(sample, offers, chosen),
@@ -114,7 +115,8 @@ def _facts(sample: Sample, offers: Offers, firm: str) -> pd.DataFrame:
     own = offers.held_by(firm)
     ever = own.any(axis=0)
     bid = np.where(own, offers.bid_cop_kwh, np.nan)[:, ever, None]
-    accepted = (offers.max_mw[:, ever] > 0) & (bid <= sample.spot_price_cop_kwh[:, None])
+    marginal = sample.spot_price_cop_kwh - offers.uplift_cop_kwh[:, None] + MATCH_COP_KWH
+    accepted = (offers.max_mw[:, ever] > 0) & (bid <= marginal[:, None])
     return table.assign(
         scarcity_price_cop_kwh=sample.scarcity_price_cop_kwh.to_numpy().repeat(HOURS),
         actual_mw=actual,

@@ -18,6 +18,7 @@ from colmem.studies.remember import remember
 
 BASE = "Base"
 DEMO_VARIANTS = (BASE, "Low fuel prices", "High fuel prices")
+NO_UPLIFT = "No uplift"
 LEFT_OUT = {
     BASE: (),
     "Holes in availability left as zeros": ("holes",),
@@ -63,6 +64,7 @@ def table_1_by_variant(sample: Sample) -> pd.DataFrame:
             recipe = Recipe(share, AS_DECLARED.without)
             variants[f"{end.title()} small-plant output"] = Variant(offers=recipe)
         variants["River minimums"] = Variant(offers=Recipe())
+        variants[NO_UPLIFT] = Variant(uplift=False)
         tables = {}
         for name, variant in _chosen(sample, variants).items():
             hourly = incentive.responses(sample, variant)["hourly"]
@@ -79,8 +81,12 @@ def cases_by_step(sample: Sample) -> pd.DataFrame:
 
     def compute() -> pd.DataFrame:
         rows = {}
-        for name, steps in LEFT_OUT.items():
-            offers = sample.offers_under(Recipe(without=(*AS_DECLARED.without, *steps)))
+        variants = {
+            name: Variant(offers=Recipe(without=(*AS_DECLARED.without, *steps)))
+            for name, steps in LEFT_OUT.items()
+        }
+        for name, variant in (variants | {NO_UPLIFT: Variant(uplift=False)}).items():
+            offers = sample.offers_under(variant)
             for firm in sample.firms:
                 cases = ability(offers, firm, sample.scarcity_price_cop_kwh)["case"]
                 rows[name, firm] = cases.value_counts(sort=False).to_dict()

@@ -1,7 +1,7 @@
 """The study's firms and days, and the inputs that all its parts share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from colmem.inputs.labels import input_label
 from colmem.inputs.offers import (
     AS_DECLARED,
     build_offers,
+    daily_uplift,
     passive_output_mw,
     read_records,
     scarcity_price,
@@ -40,6 +41,7 @@ class Variant:
     values: Mapping[str, float] = field(default_factory=dict)
     costs: CostRecipe = field(default_factory=CostRecipe)
     offers: Recipe = AS_DECLARED
+    uplift: bool = True  # whether residual demand includes it
 
     def __post_init__(self) -> None:
         defaults = capacity_assumptions()["value"]
@@ -82,11 +84,15 @@ class Sample:
 
     @cached_property
     def offers(self) -> Offers:
-        return build_offers(self.records, self.owners, AS_DECLARED)
+        return build_offers(
+            self.records, self.owners, daily_uplift(self.store, *self._span), AS_DECLARED
+        )
 
-    def offers_under(self, recipe: Recipe) -> Offers:
-        same = recipe == AS_DECLARED
-        return self.offers if same else build_offers(self.records, self.owners, recipe)
+    def offers_under(self, variant: Variant) -> Offers:
+        uplift = self.offers.uplift_cop_kwh * variant.uplift
+        if variant.offers == AS_DECLARED:
+            return replace(self.offers, uplift_cop_kwh=uplift)
+        return build_offers(self.records, self.owners, uplift, variant.offers)
 
     @cached_property
     def scarcity_price_cop_kwh(self) -> pd.Series:
@@ -166,7 +172,7 @@ def paper_samples(store: Store) -> tuple[Sample, Sample]:
     if input_label(store) != "simulated":
         return Sample(store, FIRST_DAY, LAST_DAY, FIRMS), Sample(store, *EL_NINO_YEAR, FIRMS)
     price = economy.series(store, "spot_price", "spot_price_cop_kwh").resample("MS").mean()
-    last = price.index[price.rolling(3).mean().argmax()]
+    last = price.index[int(price.rolling(3).mean().argmax())]
     may = pd.Timestamp(last.year - (last.month < 5), 5, 1)
     year = Sample(store, may, may + pd.offsets.MonthEnd(12))
     first = last - pd.offsets.MonthBegin(2)
