@@ -38,7 +38,7 @@ def illustration(
         strike=f"datum.series == '{WITH}' ? scarcity_price : 400"
     )
     encoding = {
-        "x": alt.X("output:Q", title="Output").scale(domain=[0, 4]),
+        "x": alt.X("output:Q", title="Output").axis(tickCount=8).scale(domain=[0, 4]),
         "y": alt.Y("revenue:Q", title="Net revenue, $").scale(domain=[-300, 450]),
         "color": _colour([WITHOUT, WITH]),
     }
@@ -82,7 +82,7 @@ def residual_demand(
     colour = _colour(colours, range=list(colours.values()))
     most_mw = 1.1 * marks["max_mw"].max()
     top = 1.6 * marks[["scarcity_price_cop_kwh", "spot_price_cop_kwh"]].to_numpy().max()
-    x = alt.X("output_mw:Q", title=OUTPUT).scale(domain=[0, most_mw], nice=False)
+    x = alt.X("output_mw:Q", title=OUTPUT).axis(tickCount=6).scale(domain=[0, most_mw], nice=False)
     y = alt.Y("price_cop_kwh:Q", title=PRICE).scale(domain=[0, top], nice=False)
 
     def picked(rows: pd.DataFrame, series: str) -> alt.Chart:
@@ -113,10 +113,11 @@ def residual_demand(
         layers.append(rule.mark_rule(strokeDash=[4, 3], clip=True).encode(x=x, color=colour))
     if points:
         shape = alt.Shape("point:N", title=None).scale(range=["square", "diamond"])
-        dots = picked(pd.concat(points), "").mark_point(size=110, color=GREY, strokeWidth=2.5)
+        dots = picked(pd.concat(points), "").mark_point(
+            size=110, color=GREY, strokeWidth=2.5, clip=True
+        )
         tips = ["point:N", "output_mw:Q", "price_cop_kwh:Q"]
-        clamped = y.scale(domain=[0, top], nice=False, clamp=True)
-        layers.append(dots.encode(x=x, y=clamped, shape=shape, tooltip=tips))
+        layers.append(dots.encode(x=x, y=y, shape=shape, tooltip=tips))
     return alt.LayerChart(layer=layers).add_params(menu)
 
 
@@ -175,7 +176,9 @@ def bid_shares(shares: pd.DataFrame) -> alt.Chart:
         _chart(rows, 240)
         .mark_rect(opacity=0.6)
         .encode(
-            x=alt.X("low:Q", title="Highest accepted bid over the scarcity price"),
+            x=alt.X("low:Q", title="Highest accepted bid over the scarcity price").axis(
+                tickCount=8
+            ),
             x2="high:Q",
             y=alt.Y("value:Q", title=unit),
             y2=alt.datum(0),
@@ -197,7 +200,7 @@ def years_overlaid(table: pd.DataFrame, column: str, unit: str, year: int) -> al
             y=alt.Y(f"{column}:Q", title=unit),
             detail="year:N",
             color=alt.when(chosen).then(alt.value(RED)).otherwise(alt.value(GREY)),
-            strokeWidth=alt.when(chosen).then(alt.value(3)).otherwise(alt.value(1)),
+            size=alt.when(chosen).then(alt.value(3)).otherwise(alt.value(1)),
             tooltip=["year:N", "month:O", f"{column}:Q"],
         )
     )

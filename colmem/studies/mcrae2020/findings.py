@@ -46,7 +46,9 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
     sample, year = _samples(store)
     found, model, inflows = incentive.responses(sample), calibrate(year), counterfactual.INFLOWS_PCT
     water = descriptives.water_and_storage(sample, found["daily"])
+    bids = descriptives.top_bids(found["hourly"].query("firm == 'EPM'"))
     tables = {
+        "top_bids": bids.set_axis(pd.Index(descriptives.BID_BINS[:-1].round(2), name="from")),
         "table_1": robustness.table_1_by_variant(sample),
         "cases": robustness.cases_by_step(sample),
         "example_day": _example_day(sample),
@@ -174,7 +176,7 @@ def _table_3(table: pd.DataFrame, label: str) -> Iterator[Finding]:
             holds = sign(ours["options"] - ours["contracts"]) == sign(theirs)
             note = (
                 "The claim is the sign of the difference between the two regimes. Our stand-ins "
-                "for fuel give lower prices, which reach the scarcity price less often."
+                "give lower prices, which reach the scarcity price less often."
             )
             if name == "scarce_pct":
                 holds &= (ours[regime] > 0) == (published(key.format(regime)) > 0)
