@@ -15,16 +15,20 @@ parts:
       - file: book/papers/decastro2013
       - file: book/papers/martin2017
       - file: book/papers/balat
+      - file: book/papers/mcrae2020
       - file: book/scorecard
   - caption: Manual
     chapters:
       - file: book/manual/commands
       - file: book/manual/store
+      - file: book/manual/own-data
+      - file: book/manual/service
       - file: book/manual/tables
       - file: book/manual/dispatch
       - file: book/manual/replay
       - file: book/manual/costs
       - file: book/manual/output
       - file: book/manual/bidding
+      - file: book/manual/capacity
       - file: book/manual/benchmarks
       - file: book/manual/contributing

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from colmem.paths import PACKAGE
+from colmem.paths import DATA, PACKAGE
 
 
 def files_digest(root: Path, files: Iterable[Path]) -> str:
@@ -22,6 +22,12 @@ def files_digest(root: Path, files: Iterable[Path]) -> str:
 def source_digest(*layers: str) -> str:
     """A hash of some folders or files of the package, and of all that they import from it."""
     return files_digest(PACKAGE, source_files(*layers))
+
+
+def data_files(*layers: str) -> list[Path]:
+    """The tables of `data/` that the layers name. So code writes each file's name out whole."""
+    source = "".join(file.read_text(encoding="utf-8") for file in source_files(*layers))
+    return [file for file in DATA.glob("*.csv") if f'"{file.name}"' in source]
 
 
 def source_files(*layers: str) -> set[Path]:

@@ -1,5 +1,5 @@
-from colmem.digests import layer_of, source_files
-from colmem.paths import PACKAGE
+from colmem.digests import data_files, layer_of, source_files
+from colmem.paths import DATA, PACKAGE
 
 
 def names(*layers):
@@ -20,3 +20,13 @@ def test_only_the_packages_modules_are_layers():
     assert layer_of("colmem.dispatch") == "dispatch/__init__.py"
     assert layer_of("colmem.dispatch.Day") is None
     assert layer_of("numpy.compute") is None
+
+
+def test_a_key_has_the_data_that_its_code_names():
+    used = {file.name for file in data_files("market", "studies/replay.py")}
+    assert {"assumptions.csv", "plant_aliases.csv"} <= used
+    assert "published.csv" not in used
+
+
+def test_every_data_file_is_named_whole_so_that_no_key_misses_it():
+    assert set(data_files(".")) == set(DATA.glob("*.csv"))

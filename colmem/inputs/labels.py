@@ -9,3 +9,7 @@ def input_label(store: Store, *tables: str, assumed: bool = False) -> str:
     labels = {store.label(table) for table in tables or store.tables if table in store}
     labels.add("proxy" if assumed else "observed")
     return max(labels, key=LABELS.index)
+
+
+def is_simulated(store: Store) -> bool:
+    return input_label(store) == "simulated"

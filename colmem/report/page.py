@@ -12,7 +12,7 @@ from IPython.display import HTML, Markdown, display
 from myst_nb import glue
 
 from colmem.demo import demo_store
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.report.tables import table_html
 
@@ -27,7 +27,7 @@ def open_store() -> Store:
 
 def announce(store: Store) -> None:
     """Tell the reader, if so, that what follows comes from a simulated market."""
-    if input_label(store) == "simulated":
+    if is_simulated(store):
         notice = (
             "```{warning}\n**From here on, this page is simulated**, except where it speaks of "
             "the real market. It was built on the demo market, whose figures show how the method "

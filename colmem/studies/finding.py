@@ -28,8 +28,7 @@ class Finding:
 
 def published_table() -> pd.DataFrame:
     """The papers' numbers by id, as text with their printed digits."""
-    files = sorted(DATA.glob("published*.csv"))
-    return pd.concat(pd.read_csv(file, dtype=str, index_col="id") for file in files)
+    return pd.read_csv(DATA / "published.csv", dtype=str, index_col="id")
 
 
 @dataclass(frozen=True)

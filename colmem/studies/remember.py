@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from colmem.compute import Cache, Frames
-from colmem.digests import files_digest, layer_of, source_digest
+from colmem.digests import data_files, files_digest, layer_of, source_digest
 from colmem.market import Store
 from colmem.paths import DATA
 
@@ -13,7 +13,7 @@ from colmem.paths import DATA
 def remember_frames(
     store: Store, name: str, parameters: object, compute: Callable[[], Frames]
 ) -> Frames:
-    """Keyed on the whole store, `data/`, and the module of `compute` with all that it imports."""
+    """Keyed on the store, and the module of `compute` with the code and data that it uses."""
     return Cache.of_store(store.path).remember(name, _inputs(store, parameters, compute), compute)
 
 
@@ -25,5 +25,6 @@ def remember(
 
 
 def _inputs(store: Store, parameters: object, compute: Callable[[], object]) -> object:
-    source = source_digest("market", layer_of(compute.__module__) or ".")
-    return store.fingerprint(), source, files_digest(DATA, DATA.glob("*.csv")), parameters
+    layers = "market", layer_of(compute.__module__) or "."
+    data = files_digest(DATA, data_files(*layers))
+    return store.fingerprint(), source_digest(*layers), data, parameters

@@ -11,7 +11,7 @@ from colmem.inputs.assumptions import (
     hydro_minimum_table,
 )
 from colmem.inputs.days import REFORM
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import input_label, is_simulated
 from colmem.inputs.records import RECORD_TABLES
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
@@ -112,7 +112,7 @@ def variant_prices(
 
     def compute() -> pd.DataFrame:
         period = Period.within(store, start, end)
-        if input_label(store) == "simulated":
+        if is_simulated(store):
             month_before = period.end.replace(day=1) - pd.offsets.MonthBegin()
             period = Period.within(store, max(period.start, month_before), end)
         runs = replay_variants(period, list(variants.values()))

@@ -10,7 +10,7 @@ from colmem.inputs.bidding_state import STATE_TABLES, assumed
 from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE
 from colmem.inputs.days import REFORM
 from colmem.inputs.economy import days_between
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import input_label, is_simulated
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
 
@@ -61,7 +61,7 @@ class Design:
 
 def design_for(store: Store) -> Design:
     """The papers' design, or a small one in the demo market's drought."""
-    if input_label(store) != "simulated":
+    if not is_simulated(store):
         return Design()
     window = ("2009-08-20", "2009-11-10")
     spans = Design(window, window, ("2009-04-01", "2009-07-31"))
@@ -71,7 +71,7 @@ def design_for(store: Store) -> Design:
 def placebo_for(store: Store) -> Design:
     """The same procedure on the last months of the old auction, where the true effect is nil."""
     window, reference = PLACEBO_WINDOW, PLACEBO_REFERENCE
-    if input_label(store) == "simulated":
+    if is_simulated(store):
         window, reference = ("2009-06-01", "2009-07-31"), ("2009-04-01", "2009-05-31")
     spans = Design(window, window, reference, (SIMILAR,), (1.0,))
     main = design_for(store)

@@ -7,7 +7,7 @@ from scipy import stats
 
 from colmem.inputs.assumptions import Recipe, assumption_table
 from colmem.inputs.costs import CostRecipe, cost_assumption_table, cost_variants
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import (
     era_losses,
@@ -91,7 +91,7 @@ def _alternatives_for(store: Store) -> dict[str, Alternative]:
     """A simulated market only shows the method, so there a few are enough."""
     cases = alternatives()
     shown = (BASE, CHEAP_FUEL, SAME_RULE, DROUGHT_KEPT)
-    return {name: cases[name] for name in shown} if input_label(store) == "simulated" else cases
+    return {name: cases[name] for name in shown} if is_simulated(store) else cases
 
 
 def alternative_accounts(store: Store) -> pd.DataFrame:

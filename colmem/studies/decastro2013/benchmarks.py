@@ -6,7 +6,7 @@ import pandas as pd
 
 from colmem.compute import Frames, Workers
 from colmem.inputs.costs import CostRecipe, cost_assumption_table
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.studies.camelo2018.efficiency import study_period
 from colmem.studies.months import Period
@@ -81,20 +81,16 @@ def variants() -> dict[str, Specification]:
     return cases
 
 
-def is_demo(store: Store) -> bool:
-    return input_label(store) == "simulated"
-
-
 def workers_for(store: Store) -> Workers:
     """The demo's days take less time than starting a worker does."""
-    return Workers(jobs=1 if is_demo(store) else None)
+    return Workers(jobs=1 if is_simulated(store) else None)
 
 
 def benchmark(store: Store) -> Simulation:
     """The all-resources benchmark, by the exact engine, or on simulated data by the fast one."""
 
     def compute() -> Frames:
-        if is_demo(store):
+        if is_simulated(store):
             return vars(simulate(Period.within(store, *DEMO_YEAR), redefined(), workers_for(store)))
         return vars(simulate(study_period(store), REPORT))
 
@@ -103,7 +99,7 @@ def benchmark(store: Store) -> Simulation:
 
 def variant_accounts(store: Store) -> dict[str, pd.DataFrame]:
     """`Simulation.daily` under each of `variants`. The demo's costs are known, so do not vary."""
-    demo = is_demo(store)
+    demo = is_simulated(store)
     cases = {name: case for name, case in variants().items() if not (demo and name in INPUTS)}
 
     def compute() -> pd.DataFrame:

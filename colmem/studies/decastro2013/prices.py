@@ -3,6 +3,7 @@
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.inputs.labels import is_simulated
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 from colmem.studies.accuracy import daily_mean, price_errors
@@ -13,7 +14,6 @@ from colmem.studies.decastro2013.benchmarks import (
     INPUTS,
     LEVIES,
     benchmark,
-    is_demo,
     redefined,
     variant_accounts,
     workers_for,
@@ -40,7 +40,7 @@ def validation_prices(store: Store) -> pd.DataFrame:
 
     def compute() -> pd.DataFrame:
         start, end = VALIDATION_WINDOW[0], VALIDATION_WINDOW[-1]
-        if is_demo(store):
+        if is_simulated(store):
             start, end = DEMO_MONTHS[-1]
         period = Period.within(store, start, end)
         if period.start > period.end:

@@ -16,7 +16,7 @@ from colmem.inputs.contracts import plant_firms
 from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.firm_energy import capacity_assumptions, contract_positions, firm_energy
 from colmem.inputs.grids import HOURS
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import input_label, is_simulated
 from colmem.inputs.offers import (
     AS_DECLARED,
     build_offers,
@@ -60,7 +60,7 @@ class Sample:
         self, store: Store, start: economy.Date, end: economy.Date, firms: tuple[str, ...] = ()
     ) -> None:
         self.store, self.days, self._firms = store, economy.days_between(start, end), firms
-        self.simulated = input_label(store) == "simulated"
+        self.simulated = is_simulated(store)
         self.label = input_label(store, assumed=True)  # the demand that bidders meet is assumed
         self._span = self.days[0], self.days[-1]
         self._kept: dict[str, pd.DataFrame] = {}
@@ -169,7 +169,7 @@ def paper_samples(store: Store) -> tuple[Sample, Sample]:
     A simulated store gives its three largest firms, its three dearest months in a row, and the
     year from May to April that holds them.
     """
-    if input_label(store) != "simulated":
+    if not is_simulated(store):
         return Sample(store, FIRST_DAY, LAST_DAY, FIRMS), Sample(store, *EL_NINO_YEAR, FIRMS)
     price = economy.series(store, "spot_price", "spot_price_cop_kwh").resample("MS").mean()
     last = price.index[int(price.rolling(3).mean().argmax())]

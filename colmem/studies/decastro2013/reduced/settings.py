@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
 
@@ -36,5 +36,5 @@ def settings(store: Store) -> Settings:
         seed=int(values["seed"]),
         placebo_training_share=float(values["placebo_training_share"]),
     )
-    simulated = input_label(store) == "simulated"
+    simulated = is_simulated(store)
     return replace(chosen, paths=DEMO_PATHS, draws=DEMO_DRAWS) if simulated else chosen
