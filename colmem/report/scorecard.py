@@ -13,6 +13,13 @@ COLUMNS = [
     *("id", "paper", "exhibit", "description", "kind", "headline", "published"),
     *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
 ]
+PAPERS = {
+    "camelo2018": "Camelo et al.",
+    "decastro2013": "De Castro et al.",
+    "martin2017": "Martin and Riascos",
+    "balat": "Balat et al.",
+    "mcrae2020": "McRae and Wolak",
+}
 VERDICTS = ["reproduced", "same direction", "differs", "not testable"]
 TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
 
@@ -65,8 +72,7 @@ def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def tally(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """How many numbers of each exhibit got each verdict."""
-    exhibits = scorecard.groupby("exhibit", sort=False)
-    counts = exhibits["verdict"].value_counts().unstack(fill_value=0)
+def tally(scorecard: pd.DataFrame, by: str = "exhibit") -> pd.DataFrame:
+    """How many numbers of each exhibit, or paper, got each verdict."""
+    counts = scorecard.groupby(by, sort=False)["verdict"].value_counts().unstack(fill_value=0)
     return counts.reindex(columns=VERDICTS, fill_value=0)
