@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from colmem import __version__
-from colmem.cli import data, models
+from colmem.cli import data, models, monitor
 from colmem.cli.common import Arguments
 from colmem.errors import InputError
 
@@ -117,6 +117,11 @@ def _parser() -> argparse.ArgumentParser:
     add_engine(sub)
     sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    sub = command("monitor", monitor.run_monitor)
+    add_days(sub)
+    sub.add_argument("--out", type=Path, required=True, metavar="FILE.html")
+    sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
 
     sub = command("book", models.run_book)
     sub.add_argument("--out", type=Path, required=True, metavar="DIR")

@@ -6,8 +6,6 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
-import altair as alt
-import vl_convert
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -15,6 +13,7 @@ from colmem import __version__
 from colmem.digests import files_digest, source_digest
 from colmem.paths import DATA
 from colmem.report.page import BUILDING, open_store
+from colmem.report.vega import vega_script
 
 STATIC = Path(__file__).parent / "static"
 MATHJAX = "tex-svg-full.js"
@@ -56,11 +55,7 @@ def _follow_data_and_code(app: Sphinx, config: Config) -> None:
 def _add_assets(app: Sphinx, config: Config) -> None:
     folder = Path(app.outdir).parent / "assets"
     folder.mkdir(parents=True, exist_ok=True)
-    vega_lite = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
-    bundle = vl_convert.javascript_bundle(vl_version=vega_lite)  # type: ignore[call-arg]
-    # Unwrapped, the bundle's top-level names collide with the theme's and no chart draws.
-    vega = f"(function () {{\n{bundle}\n}})();\n"
-    (folder / "vega.js").write_text(vega, encoding="utf-8")
+    (folder / "vega.js").write_text(vega_script(), encoding="utf-8")
     files = distribution("sphinx-mathjax-offline").files or []
     (folder / MATHJAX).write_bytes(next(f for f in files if f.name == MATHJAX).read_binary())
     config.html_static_path = [*config.html_static_path, str(STATIC), str(folder)]

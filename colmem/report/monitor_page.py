@@ -1,0 +1,132 @@
+"""The monitor as one HTML file that needs no network. All that comes from a store is escaped."""
+
+import base64
+import re
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from colmem import __version__
+from colmem.inputs.labels import input_label
+from colmem.market import Store
+from colmem.market.export import _cells
+from colmem.market.tables import PLANT
+from colmem.report.monitor_charts import bid_bands, daily_lines
+from colmem.report.monitor_text import CAUTION, LABELS, TEXTS
+from colmem.report.tables import table_html
+from colmem.report.vega import vega_script
+from colmem.studies.monitor.measures import Monitor
+
+STATIC = Path(__file__).parent / "static"
+# The browser itself then refuses any connection. Vega compiles its expressions, hence the eval.
+POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
+    "img-src data: blob:"
+)
+
+
+def monitor_html(found: Monitor, store: Store) -> str:
+    first, last = (day.date() for day in found.calendar[[0, -1]])
+    title = f"Market-power monitor, {first} to {last}"
+    style = "".join(map(_static, ("colmem.css", "monitor.css")))
+    scripts = (vega_script(), _static("monitor.js"), _static("colmem.js"))
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>
+<article class="bd-article">
+<h1>Market-power monitor <small>{first} to {last}</small></h1>
+{_opening(found, store)}
+{"".join(_section(found, key) for key in TEXTS)}
+<footer>Made by colmem {__version__}, from data with the fingerprint {store.fingerprint()[:16]}.
+Money is in nominal Colombian pesos (COP). The CSV files are unrounded.</footer>
+</article>
+{"".join(map(_script, scripts))}
+</body>
+</html>
+"""
+
+
+def table_csv(table: pd.DataFrame) -> str:
+    """The table, with its text guarded against spreadsheets as `colmem export` guards it."""
+    rows = table.reset_index() if any(table.index.names) else table
+    text = rows.select_dtypes(exclude=["number", "datetime"])
+    guarded = {str(name): _cells(text[name].astype("str"), PLANT) for name in text}
+    return rows.assign(**guarded).to_csv(index=False, lineterminator="\n")
+
+
+def _opening(found: Monitor, store: Store) -> str:
+    notices = [CAUTION]
+    if input_label(store) == "simulated":
+        notices.append("This store holds simulated data, which says nothing about Colombia.")
+    if len(skipped := found.calendar.difference(found.days)):
+        notices.append(
+            f"{len(skipped):,} of the {len(found.calendar):,} days lack bids, capacity, "
+            f"availability or demand, and are skipped. The first is {skipped[0].date()}."
+        )
+    links = (
+        f'<li><a href="#{key}">{text.title}</a> '
+        f"{_badge(found.measures[key].label) if key in found.measures else '(left out)'}</li>"
+        for key, text in TEXTS.items()
+    )
+    labels = " ".join(f"{_badge(label)} {meaning}." for label, meaning in LABELS.items())
+    return (
+        "".join(f'<p class="notice">{notice}</p>' for notice in notices)
+        + f"<nav><ul>{''.join(links)}</ul></nav>"
+        + f'<p class="note">Each measure has the label of its weakest input. {labels}</p>'
+    )
+
+
+def _section(found: Monitor, key: str) -> str:
+    text = TEXTS[key]
+    if key in found.left_out:
+        badge, parts = "", [f'<p class="left-out">Left out. {escape(found.left_out[key])}</p>']
+    else:
+        measure = found.measures[key]
+        badge = _badge(measure.label)
+        parts = [
+            *(f"<p>{escape(paragraph)}</p>" for paragraph in text.definition),
+            *(f'<p class="note">{escape(note)}</p>' for note in measure.notes),
+            *(_exhibit(found, key, name) for name in measure.tables),
+        ]
+    return f'<section id="{key}"><h2>{text.title} {badge}</h2>\n{"".join(parts)}</section>\n'
+
+
+def _exhibit(found: Monitor, key: str, name: str) -> str:
+    table = found.measures[key].tables[name]
+    if name in ("daily", "bands"):
+        chart = daily_lines(found, key) if name == "daily" else bid_bands(table)
+        spec = chart.to_json(indent=None, separators=(",", ":"), validate=False)
+        quoted = escape(spec, quote=False).replace("'", "&#39;")
+        body = f"<div class='colmem-chart' data-spec='{quoted}'></div>"
+    elif table.empty:
+        body = "<p>There are none.</p>"
+    else:
+        shown = table.rename(columns=lambda name: name.replace("_million_cop", ", million COP"))
+        body = table_html(shown, {str(name): 1 for name in shown if "index" not in str(name)})
+    data = base64.b64encode(table_csv(table).encode()).decode()
+    link = f'<a download="{key}_{name}.csv" href="data:text/csv;base64,{data}">Save as CSV</a>'
+    caption = escape(TEXTS[key].captions[name])
+    return (
+        f'<figure class="colmem-exhibit"><figcaption>{caption} {link}</figcaption>{body}</figure>\n'
+    )
+
+
+def _badge(label: str) -> str:
+    return f'<span class="colmem-label {label}">{label}</span>'
+
+
+def _static(name: str) -> str:
+    return (STATIC / name).read_text(encoding="utf-8")
+
+
+def _script(source: str) -> str:
+    # Inside a script, these would end it or keep it from ending.
+    return "<script>" + re.sub(r"<(?=/script|!--)", r"\\x3C", source, flags=re.I) + "</script>\n"

@@ -1,0 +1,142 @@
+"""What the monitor's page says: each measure's title, definition and captions."""
+
+from typing import NamedTuple
+
+from colmem.studies.monitor.screens import BAND
+
+CAUTION = (
+    "A screen is no proof of abuse. It shows where a firm could have moved the price, or where "
+    "bids and estimated costs part. Scarce water, fuel contracts, outages and errors in the "
+    "estimates can each give the same signs in a competitive market."
+)
+LABELS = {
+    "observed": "rests only on the publishers' files",
+    "proxy": "rests on something reconstructed or assumed, such as fuel prices or demand",
+    "simulated": "rests on an invented market, and says nothing about Colombia",
+}
+
+
+class Text(NamedTuple):
+    title: str
+    definition: tuple[str, ...]  # paragraphs
+    captions: dict[str, str]  # by table
+
+
+TEXTS = {
+    "spot": Text(
+        "Spot price and scarcity price",
+        (
+            "The spot price is the day's mean of the hourly prices, with the uplift. A scarcity "
+            "hour is one whose spot price exceeds the month's scarcity price. In those hours "
+            "generators owe their firm energy at the scarcity price.",
+        ),
+        {"daily": "Daily prices. The CSV also counts scarcity hours."},
+    ),
+    "benchmark": Text(
+        "Price against the competitive benchmark",
+        (
+            "The benchmark is the price if every plant had bid its cost, with the same "
+            "availability and demand. Each day is cleared by unit commitment with the fast "
+            "engine, before the reform too. The model on bids clears the actual bids under the "
+            "rule then in force: its distance from the spot price is the model's own error. "
+            "Prices are plain means of hours, with the uplift.",
+            "Water has no observed cost. The benchmark values it at the plant's own bid, capped "
+            "by the cost of the dearest thermal plant running (de Castro et al. 2013). The "
+            "dear-water benchmark caps it by that plant's bid instead (Camelo et al. 2018).",
+            "Neither looks ahead, and neither limits the water used. In a drought, water can be "
+            "worth more than any thermal plant's cost, since it guards against rationing. The "
+            "benchmark is then too low, and its gap counts prudent saving as markup. The "
+            "dear-water benchmark takes in any markup in thermal bids, and both take a hydro bid "
+            "below the cap as competitive. The two are not bounds.",
+        ),
+        {"daily": "Daily prices.", "months": "Mean prices by month."},
+    ),
+    "markups": Text(
+        "Markups by firm",
+        (
+            "The markup is the bid less the cost, and its percentage is of the bid (the Lerner "
+            "index). Means are weighted by availability, so they include offers that never ran. "
+            "Thermal cost is fuel, operation and levies, with no start-ups. Where the store has no "
+            "fuel prices they are indexed stand-ins, which miss a plant's own contracts and a "
+            "shortage of gas.",
+            "Hydro cost is the benchmark's value of water. A hydro markup is therefore never "
+            "negative, and measures only how far bids exceed the dearest running thermal cost. "
+            "A plant that bids high to save water shows a large one.",
+        ),
+        {"firms": "Mean bids, costs and markups."},
+    ),
+    "concentration": Text(
+        "Concentration",
+        (
+            "The Herfindahl-Hirschman index (HHI) is the sum of the firms' squared percentage "
+            "shares: 10,000 for a monopoly and 1,000 for ten equal firms. It is taken each hour, "
+            "over the capacity and over the declared availability of the plants that bid. A firm "
+            "is a known group of agents, or else one agent's code. Other ties of ownership are "
+            "missed, so concentration may be understated.",
+        ),
+        {"daily": "Daily mean HHI.", "firms": "Mean capacity and shares."},
+    ),
+    "pivotal": Text(
+        "Pivotal hours and the residual supply index",
+        (
+            "A firm's residual supply index (RSI) is its rivals' availability over demand. Below "
+            "1 the firm is pivotal: demand cannot be met without it. Demand is ideal generation "
+            "less exports and the estimated output of plants that do not bid. Availability "
+            "ignores how much water is stored, so in a drought the index overstates what rivals "
+            "could sustain.",
+        ),
+        {"daily": "Each day's lowest index, over hours and firms.", "firms": "The index by firm."},
+    ),
+    "contracts": Text(
+        "Pivotal hours net of contracts",
+        (
+            "The same index, with the firm's net forward sales, up to its availability, added to "
+            "its rivals' supply: it gains nothing from a higher price on what it has already sold. "
+            "Unless the store has net_contracts, these are sales less purchases, without the "
+            "firm's own retail load. Firm-energy obligations are not counted.",
+        ),
+        {"daily": "Each day's lowest net index.", "firms": "The net index by firm."},
+    ),
+    "scarcity": Text(
+        "Hours in which a firm could trigger scarcity",
+        (
+            "Rivals' bids and the day's uplift are held as they were (McRae and Wolak 2020). A "
+            "firm has a choice if the price exceeds the scarcity price when it withholds, but not "
+            "when it offers all it has. Scarcity is forced if the price exceeds it either way. "
+            "This is ability, and says nothing of whether the firm would gain. Start-ups and "
+            "limits on water are ignored.",
+        ),
+        {
+            "daily": "Hours a day with a choice, or with scarcity forced, for at least one firm.",
+            "firms": "Hours by firm.",
+        },
+    ),
+    "bunching": Text(
+        "Bids bunched under the scarcity price",
+        (
+            f"A bid is just under the scarcity price if it equals it or is less than {BAND:.0%} "
+            f"below, and just over if it is at most {BAND:.0%} above. Each available plant counts "
+            "once a day, without the uplift. Many more bids under than over suggest that firms "
+            "avoid triggering scarcity. Costs near that price can do the same, and a bid repeated "
+            "for weeks is one decision, so the counts are not a statistical test.",
+        ),
+        {
+            "bands": "Bids by their ratio to the scarcity price, up to twice that price.",
+            "firms": "Bids near the scarcity price, by firm.",
+        },
+    ),
+    "uplift": Text(
+        "Uplift by plant",
+        (
+            "The uplift is a charge on demand. It pays thermal plants the shortfall of their "
+            "income against their bids and start-ups, and a reconciliation price on inflexible "
+            "output. The payments here come from a replay with the fast engine and assumed unit "
+            "limits: they are not what any plant received. Output that ran out of merit cannot be "
+            "traced to plants, and has a row of its own.",
+            "The recovered uplift is the part of the spot price above the marginal bid, on days "
+            "when that can be told. Its distance from the replayed uplift shows how far to trust "
+            "the table.",
+        ),
+        {"daily": "Daily uplift.", "plants": "Replayed payments, with each plant's last owner."},
+    ),
+}

@@ -1,0 +1,1 @@
+"""The market-power monitor: screens for any period in a store."""
