@@ -19,7 +19,7 @@ LINES = {
             "spot_cop_kwh": "Spot price",
             "model_on_bids_cop_kwh": "Model on bids",
             "benchmark_cop_kwh": "Benchmark",
-            "dear_water_benchmark_cop_kwh": "Dear-water benchmark",
+            "bid_capped_benchmark_cop_kwh": "Bid-capped benchmark",
         },
     ),
     "concentration": ("HHI", {"capacity_hhi": "Capacity", "availability_hhi": "Availability"}),
@@ -54,7 +54,7 @@ def bid_bands(bands: pd.DataFrame) -> alt.LayerChart:
         _chart(bands.assign(series=series))
         .mark_rect(stroke="white", strokeWidth=0.5)
         .encode(
-            x=alt.X("above_ratio:Q", title="Bid over the scarcity price"),
+            x=alt.X("above_ratio:Q", title="Bid as a multiple of the scarcity price"),
             x2="up_to_ratio:Q",
             y=alt.Y("bids:Q", title="Daily bids"),
             y2=alt.datum(0),

@@ -42,11 +42,11 @@ TEXTS = {
             "Prices are plain means of hours, with the uplift.",
             "Water has no observed cost. The benchmark values it at the plant's own bid, capped "
             "by the cost of the dearest thermal plant running (de Castro et al. 2013). The "
-            "dear-water benchmark caps it by that plant's bid instead (Camelo et al. 2018).",
+            "bid-capped benchmark caps it by that plant's bid instead (Camelo et al. 2018).",
             "Neither looks ahead, and neither limits the water used. In a drought, water can be "
             "worth more than any thermal plant's cost, since it guards against rationing. The "
             "benchmark is then too low, and its gap counts prudent saving as markup. The "
-            "dear-water benchmark takes in any markup in thermal bids, and both take a hydro bid "
+            "bid-capped benchmark takes in any markup in thermal bids, and both take a hydro bid "
             "below the cap as competitive. The two are not bounds.",
         ),
         {"daily": "Daily prices.", "months": "Mean prices by month."},
@@ -58,7 +58,7 @@ TEXTS = {
             "index). Means are weighted by availability, so they include offers that never ran. "
             "Thermal cost is fuel, operation and levies, with no start-ups. Where the store has no "
             "fuel prices they are indexed stand-ins, which miss a plant's own contracts and a "
-            "shortage of gas.",
+            "shortage of gas. A plant costed on gas while it burns diesel shows a false markup.",
             "Hydro cost is the benchmark's value of water. A hydro markup is therefore never "
             "negative, and measures only how far bids exceed the dearest running thermal cost. "
             "A plant that bids high to save water shows a large one.",
@@ -101,8 +101,9 @@ TEXTS = {
         "Hours in which a firm could trigger scarcity",
         (
             "Rivals' bids and the day's uplift are held as they were (McRae and Wolak 2020). A "
-            "firm has a choice if the price exceeds the scarcity price when it withholds, but not "
-            "when it offers all it has. Scarcity is forced if the price exceeds it either way. "
+            "firm has a choice if the price would exceed the scarcity price when it withholds, "
+            "but not when it offers all it has at a low bid. Scarcity is forced on it if the "
+            "price would exceed that price either way. "
             "This is ability, and says nothing of whether the firm would gain. Start-ups and "
             "limits on water are ignored.",
         ),
@@ -131,8 +132,9 @@ TEXTS = {
             "The uplift is a charge on demand. It pays thermal plants the shortfall of their "
             "income against their bids and start-ups, and a reconciliation price on inflexible "
             "output. The payments here come from a replay with the fast engine and assumed unit "
-            "limits: they are not what any plant received. Output that ran out of merit cannot be "
-            "traced to plants, and has a row of its own.",
+            "limits: they are not what any plant received. The replay has one block, of fitted "
+            "size, for output that ran out of merit. It cannot be traced to plants, so it has a "
+            "row of its own, often the largest.",
             "The recovered uplift is the part of the spot price above the marginal bid, on days "
             "when that can be told. Its distance from the replayed uplift shows how far to trust "
             "the table.",

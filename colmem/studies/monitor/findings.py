@@ -9,7 +9,7 @@ from colmem.inputs.records import read_year
 from colmem.market import Store
 from colmem.studies.monitor.measures import Monitor, monitor
 
-# September to April: from the first scarcity hours of 2015 to the return of the rains.
+# September to April, which spans the dry season.
 EL_NINO = "2015-09-01", "2016-04-30"
 NEUTRAL = "2013-09-01", "2014-04-30"  # 2014-15 was itself a weak El Niño
 EARLIER_DROUGHT = "2009-11-01", "2010-02-28"  # the one that the demo market has

@@ -74,7 +74,7 @@ def _benchmark(watch: Watch) -> Measure:
             "spot_cop_kwh": _daily(watch.spot_cop_kwh),
             "model_on_bids_cop_kwh": by_cost["real_price_cop_kwh"],
             "benchmark_cop_kwh": by_cost["competitive_price_cop_kwh"],
-            "dear_water_benchmark_cop_kwh": by_bid["competitive_price_cop_kwh"],
+            "bid_capped_benchmark_cop_kwh": by_bid["competitive_price_cop_kwh"],
         }
     ).rename_axis("date")
     # Means are over the same days, so that the columns can be compared.
