@@ -2,8 +2,6 @@
 
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from colmem.cli.common import Arguments, output, store_folder
 
@@ -15,30 +13,12 @@ def run_monitor(arguments: Arguments) -> None:
     from colmem.compute import Workers
     from colmem.market import Store
     from colmem.report.monitor_page import monitor_html
-    from colmem.studies import months
     from colmem.studies.monitor.measures import monitor
 
     store = Store(store_folder(arguments))
-    with output(arguments.out) as stream, _each_warning_once(months.log):
+    with output(arguments.out) as stream:
         found = monitor(store, arguments.start, arguments.end, Workers(arguments.jobs))
         stream.write(monitor_html(found, store))
     for key, reason in found.left_out.items():
         log.warning("The measure %r is left out. %s", key, reason)
     print(f"The page is at {arguments.out}", file=sys.stderr)
-
-
-@contextmanager
-def _each_warning_once(logger: logging.Logger) -> Iterator[None]:
-    """Each model reads the same days, and would warn of the same holes."""
-    seen: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in seen
-        seen.add(record.getMessage())
-        return new
-
-    logger.addFilter(is_new)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_new)

@@ -33,8 +33,15 @@ LINES = {
 }
 
 
-def daily_lines(found: Monitor, key: str) -> alt.LayerChart:
-    """A measure's daily table. A line breaks on days with no value."""
+def measure_chart(found: Monitor, key: str) -> alt.LayerChart:
+    """The chart of a measure's first table."""
+    if key == "bunching":
+        return _bid_bands(found.measures[key].tables["bands"])
+    return _daily_lines(found, key)
+
+
+def _daily_lines(found: Monitor, key: str) -> alt.LayerChart:
+    """A line breaks on days with no value."""
     unit, names = LINES[key]
     daily = found.measures[key].tables["daily"].assign(one=1.0)
     days = found.calendar[found.calendar >= daily.index[0]]
@@ -46,7 +53,7 @@ def daily_lines(found: Monitor, key: str) -> alt.LayerChart:
     return chart.configure_line(point=len(days) <= FEW_DAYS)
 
 
-def bid_bands(bands: pd.DataFrame) -> alt.LayerChart:
+def _bid_bands(bands: pd.DataFrame) -> alt.LayerChart:
     """Bids by their ratio to the scarcity price, with the band just under it picked out."""
     names = [f"Less than {BAND:.0%} under", "Other bids"]
     series = (bands["up_to_ratio"] == 1).map({True: names[0], False: names[1]})

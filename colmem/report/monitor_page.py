@@ -12,7 +12,7 @@ from colmem.inputs.labels import input_label
 from colmem.market import Store
 from colmem.market.export import _cells
 from colmem.market.tables import PLANT
-from colmem.report.monitor_charts import bid_bands, daily_lines
+from colmem.report.monitor_charts import measure_chart
 from colmem.report.monitor_text import CAUTION, LABELS, TEXTS
 from colmem.report.tables import table_html
 from colmem.report.vega import vega_script
@@ -102,7 +102,7 @@ def _section(found: Monitor, key: str) -> str:
 def _exhibit(found: Monitor, key: str, name: str) -> str:
     table = found.measures[key].tables[name]
     if name in ("daily", "bands"):
-        chart = daily_lines(found, key) if name == "daily" else bid_bands(table)
+        chart = measure_chart(found, key)
         spec = chart.to_json(indent=None, separators=(",", ":"), validate=False)
         quoted = escape(spec, quote=False).replace("'", "&#39;")
         body = f"<div class='colmem-chart' data-spec='{quoted}'></div>"

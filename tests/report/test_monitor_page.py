@@ -16,6 +16,7 @@ from colmem.report.monitor_text import TEXTS
 from colmem.studies.monitor.measures import MEASURES
 
 FIRMS = {"AZUG": "=1+1", "VERG": "<b>x</b>", "GRIG": "</script>"}
+UNUSED = ("real_availability", "real_generation", "ideal_generation", "inflows", "reservoirs")
 PLANTS = {"DEMO_CICLO": "=1+1", "DEMO_CARBON": "<b>x</b>", "DEMO_COSTA": "</script>"}
 
 
@@ -26,7 +27,7 @@ def store(small_market, tmp_path_factory):
     tables = {
         name: table.replace({"agent": FIRMS, "plant": PLANTS})
         for name, table in small_market.tables.items()
-        if "contract" not in name
+        if "contract" not in name and name not in UNUSED
     }
     import_frames(tables, folder, label="simulated")
     return folder

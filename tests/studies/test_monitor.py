@@ -10,8 +10,13 @@ from colmem.market import Store, import_frames
 from colmem.studies import replay_market
 from colmem.studies.monitor import findings, screens
 from colmem.studies.monitor.measures import MEASURES, monitor
+from colmem.studies.monitor.watch import OFFER_TABLES
 
 DAY = pd.DatetimeIndex(["2015-10-01"], name="date")
+CONTRACTS = ["contract_sales", "contract_purchases", "net_contracts"]
+MACRO = ["exchange_rate", "producer_prices", "fuel_benchmarks", "fuel_prices", "oni"]
+OTHERS = ["agc", "ideal_generation_by_technology", "spot_price", "monthly_prices"]
+OTHERS += ["heat_rates", "startup_prices"]
 SCARCITY = pd.Series([300.0], DAY)
 
 
@@ -88,10 +93,11 @@ def test_markups_weigh_each_hour_by_its_availability(offers):
 def run(small_market, tmp_path):
     """The monitor on a few days around the reform. A keyword edits a table, or leaves it out."""
 
-    def run(start="2009-07-31", end="2009-08-02", **edits):
+    def run(start="2009-07-29", end="2009-08-02", **edits):
         tables = {}
-        for name, table in small_market.tables.items():
+        for name in {*OFFER_TABLES, *OTHERS, *CONTRACTS, *MACRO} & set(small_market.tables):
             if edits.get(name, True):
+                table = small_market.tables[name]
                 # Hourly tables are cut to a week, to be quick.
                 week = "time" in table and table["time"].between("2009-07-29", "2009-08-04")
                 tables[name] = edits.get(name, lambda t: t)(table if week is False else table[week])
@@ -101,9 +107,19 @@ def run(small_market, tmp_path):
     return run
 
 
-def test_every_measure_across_the_reform(run, small_market, tmp_path):
-    found = run()
+def from_august(prices):
+    price = prices["scarcity_price_cop_kwh"].where(prices["month"] >= "2009-08-01")
+    return prices.assign(scarcity_price_cop_kwh=price)
+
+
+def test_every_measure_across_the_reform_and_a_day_with_no_bids(run, small_market, tmp_path):
+    found = run(monthly_prices=from_august, bids=lambda rows: rows[rows["date"] != "2009-07-30"])
     assert found.left_out == {}
+    assert (len(found.calendar), list(found.days.day)) == (5, [29, 31, 1, 2])
+    scarcity = found.measures["scarcity"]
+    assert list(scarcity.tables["daily"].index.day) == [1, 2]
+    assert "2 of the 4 days" in scarcity.notes[0]
+    assert list(found.measures["spot"].tables["daily"]["scarcity_hours"].isna()) == [1, 1, 0, 0]
     assert {key: one.label for key, one in found.measures.items()} == dict.fromkeys(
         MEASURES, "simulated"
     )
@@ -122,18 +138,13 @@ def test_every_measure_across_the_reform(run, small_market, tmp_path):
     assert 1e6 * plants.filter(like="million").sum().sum() == pytest.approx(charged_cop)
 
 
-MACRO = ["exchange_rate", "producer_prices", "fuel_benchmarks", "fuel_prices", "oni"]
-
-
 @pytest.mark.parametrize(
     ("absent", "reasons"),
     [
-        (["spot_price"], {"spot": "spot_price"}),
         (
             ["monthly_prices"],
             dict.fromkeys(["benchmark", "markups", "scarcity", "bunching"], "monthly_prices"),
         ),
-        (["contract_sales", "contract_purchases", "net_contracts"], {"contracts": "net_contracts"}),
         (MACRO, dict.fromkeys(["benchmark", "markups"], "exchange_rate")),
     ],
 )
@@ -145,24 +156,14 @@ def test_a_measure_with_no_inputs_is_left_out_with_the_reason(run, tmp_path, abs
         assert str(tmp_path) not in found.left_out[key]
 
 
-def from_august(prices):
-    price = prices["scarcity_price_cop_kwh"].where(prices["month"] >= "2009-08-01")
-    return prices.assign(scarcity_price_cop_kwh=price)
-
-
-def test_before_the_reform_and_any_scarcity_price(run):
-    found = run("2009-07-30", "2009-07-31", monthly_prices=from_august)
-    assert set(found.left_out) == {"scarcity", "bunching", "uplift"}
-    assert found.measures["spot"].tables["daily"]["scarcity_hours"].isna().all()
-
-
-def test_days_with_no_bids_or_no_scarcity_price_are_skipped_and_counted(run):
-    found = run(monthly_prices=from_august, bids=lambda rows: rows[rows["date"] != "2009-08-01"])
-    assert found.left_out == {}
-    assert list(found.days.day) == [31, 2]
-    scarcity = found.measures["scarcity"]
-    assert list(scarcity.tables["daily"].index.day) == [2]
-    assert "1 of the 2 days" in scarcity.notes[0]
+def test_before_the_reform_and_any_scarcity_price_with_no_spot_price_or_contracts(run):
+    absent = dict.fromkeys(["spot_price", *CONTRACTS])
+    found = run("2009-07-31", "2009-07-31", monthly_prices=from_august, **absent)
+    assert set(found.measures) == {"benchmark", "markups", "concentration", "pivotal"}
+    causes = {"spot": "spot_price", "contracts": "net_contracts", "uplift": "before the reform"}
+    causes |= dict.fromkeys(["scarcity", "bunching"], "no scarcity price")
+    assert all(cause in found.left_out[key] for key, cause in causes.items())
+    assert "no spot price" in found.measures["benchmark"].notes[0]
 
 
 @pytest.mark.archive

@@ -140,7 +140,8 @@ def _pivotal_tables(watch: Watch, sold_mw: pd.DataFrame | None) -> dict[str, pd.
 def _scarcity(watch: Watch) -> Measure:
     cases = screens.scarcity_cases(watch.scarcity_offers(), watch.scarcity_cop_kwh)
     marks = {"choice": cases == CHOICE, "forced": cases == FORCED}
-    daily, firms = {}, {}
+    daily: dict[str, pd.Series] = {}
+    firms: dict[str, pd.Series] = {}
     for name, marked in marks.items():
         daily[f"{name}_hours"] = _daily(marked.any(axis=1), "sum")
         firms |= {f"{name}_hours": marked.sum(), f"{name}_pct": 100 * marked.mean()}

@@ -1,6 +1,7 @@
 """A period's inputs, read once for all the measures. One that is missing raises InputError."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -12,17 +13,27 @@ from colmem.inputs import economy
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
 from colmem.inputs.contracts import plant_firms
-from colmem.inputs.costs import COST_TABLES, plant_costs
+from colmem.inputs.costs import COST_TABLES
 from colmem.inputs.labels import input_label
 from colmem.inputs.offers import AS_DECLARED, build_offers, daily_uplift
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
-from colmem.studies.months import DateLike, Period
+from colmem.studies.months import DateLike, Month, Period
 from colmem.studies.replay import Variant
 from colmem.studies.simulations import FITTED_STEPS, Simulation, Specification, simulate
 
 OFFER_TABLES = ("bids", "capacity", "declared_availability", "real_availability")
 BENCHMARK = Specification(Variant(Recipe(without=FITTED_STEPS), "fast"), water="decastro")
+
+
+@dataclass(frozen=True)
+class _ReadPeriod(Period):
+    """A period that keeps its months, so that each model need not read them and warn again."""
+
+    read: tuple[Month, ...] = field(repr=False)
+
+    def months(self) -> Iterator[Month]:
+        return (month for month in self.read if month.records[-1].date >= self.start)
 
 
 class Watch:
@@ -32,8 +43,9 @@ class Watch:
         self, store: Store, start: DateLike, end: DateLike, workers: Workers | None = None
     ) -> None:
         self.store, self.workers = store, workers
-        self.period = replace(Period.of(store, start, end), whole=False)
-        first, last = self.period.start, self.period.end
+        asked = replace(Period.of(store, start, end), whole=False)
+        first, last = asked.start, asked.end
+        self.period = _ReadPeriod(store, first, last, whole=False, read=tuple(asked.months()))
         self.calendar = economy.days_between(first, last)
         records = [
             record
@@ -86,6 +98,4 @@ class Watch:
 
     @cached_property
     def simulation(self) -> Simulation:
-        # Asked first, so that a missing cost is reported for the days that the reader chose.
-        plant_costs(self.store, self.period.start, self.period.end)
         return simulate(self.period, BENCHMARK, self.workers)
