@@ -118,8 +118,8 @@ TEXTS = {
             f"A bid is just under the scarcity price if it equals it or is less than {BAND:.0%} "
             f"below, and just over if it is at most {BAND:.0%} above. Each available plant counts "
             "once a day, without the uplift. Many more bids under than over suggest that firms "
-            "avoid triggering scarcity. Costs near that price can do the same, and a bid repeated "
-            "for weeks is one decision, so the counts are not a statistical test.",
+            "avoid triggering scarcity. But bids thin out as the price rises, costs may lie near "
+            "that price, and a bid repeated for weeks is one decision. The counts are not a test.",
         ),
         {
             "bands": "Bids by their ratio to the scarcity price, up to twice that price.",

@@ -25,11 +25,11 @@ def days_lacking(store: Store) -> int:
 
 def drought(store: Store) -> Monitor:
     """The monitor on 2015-16, or else on 2009-10, or else on the store's last months."""
-    first, last = store.span("bids")
     for start, end in (EL_NINO, EARLIER_DROUGHT):
-        if first <= pd.Timestamp(start) and pd.Timestamp(end) <= last:
+        if all(len(store.read("bids", day, day)) for day in (start, end)):
             # For so few months, starting workers would take longer than the work.
             return monitor(store, start, end, Workers(1))
+    first, last = store.span("bids")
     return monitor(store, max(first, last - pd.DateOffset(months=4)), last, Workers(1))
 
 
