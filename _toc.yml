@@ -17,6 +17,10 @@ parts:
       - file: book/papers/balat
       - file: book/papers/mcrae2020
       - file: book/scorecard
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/reform
+      - file: book/beyond/monitor
   - caption: Manual
     chapters:
       - file: book/manual/commands
@@ -26,6 +30,8 @@ parts:
       - file: book/manual/tables
       - file: book/manual/dispatch
       - file: book/manual/replay
+      - file: book/manual/what_if
+      - file: book/manual/monitor
       - file: book/manual/costs
       - file: book/manual/output
       - file: book/manual/bidding

@@ -86,6 +86,7 @@ def test_status_shows_dates_holes_labels_and_limits(tmp_path, capsys):
 
 def test_status_knows_every_chapter_and_only_real_tables():
     book = PACKAGE.parent / "book"
-    pages = {page.stem for part in ("market", "papers") for page in (book / part).glob("*.md")}
+    parts = ("market", "papers", "beyond")
+    pages = {page.stem for part in parts for page in (book / part).glob("*.md")}
     assert pages <= set(CHAPTERS)
     assert {table for chapter in CHAPTERS.values() for table in chapter.tables} <= set(TABLES)

@@ -62,6 +62,8 @@ CHAPTERS = {
         "2016-06-30",
         (*_OFFERS, *_COSTS, *_GENERATION, *_CONTRACTS, "firm_energy", "net_contracts"),
     ),
+    "reform": Chapter("2006-01-01", "2016-12-31", _BIDDING),
+    "monitor": Chapter("2013-09-01", "2016-04-30", (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS)),
 }
 
 
