@@ -26,6 +26,7 @@ class NetContracts:
     position_mw: pd.DataFrame  # hours by firm: an owner group, or else an agent's code
     carried: pd.DataFrame  # days by table: whether the day was copied from an earlier year
     label: str
+    given: pd.DataFrame  # like `position_mw`: whether the value is from `net_contracts`
 
 
 def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetContracts:
@@ -44,7 +45,7 @@ def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetCo
         if given.empty or given.isna().any(axis=None):
             raise
         carried = pd.DataFrame(False, days, list(CONTRACT_TABLES))
-        return NetContracts(given, carried, input_label(store, OWN_TABLE))
+        return NetContracts(given, carried, input_label(store, OWN_TABLE), given.notna())
     if given.empty:
         return proxy
     given, stand_in = given.align(proxy.position_mw, axis=1)
@@ -54,6 +55,7 @@ def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetCo
         position_mw=given.fillna(stand_in).fillna(0.0),
         carried=proxy.carried & holes.to_numpy()[:, None],
         label=input_label(store, OWN_TABLE, *tables, assumed=bool(tables)),
+        given=given.notna(),
     )
 
 
@@ -82,10 +84,12 @@ def _sales_less_purchases(store: Store, days: pd.DatetimeIndex) -> NetContracts:
     sales, purchases = (
         _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
     )
+    position_mw = sales.sub(purchases, fill_value=0).rename_axis(columns="firm")
     return NetContracts(
-        position_mw=sales.sub(purchases, fill_value=0).rename_axis(columns="firm"),
+        position_mw=position_mw,
         carried=pd.DataFrame({table: source != days for table, source in sources.items()}, days),
         label=input_label(store, *CONTRACT_TABLES, assumed=True),
+        given=pd.DataFrame(False, position_mw.index, position_mw.columns),
     )
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from colmem.capacity.offers import Offers
 from colmem.errors import InputError
-from colmem.inputs.contracts import CONTRACT_TABLES, net_contracts
+from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE, net_contracts
 from colmem.inputs.grids import HOURS, daily_grid, read_days
 from colmem.inputs.labels import input_label
-from colmem.market import Store, owner_groups
+from colmem.market import Store
 from colmem.paths import DATA
 
 
@@ -54,28 +54,17 @@ def firm_energy(store: Store, offers: Offers, hydro_multiplier: float = 1) -> Po
 def contract_positions(
     store: Store, hours: pd.DatetimeIndex, firms: Sequence[str], multiplier: float = 1
 ) -> Positions:
-    """MW, hours by firms: the table `net_contracts`, else sales less purchases.
-
-    A firm's position is the sum over its agents that have a value in that hour. The multiplier
-    acts only on the stand-in.
-    """
-    position = pd.DataFrame(np.nan, hours, list(firms))
-    if "net_contracts" in store:
-        rows = read_days(store, "net_contracts", hours).dropna()
-        owner = rows["agent"].map(owner_groups()).fillna(rows["agent"])
-        given = rows.groupby(["time", owner])["net_contracts_mwh"].sum().unstack()
-        position = given.reindex(index=hours, columns=list(firms)).astype(float)
-    holes = position.isna()
-    tables = ["net_contracts"]
-    if holes.any(axis=None):
-        lacking = hours[holes.any(axis=1)]
-        if not all(table in store for table in CONTRACT_TABLES):
-            raise InputError(
-                f"{store.path}: {holes.any().idxmax()} has no net contract position for some "
-                f"hours from {lacking[0]}. Import net_contracts, or both of {CONTRACT_TABLES}."
-            )
-        proxy = net_contracts(store, lacking[0], lacking[-1]).position_mw
-        position = position.fillna(multiplier * proxy.reindex_like(position).fillna(0.0))
-        tables += CONTRACT_TABLES
-    assumed = float(holes.to_numpy().mean())
-    return Positions(position, assumed, input_label(store, *tables, assumed=assumed > 0))
+    """MW, hours by firms: `net_contracts`, with the multiplier on its stand-in only."""
+    found = net_contracts(store, hours[0].normalize(), hours[-1].normalize())
+    if found.given.all(axis=None) and (lacking := [f for f in firms if f not in found.given]):
+        raise InputError(
+            f"{store.path}: {lacking[0]} has no net contract position from {hours[0].date()}. "
+            f"Import it into {OWN_TABLE}, or import both of {CONTRACT_TABLES}."
+        )
+    position = found.position_mw.reindex(index=hours, columns=list(firms), fill_value=0.0)
+    given = found.given.reindex(index=hours, columns=list(firms), fill_value=False)
+    assumed = float((~given).to_numpy().mean())
+    label = input_label(
+        store, OWN_TABLE, *(CONTRACT_TABLES if assumed else ()), assumed=assumed > 0
+    )
+    return Positions(position.where(given, multiplier * position), assumed, label)

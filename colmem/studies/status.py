@@ -60,7 +60,10 @@ CHAPTERS = {
     "mcrae2020": Chapter(
         "2006-12-01",
         "2016-06-30",
-        (*_OFFERS, *_COSTS, *_GENERATION, *_CONTRACTS, "firm_energy", "net_contracts"),
+        (
+            *(*_OFFERS, *_COSTS, *_GENERATION, *_CONTRACTS, "firm_energy", "net_contracts"),
+            *("agc", "daily_demand", "unit_parameters", "inflows", "reservoirs", "spill"),
+        ),
     ),
 }
 

@@ -66,6 +66,15 @@ def test_part_of_a_table_replaces_only_that_part(supplied):
     assert (owed.label, sold.label, sold.assumed_share) == ("proxy", "proxy", 95 / 96)
 
 
+def test_the_multiplier_spares_the_hours_that_the_user_gave(supplied):
+    given = pd.DataFrame(
+        {"time": [pd.Timestamp(DAYS[0])], "agent": "ROJG", "net_contracts_mwh": 5.0}
+    )
+    store, offers = supplied(net_contracts=given)
+    once, twice = (contract_positions(store, offers.hours, ["ROJG"], m).by_firm for m in (1, 2))
+    assert (twice / once)["ROJG"].tolist() == [1] + [2] * 95
+
+
 def test_offers_hold_each_firms_availability_and_name_what_is_missing(supplied, small_market):
     store, offers = supplied()
     rows = small_market.tables["declared_availability"]

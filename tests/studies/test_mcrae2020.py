@@ -38,6 +38,8 @@ def test_best_responses_respect_the_cases(august):
     assert hourly["case"].nunique() > 1
     assert not hourly.query("case == 'none'")["optimal"].any()
     assert hourly.query("case == 'forced'")["optimal"].all()
+    assert not hourly.query("case == 'none'")["no_option"].any()
+    assert hourly.query("case == 'forced'")["no_option"].all()
     assert hourly["best_mw"].between(hourly["min_mw"], hourly["max_mw"] + 1e-9).all()
     assert (hourly.query("optimal").eval("best_mw <= threshold_mw + 1e-9")).all()
     assert list(incentive.table_1(hourly).index) == ["AZUG", "VERG", "ROJG"]
@@ -50,6 +52,28 @@ def test_table_1_by_hand():
     assert incentive.table_1(hourly).loc["A"].tolist() == [1, 1, 9, 11, 4, 75, 25, 5, 20, 80]
 
 
+def test_disagreements_by_hand():
+    rows = [  # time, case, optimal, no_option, scarce
+        ("2015-01-01", "choice", True, False, False),
+        ("2015-01-02", "choice", True, False, False),
+        ("2015-01-03", "choice", True, False, True),
+        ("2015-02-01", "choice", False, True, True),
+        ("2015-03-01", "choice", True, True, False),
+        ("2015-04-01", "forced", True, False, True),
+    ]
+    hourly = pd.DataFrame(rows, columns=["time", "case", "optimal", "no_option", "scarce"])
+    found = incentive.disagreements(hourly.assign(firm="A").set_index(["firm", "time"]))
+    assert found.loc["A"].tolist() == pytest.approx([20, 3, 1, 1, 0, 0, 2, 0.5])
+
+
+@pytest.mark.parametrize(("charge", "strategic", "holds"), [(9, 0, [1, 0]), (1, 9, [0, 1])])
+def test_the_claims_need_the_cause_that_the_paper_gives(charge, strategic, holds):
+    row = {"price_gap": charge + strategic, "charge": charge, "strategic": strategic}
+    row |= {"wet_hydro_gap": 1, "wet_hydro_strategic": strategic / 10, "scarce_pct": 0}
+    found = findings._gaps(pd.DataFrame(row, ["Base"]), "proxy")
+    assert [one.claim_holds for one in found] == holds
+
+
 def test_supplied_positions_reach_the_models_and_ignore_the_ranges(august, model, small_market):
     moved = calibrate(august, Variant({"contract_multiplier": 1.3, "hydro_firm_multiplier": 0.8}))
     for ours, theirs in zip(model.market.firms, moved.market.firms, strict=True):
@@ -58,6 +82,8 @@ def test_supplied_positions_reach_the_models_and_ignore_the_ranges(august, model
     rows = small_market.tables["net_contracts"].query("agent == 'AZUG' and time.dt.month == 8")
     sold_mwh = model.market.hours @ model.market.firms[0].contracts_mw
     assert sold_mwh == pytest.approx(rows["net_contracts_mwh"].sum())
+    mean_mw = counterfactual.mean_positions(model)["contracts_mw"]["AZUG"]
+    assert mean_mw == pytest.approx(rows["net_contracts_mwh"].mean())
 
 
 def test_the_calibration_adds_up_to_the_data(august, model):

@@ -115,6 +115,24 @@ def gaps_by_inflow(year: Calibration) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(INFLOWS_PCT, name="inflow_pct"))
 
 
+def mean_positions(year: Calibration) -> pd.DataFrame:
+    """By firm. The option tempts a firm to withhold only while its contracts are the larger."""
+    rows = {
+        firm.name: np.average(
+            [
+                firm.contracts_mw,
+                firm.firm_energy_mw,
+                100 * (firm.contracts_mw > firm.firm_energy_mw),
+            ],
+            axis=1,
+            weights=year.market.hours,
+        )
+        for firm in year.market.firms
+    }
+    columns = ["contracts_mw", "firm_energy_mw", "contracts_larger_pct"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("firm")
+
+
 def cost_to_match(year: Calibration, mean_price_usd_mwh: float) -> float:
     """What must be added to every thermal cost for contracts alone to give this mean price."""
     market = regime(year, "contracts")
@@ -129,7 +147,8 @@ def cost_to_match(year: Calibration, mean_price_usd_mwh: float) -> float:
 def equilibrium_checks(year: Calibration, inflows_pct: tuple[int, ...]) -> pd.DataFrame:
     """For each case: how far the starting points disagree, and each firm's gain from deviating.
 
-    Gains are million US$ over the year. `bound` caps what any firm could gain.
+    Gains are million US$ over the year. `bound` caps what any firm could gain. `withhold_mw` is
+    the cut in output that takes the median period's price up to the observed scarcity price.
     """
     rows = {}
     for inflow_pct, name in product(inflows_pct, REGIMES):
@@ -146,6 +165,8 @@ def equilibrium_checks(year: Calibration, inflows_pct: tuple[int, ...]) -> pd.Da
         if found:
             best = {f.name: best_deviation(market, found[0], i) for i, f in enumerate(market.firms)}
             row["price_spread"] = np.ptp([summary(year, one)["mean_price"] for one in found])
+            below = year.market.scarcity_price_usd_mwh - found[0].price_usd_mwh
+            row["withhold_mw"] = market.slope_mw_per_usd_mwh * float(np.median(below.clip(0)))
             row |= {firm: one.gain_usd / MILLION for firm, one in best.items()}
             row["bound"] = max(one.bound_usd for one in best.values()) / MILLION
         rows[inflow_pct, name] = row

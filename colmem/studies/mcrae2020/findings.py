@@ -53,6 +53,8 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         "cases": robustness.cases_by_step(sample),
         "example_day": _example_day(sample),
         "predictors": incentive.predictors(found["hourly"]),
+        "disagreements": incentive.disagreements(found["hourly"]),
+        "positions": counterfactual.mean_positions(model),
         "solver": solver_checks(sample).assign(
             largest_gap_cop=found["daily"]["gap_cop"].groupby("firm").max(),
             storage_correlation=descriptives.storage_correlation(water),
@@ -97,7 +99,12 @@ def _section_4(sample: Sample) -> Iterator[Finding]:
         firm, name = key.split("_", 1)
         if name.endswith("_pct"):
             holds = min(base["optimal_scarce_pct"][firm], base["not_optimal_calm_pct"][firm]) > 50
-            note = "The claim is that the outcome is mostly the one that pays the firm."
+            note = (
+                "The claim is that the outcome is mostly the one that pays the firm. It does not "
+                f"single out the option: {base['optimal_right_pct'][firm]:.1f}% of choice hours "
+                f"are called right with it, {base['no_option_right_pct'][firm]:.1f}% without it, "
+                f"and {base['never_right_pct'][firm]:.1f}% by never predicting scarcity."
+            )
         elif "optimal" in name:
             holds = 0 < base["optimal"][firm] < base["not_optimal"][firm]
             note = "The claim is that scarcity pays in some choice hours, but not in most."
@@ -150,19 +157,33 @@ def _section_5(year: Sample) -> Iterator[Finding]:
         yield Finding(f"t2.{key}", table[column][kind, supplier], label, note=note)
 
     yield from _table_3(counterfactual.table_3(model), year.label)
-    spread = robustness.gaps_by_variant(year)
-    for name, kept, claim in (
-        ("price_gap", "strategic", "a higher price"),
-        ("wet_hydro_gap", "wet_hydro_strategic", "more wet-season hydro"),
+    yield from _gaps(robustness.gaps_by_variant(year), year.label)
+
+
+def _gaps(spread: pd.DataFrame, label: str) -> Iterator[Finding]:
+    for name, kept, claim, holds in (
+        (
+            "price_gap",
+            "strategic",
+            "a higher price with firm energy, mostly from its charge",
+            (spread["price_gap"] > NO_GAP) & (spread["charge"] > spread["strategic"]),
+        ),
+        (
+            "wet_hydro_gap",
+            "wet_hydro_strategic",
+            "that the option's incentives, and not its charge, move water into the wet season",
+            spread[["wet_hydro_gap", "wet_hydro_strategic"]].min(axis=1) > NO_GAP,
+        ),
     ):
         ours, ends = spread[name][robustness.BASE], spread[name].dropna()
         note = (
-            f"The claim is {claim} with firm energy, which holds in {(ends > NO_GAP).sum()} of "
+            f"The claim is {claim}. It holds in {holds.sum()} of "
             f"{len(spread)} variants. In our base, "
             f"{spread['scarce_pct'][robustness.BASE]:.0f}% of hours are above the scarcity price. "
             f"With the charge kept, the gap is {spread[kept][robustness.BASE]:z.2f}."
         )
-        yield Finding(f"t3.{name}", ours, year.label, ours > NO_GAP, min(ends), max(ends), note)
+        in_base = bool(holds[robustness.BASE])
+        yield Finding(f"t3.{name}", ours, label, in_base, min(ends), max(ends), note)
 
 
 def _table_3(table: pd.DataFrame, label: str) -> Iterator[Finding]:
@@ -182,7 +203,7 @@ def _table_3(table: pd.DataFrame, label: str) -> Iterator[Finding]:
                 holds &= (ours[regime] > 0) == (published(key.format(regime)) > 0)
             if name == "max_thermal_gw":
                 holds = False
-                note = "Ours is all thermal output. The paper's cannot be, given its Table 2."
+                note = "Ours is all thermal output. The paper's seems not to be, given its Table 2."
             note = table["failure"][inflow, regime] or note
             yield Finding(key.format(regime), ours[regime], label, holds, note=note)
 
@@ -199,9 +220,10 @@ def _appendix(sample: Sample) -> Iterator[Finding]:
         elif key.endswith("_gwh") and key != "shortfall_gwh":
             note = "Output by plant is reconstructed, and that of plants with no bid is assumed."
         else:
-            holds = ours > 0
             note = (
-                "The claim is its sign. Generation is reconstructed, and obligations are stand-ins "
-                "calibrated on this day for EPM, Emgesa and the total, so a match is weak evidence."
+                "Generation is reconstructed, and obligations are stand-ins calibrated on this day "
+                "for EPM, Emgesa and the total, so a match is weak evidence."
             )
+            if key.startswith(sample.firms):  # the totals are positive by construction
+                holds, note = ours > 0, f"The claim is its sign. {note}"
         yield Finding(f"a.{key}", ours, label, holds, note=note)

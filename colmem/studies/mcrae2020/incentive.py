@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binomtest
 
 from colmem.capacity.offers import Offers
 from colmem.capacity.residual import CASES, CHOICE, ability, residual_demand
@@ -21,6 +22,7 @@ PREDICTORS = {
     "no_option": "Best response with no reliability option",
     "same_output": "The firm repeats yesterday's output",
     "yesterday": "Scarcity in the same hour yesterday",
+    "never": "Never scarcity",
 }
 
 
@@ -123,6 +125,7 @@ def _facts(sample: Sample, offers: Offers, firm: str) -> pd.DataFrame:
         scarce=scarce,
         same_output=actual.shift(HOURS) < table["threshold_mw"],
         yesterday=scarce.shift(HOURS, fill_value=False),
+        never=False,
         top_bid_cop_kwh=np.fmax.reduce(np.where(accepted, bid, np.nan), axis=1).ravel(),
     )
 
@@ -159,3 +162,29 @@ def predictors(hourly: pd.DataFrame) -> pd.DataFrame:
                 "all_right_pct": 100 * (hours[predictor] == hours["scarce"]).mean(),
             }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["firm", "predictor"])
+
+
+def disagreements(hourly: pd.DataFrame) -> pd.DataFrame:
+    """By firm: the choice hours in which the option changes the prediction, and what happened.
+
+    The option `tempts` if scarcity pays only with it, and `deters` if only without it. Such hours
+    come in runs, so the sign test counts the months in which each predictor is right more often.
+    """
+    rows = {}
+    for firm, hours in hourly[hourly["case"] == CHOICE].groupby("firm", sort=False):
+        split = hours[hours["optimal"] != hours["no_option"]]
+        tempts, right = split["optimal"], split["optimal"] == split["scarce"]
+        month = pd.DatetimeIndex(split.index.get_level_values("time")).to_period("M")
+        lead = (2 * right - 1).groupby(month).sum()
+        won, lost = int((lead > 0).sum()), int((lead < 0).sum())
+        rows[firm] = {
+            "agree_pct": 100 * (1 - len(split) / len(hours)),
+            "tempts": tempts.sum(),
+            "tempts_right": (tempts & right).sum(),
+            "deters": (~tempts).sum(),
+            "deters_right": (~tempts & right).sum(),
+            "months_won": won,
+            "months_lost": lost,
+            "p_value": binomtest(won, won + lost).pvalue if won + lost else np.nan,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("firm")
