@@ -1,0 +1,56 @@
+"""The tables behind "Did the reform work?". It scores no published number."""
+
+import pandas as pd
+
+from colmem.compute import Frames
+from colmem.inputs.days import REFORM
+from colmem.market import Store
+from colmem.studies.beyond import checks, curve, footing, grid, incidence, runs
+from colmem.studies.beyond.sample import SampledPeriod
+from colmem.studies.bidding import coverage
+from colmem.studies.remember import remember_frames
+
+PART = "beyond"
+
+
+def days_lacking(store: Store) -> int:
+    """The days of 2006-2016 that cannot be cleared, or else those that the GMM lacks."""
+    months = runs.whole_period(store).months()
+    cleared = {record.date for month in months for record in month.records}
+    return len(set(runs.YEARS) - cleared) or coverage.days_lacking(store)
+
+
+def result_tables(store: Store) -> dict[str, pd.DataFrame]:
+    """For `data/results/`. The verdicts follow from these and the papers' tables."""
+
+    def compute() -> Frames:
+        base, totals = runs.base_run(store), incidence.accounts(store)
+        tables = {
+            **curve_tables(store, base.daily),
+            "sweeps": checks.sweeps(runs.sweep_runs(store)),
+            "footing": footing.savings(store, base),
+            "gains": incidence.gains_cop_kwh(totals),
+            "rule": incidence.losses_pct(totals, base.daily),
+        }
+        return {f"{PART}_{name}": table.reset_index() for name, table in tables.items()}
+
+    return remember_frames(store, PART, None, compute)
+
+
+def curve_tables(store: Store, daily: pd.DataFrame) -> Frames:
+    """The curve and its checks. `daily` is the base specification on every day."""
+    sample = SampledPeriod.drawn_from(runs.whole_period(store))
+    fast = runs.run(sample, grid.dispatches())
+    ratios = curve.weekly_losses(daily)
+    left_out = curve.days_left_out(store, pd.DatetimeIndex(daily.index))
+    mondays = pd.DatetimeIndex([week.first for week in sample.weeks])
+    falls = curve.falls(fast, curve.groupings(mondays, left_out, REFORM), grid.count("hac_months"))
+    base = falls["fall"].xs(next(iter(fast)), level=tuple(grid.DISPATCH_CHOICES))
+    every_week = curve.groupings(ratios.index, left_out, REFORM)
+    return {
+        "curve": curve.packed(falls),
+        "sample": checks.sample_check(pd.Series(base), daily, every_week),
+        "engines": checks.engine_check(runs.exact_runs(sample), fast),
+        "placebos": checks.placebos(daily, left_out),
+        "quarters": ratios.resample("QS").mean(),
+    }
