@@ -24,20 +24,21 @@ from colmem.studies.finding import published_table
 log = logging.getLogger(__name__)
 
 RESULTS = DATA / "results"
-MARKET = "market"
+MARKET, BEYOND = "market", "beyond"
 
 
 def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = ()) -> None:
-    """Rewrite the results of `parts`: `market` or the keys of papers, and by default all.
+    """Rewrite the results of `parts`: `market`, the keys of papers or `beyond`; by default all.
 
     Each part is computed whole before it is written, so a failure leaves its old results.
     """
     if input_label(store) == "simulated":
         raise InputError(f"{store.path} holds simulated data, which is never scored.")
-    known = [MARKET, *published_table()["paper"].unique()]
+    known = [MARKET, *published_table()["paper"].unique(), BEYOND]
     if unknown := sorted(set(parts) - set(known)):
         raise InputError(f"There are no results for {unknown}: choose from {known}.")
-    for part in parts or known:
+    # The verdicts read the papers' results, so `beyond` runs last whatever the order asked for.
+    for part in sorted(parts or known, key=lambda part: part == BEYOND):
         began = time.monotonic()
         # The market's pages rest on the same days as Camelo et al.
         study = import_module(f"colmem.studies.{'camelo2018' if part == MARKET else part}.findings")
@@ -46,6 +47,8 @@ def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = (
             continue
         if part == MARKET:
             tables = _market_tables(store)
+        elif part == BEYOND:
+            tables = _with_verdicts(study.result_tables(store), folder)
         else:
             tables = study.result_tables(store)
             tables["scorecard"] = _scorecard_with(score(study.findings(store), part), folder)
@@ -61,6 +64,20 @@ def _market_tables(store: Store) -> dict[str, pd.DataFrame]:
         "replay_by_step": validation.errors_by_step(store).reset_index(),
         **generation_checks.result_tables(store),
     }
+
+
+def _with_verdicts(tables: dict[str, pd.DataFrame], folder: Path) -> dict[str, pd.DataFrame]:
+    # Imported here, or every page that reads a result would load every study.
+    from colmem.studies.beyond.verdicts import verdicts
+
+    def read(name: str) -> pd.DataFrame:
+        if name in tables:
+            return tables[name]
+        if not (path := folder / f"{name}.csv").exists():
+            raise InputError(f"The verdicts need {path}: write the papers' results first.")
+        return pd.read_csv(path)
+
+    return tables | {f"{BEYOND}_verdicts": verdicts(read)}
 
 
 def _scorecard_with(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:

@@ -4,10 +4,13 @@ from itertools import product
 
 import pandas as pd
 
+from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.days import REFORM
+from colmem.market import Store
 from colmem.studies.beyond import grid
 from colmem.studies.beyond.curve import Sides, sides, weekly_losses
 from colmem.studies.beyond.runs import Runs
+from colmem.studies.bidding.design import design_for
 from colmem.studies.camelo2018.robustness import table_7
 from colmem.studies.decastro2013.robustness import loss_pct
 
@@ -70,8 +73,8 @@ def placebo_summary(falls: pd.DataFrame) -> pd.DataFrame:
     """The reform among its placebos. They overlap, so no share of them is a p-value."""
     rows = {}
     for el_nino, startups in product(falls.index.unique("el_nino"), falls):
-        by_date = falls[startups].xs(el_nino)
-        real, others = by_date[REFORM], by_date.drop(REFORM)
+        by_date = falls[startups].xs(el_nino).rename(pd.Timestamp)
+        real, others = by_date.get(REFORM), by_date.drop(REFORM, errors="ignore")
         rows[startups, el_nino] = {
             "reform": real,
             "placebos": len(others),
@@ -96,3 +99,11 @@ def sweeps(runs: Runs) -> pd.DataFrame:
             rows[paper, price, float(multiple)] = {"fall": loss_pct(daily)["fall"]}
     index = pd.MultiIndex.from_tuples(list(rows), names=["paper", "price", "multiple"])
     return pd.DataFrame(list(rows.values()), index)
+
+
+def fuel_costs(store: Store) -> pd.DataFrame:
+    """By plant, the part of its mean marginal cost that is gas or coal, in the GMM's window."""
+    first, last = design_for(store).estimated
+    free = CostRecipe({"gas.price_multiplier": 0, "coal.price_multiplier": 0})
+    full, rest = (plant_costs(store, first, last, one).marginal_cop_kwh for one in (None, free))
+    return (full - rest).mean().rename_axis("plant").to_frame("fuel_cop_kwh")

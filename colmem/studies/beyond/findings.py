@@ -10,8 +10,6 @@ from colmem.studies.beyond.sample import SampledPeriod
 from colmem.studies.bidding import coverage
 from colmem.studies.remember import remember_frames
 
-PART = "beyond"
-
 
 def days_lacking(store: Store) -> int:
     """The days of 2006-2016 that cannot be cleared, or else those that the GMM lacks."""
@@ -28,13 +26,14 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         tables = {
             **curve_tables(store, base.daily),
             "sweeps": checks.sweeps(runs.sweep_runs(store)),
+            "fuel_costs": checks.fuel_costs(store),
             "footing": footing.savings(store, base),
             "gains": incidence.gains_cop_kwh(totals),
             "rule": incidence.losses_pct(totals, base.daily),
         }
-        return {f"{PART}_{name}": table.reset_index() for name, table in tables.items()}
+        return {f"beyond_{name}": table.reset_index() for name, table in tables.items()}
 
-    return remember_frames(store, PART, None, compute)
+    return remember_frames(store, "beyond", None, compute)
 
 
 def curve_tables(store: Store, daily: pd.DataFrame) -> Frames:

@@ -1,0 +1,75 @@
+"""Charts for the chapter that compares the papers."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from colmem.report.charts import _chart, _colour, _long, _reform_rule, _tooltip
+from colmem.report.theme import BLUE, GREY, ORANGE
+
+FALL = "Fall in the deadweight ratio, points"
+BINS = 30
+
+
+def _zero(height: int) -> alt.Chart:
+    return _chart(pd.DataFrame({"value": [0]}), height).mark_rule(color=GREY).encode(y="value:Q")
+
+
+def specification_curve(fall: pd.Series, colour_by: str) -> alt.LayerChart:
+    """Each specification's fall, in rising order, coloured by one level of the index."""
+    ordered, height = fall.sort_values(), 300
+    series = ordered.index.get_level_values(colour_by)
+    rows = pd.DataFrame(
+        {"rank": 1 + np.arange(len(fall)), "series": series, "value": ordered.array}
+    )
+    points = (
+        _chart(rows, height)
+        .mark_circle(size=14, opacity=0.7)
+        .encode(
+            x=alt.X("rank:Q", title="Specification, by rank").scale(nice=False),
+            y=alt.Y("value:Q", title=FALL),
+            color=_colour(sorted(series.unique())),
+            tooltip=_tooltip("rank:Q", FALL),
+        )
+    )
+    return alt.LayerChart(layer=[points, _zero(height)])
+
+
+def options_along_curve(fall: pd.Series, names: list[str]) -> alt.Chart:
+    """Where each option's specifications lie along the curve. `names` are those of the levels."""
+    ordered = fall.sort_values()
+    part = 1 + BINS * np.arange(len(fall)) // len(fall)
+    shares = pd.concat(
+        pd.crosstab(f"{name}: " + ordered.index.get_level_values(level), part, normalize="index")
+        for level, name in enumerate(names)
+    )
+    title = "Share of the option's specifications, %"
+    return (
+        _chart(_long(100 * shares.rename_axis(columns=None), "option"), 16 * len(shares))
+        .mark_rect()
+        .encode(
+            x=alt.X("series:O", title="From the largest rise to the largest fall").axis(
+                labels=False, ticks=False
+            ),
+            y=alt.Y("option:N", title=None, sort=None, axis=alt.Axis(labelLimit=230)),
+            color=alt.Color("value:Q", title=title)
+            .scale(range=["#f4f9fc", BLUE])
+            .legend(titleLimit=300),
+            tooltip=["option:N", alt.Tooltip("value:Q", title=title, format=".0f")],
+        )
+    )
+
+
+def placebo_falls(falls: pd.DataFrame) -> alt.LayerChart:
+    """A point for each date and column. The dashed line marks the reform."""
+    points = (
+        _chart(_long(falls, "date"))
+        .mark_circle(size=36, opacity=0.9)
+        .encode(
+            x=alt.X("date:T", title=None),
+            y=alt.Y("value:Q", title=FALL),
+            color=_colour(falls, range=[BLUE, ORANGE]),
+            tooltip=_tooltip("date:T", FALL),
+        )
+    )
+    return alt.LayerChart(layer=[points, _zero(280), _reform_rule()])

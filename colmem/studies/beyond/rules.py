@@ -1,0 +1,72 @@
+"""From the evidence on a claim to its verdict."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from colmem.studies.beyond.grid import settings
+
+HOLDS, FAILS, UNDECIDED, DEPENDS = "holds", "fails", "undecided", "depends on"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Every number is signed so that the claim is that it is positive. NaN is "we have none".
+
+    `finding` is a clause that states the `estimate`, or why there is none. `varied` has the
+    estimate under each assumption's plausible alternatives. `sweeps` has it for some of those
+    assumptions, by multiple of our stand-in.
+    """
+
+    claim: str
+    settled_by: str
+    finding: str
+    estimate: float
+    placebo: float = math.nan
+    interval: tuple[float, float] = (math.nan, math.nan)
+    varied: Mapping[str, Sequence[float] | pd.Series] = field(default_factory=dict)
+    sweeps: Mapping[str, pd.Series] = field(default_factory=dict)
+
+
+def crossing(sweep: pd.Series) -> float:
+    """The multiple nearest to 1 at which the sign turns, by linear interpolation; else NaN."""
+    ordered = sweep.sort_index()
+    x, y = ordered.index.to_numpy(float), ordered.to_numpy(float)
+    at = np.flatnonzero((y[:-1] > 0) != (y[1:] > 0))
+    roots = x[at] - y[at] * (x[at + 1] - x[at]) / (y[at + 1] - y[at])
+    return float(min(roots, key=lambda root: abs(root - 1), default=math.nan))
+
+
+def judge(evidence: Evidence) -> tuple[str, str]:
+    """The verdict, by the first rule that applies, and a sentence that gives its ground."""
+    estimate, finding, (low, high) = evidence.estimate, evidence.finding, evidence.interval
+    if math.isnan(estimate):
+        return UNDECIDED, f"{finding}."
+    if abs(evidence.placebo) >= settings("placebo_share")[0] * abs(estimate):
+        return UNDECIDED, f"{finding}, but a placebo gives {evidence.placebo:z,.1f}."
+    reversing = [
+        name
+        for name, values in evidence.varied.items()
+        if ((pd.Series(values).dropna() > 0) != (estimate > 0)).any()
+    ]
+    if reversing:
+        return _depends(evidence, reversing)
+    if low <= 0 <= high:
+        return UNDECIDED, f"{finding}, with a 95% interval of {low:z,.1f} to {high:z,.1f}."
+    tried = sum(pd.Series(values).count() for values in evidence.varied.values())
+    unanimous = f", and none of {tried} alternatives reverses that" if tried else ""
+    return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
+
+
+def _depends(evidence: Evidence, reversing: list[str]) -> tuple[str, str]:
+    """Named after the first assumption whose turning point was found, if there is one."""
+    turns = {name: crossing(evidence.sweeps[name]) for name in reversing if name in evidence.sweeps}
+    name = next((name for name, at in turns.items() if not math.isnan(at)), None)
+    where = f"at about {turns[name]:.2f} times our {name}" if name else f"with {reversing[0]}"
+    name = name or reversing[0]
+    others = [other for other in reversing if other != name]
+    also = f", and also with {' or '.join(others)}" if others else ""
+    return f"{DEPENDS} {name}", f"{evidence.finding}; the sign turns {where}{also}."
