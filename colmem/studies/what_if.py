@@ -19,7 +19,7 @@ from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.days import build_day
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord
-from colmem.market import Store
+from colmem.market import Store, owner_groups
 from colmem.studies.months import WARM_UP, DateLike, Month, Period
 from colmem.studies.replay import Variant
 from colmem.studies.simulations import FITTED_STEPS
@@ -77,7 +77,8 @@ def replay_what_if(
     - `fuel_prices` multiplies the price of `gas`, `coal` or `liquid`. A thermal bid moves by as
       many pesos as its marginal cost, but not below zero. Hydro bids and start-up prices stay.
     - `without_plants` are codes of plants that lose their availability.
-    - `firms_at_cost` bid no more than marginal cost or, for hydro, the day's mean value of water.
+    - `firms_at_cost` are names or agent codes. They bid no more than marginal cost or, for hydro,
+      the day's mean value of water.
     - `rule` is `in_force`, `auction` or `commitment`.
 
     No one else changes a bid, and reservoirs are not tracked. Both cases value water by the
@@ -91,10 +92,9 @@ def replay_what_if(
     new_costs = plant_costs(store, first, period.end, recipe).marginal_cop_kwh
     owners = plant_firms(store, first, period.end)
     bidders = store.read("bids", period.start, period.end, ["plant"])["plant"].unique()
-    removed = _among(without_plants, bidders, "plant")
-    firms = _among(
-        firms_at_cost, owners.loc[period.start :].filter(bidders).melt()["value"], "firm"
-    )
+    removed = _among(without_plants, bidders, "plant", {})
+    holders = owners.loc[period.start :].filter(bidders).melt()["value"]
+    firms = _among(firms_at_cost, holders, "firm", owner_groups())
 
     def change(record: DayRecord) -> _Change:
         cost, new_cost, owner = (
@@ -122,8 +122,10 @@ def _cost_recipe(fuel_prices: Mapping[str, float]) -> CostRecipe:
     return CostRecipe({f"{fuel}.price_multiplier": value for fuel, value in fuel_prices.items()})
 
 
-def _among(names: str | Collection[str], known: Collection[str], kind: str) -> list[str]:
-    asked = [names] if isinstance(names, str) else list(names)
+def _among(
+    names: str | Collection[str], known: Collection[str], kind: str, aliases: Mapping[str, str]
+) -> list[str]:
+    asked = [aliases.get(name, name) for name in ([names] if isinstance(names, str) else names)]
     choices = sorted(pd.Series(list(known)).dropna().unique())
     if unknown := [name for name in asked if name not in choices]:
         raise InputError(

@@ -15,6 +15,7 @@ from colmem.studies.camelo2018.robustness import table_7
 from colmem.studies.decastro2013.robustness import loss_pct
 
 DAY = pd.Timedelta(days=1)
+STARTS_ALONE = "Start-ups alone"
 
 
 def _fall(ratio: pd.Series, weeks: Sides) -> float:
@@ -71,7 +72,8 @@ def placebos(daily: pd.DataFrame, left_out: dict[str, pd.DatetimeIndex]) -> pd.D
 
 def placebo_summary(falls: pd.DataFrame) -> pd.DataFrame:
     """The reform among its placebos. They overlap, so no share of them is a p-value."""
-    rows = {}
+    counted, left_out = grid.options("startups")
+    falls, rows = falls.assign(**{STARTS_ALONE: falls[counted] - falls[left_out]}), {}
     for el_nino, startups in product(falls.index.unique("el_nino"), falls):
         by_date = falls[startups].xs(el_nino).rename(pd.Timestamp)
         real, others = by_date.get(REFORM), by_date.drop(REFORM, errors="ignore")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import pandas as pd
+from scipy import stats
 
 from colmem import welfare
 from colmem.market import Store
@@ -15,7 +16,7 @@ from colmem.studies.decastro2013.climate import climate_flags
 from colmem.studies.decastro2013.efficiency import costs_cop
 
 SUNDAY = pd.Timedelta(days=6)
-Z_95 = 1.96
+Z_95 = stats.norm.ppf(0.975)
 Sides = tuple[pd.Index, pd.Index]
 
 

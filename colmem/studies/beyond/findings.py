@@ -1,5 +1,7 @@
 """The tables behind "Did the reform work?". It scores no published number."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from colmem.compute import Frames
@@ -8,7 +10,10 @@ from colmem.market import Store
 from colmem.studies.beyond import checks, curve, footing, grid, incidence, runs
 from colmem.studies.beyond.sample import SampledPeriod
 from colmem.studies.bidding import coverage
+from colmem.studies.months import Period
 from colmem.studies.remember import remember_frames
+
+SMALL_SPAN = pd.Timestamp("2009-01-01"), pd.Timestamp("2010-12-31")
 
 
 def days_lacking(store: Store) -> int:
@@ -25,7 +30,6 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         base, totals = runs.base_run(store), incidence.accounts(store)
         tables = {
             **curve_tables(store, base.daily),
-            "sweeps": checks.sweeps(runs.sweep_runs(store)),
             "fuel_costs": checks.fuel_costs(store),
             "footing": footing.savings(store, base),
             "gains": incidence.gains_cop_kwh(totals),
@@ -51,5 +55,25 @@ def curve_tables(store: Store, daily: pd.DataFrame) -> Frames:
         "sample": checks.sample_check(pd.Series(base), daily, every_week),
         "engines": checks.engine_check(runs.exact_runs(sample), fast),
         "placebos": checks.placebos(daily, left_out),
+        "sweeps": checks.sweeps(runs.sweep_runs(sample)),
         "quarters": ratios.resample("QS").mean(),
     }
+
+
+def small_curve(store: Store) -> pd.DataFrame:
+    """The same steps for each value of water, on the sample of 2009-2010 alone."""
+    sample = SampledPeriod.drawn_from(Period.within(store, *SMALL_SPAN))
+    cases = {
+        names: one
+        for names, one in grid.dispatches().items()
+        if replace(one, water="camelo") == grid.base_specification()
+    }
+    base, mondays = grid.base_options(), pd.DatetimeIndex([week.first for week in sample.weeks])
+    groups = curve.groupings(
+        mondays, curve.days_left_out(store, pd.date_range(*SMALL_SPAN)), REFORM
+    )
+    falls = curve.falls(runs.run(sample, cases), groups, grid.count("hac_months"))
+    by_choice = falls["fall"].xs(base["window"], level="window")
+    return (
+        by_choice.groupby(["water", "el_nino", "startups"], sort=False).first().unstack(sort=False)
+    )

@@ -45,15 +45,12 @@ def judge(evidence: Evidence) -> tuple[str, str]:
     estimate, finding, (low, high) = evidence.estimate, evidence.finding, evidence.interval
     if math.isnan(estimate):
         return UNDECIDED, f"{finding}."
+    assumption, turn = _turning_point(evidence)
     if abs(evidence.placebo) >= settings("placebo_share")[0] * abs(estimate):
-        return UNDECIDED, f"{finding}, but a placebo gives {evidence.placebo:z,.1f}."
-    reversing = [
-        name
-        for name, values in evidence.varied.items()
-        if ((pd.Series(values).dropna() > 0) != (estimate > 0)).any()
-    ]
-    if reversing:
-        return _depends(evidence, reversing)
+        also = f", and {turn}" if assumption else ""
+        return UNDECIDED, f"{finding}, but a placebo gives {evidence.placebo:z,.1f}{also}."
+    if assumption:
+        return f"{DEPENDS} {assumption}", f"{finding}; {turn}."
     if low <= 0 <= high:
         return UNDECIDED, f"{finding}, with a 95% interval of {low:z,.1f} to {high:z,.1f}."
     tried = sum(pd.Series(values).count() for values in evidence.varied.values())
@@ -61,12 +58,21 @@ def judge(evidence: Evidence) -> tuple[str, str]:
     return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
 
 
-def _depends(evidence: Evidence, reversing: list[str]) -> tuple[str, str]:
-    """Named after the first assumption whose turning point was found, if there is one."""
+def _turning_point(evidence: Evidence) -> tuple[str, str]:
+    """An assumption that reverses the sign, and a clause that says where; both empty if none does.
+
+    One whose turning point was found is preferred.
+    """
+    reversing = [
+        name
+        for name, values in evidence.varied.items()
+        if ((pd.Series(values).dropna() > 0) != (evidence.estimate > 0)).any()
+    ]
+    if not reversing:
+        return "", ""
     turns = {name: crossing(evidence.sweeps[name]) for name in reversing if name in evidence.sweeps}
-    name = next((name for name, at in turns.items() if not math.isnan(at)), None)
-    where = f"at about {turns[name]:.2f} times our {name}" if name else f"with {reversing[0]}"
-    name = name or reversing[0]
-    others = [other for other in reversing if other != name]
-    also = f", and also with {' or '.join(others)}" if others else ""
-    return f"{DEPENDS} {name}", f"{evidence.finding}; the sign turns {where}{also}."
+    found = [name for name, multiple in turns.items() if not math.isnan(multiple)]
+    name = (found or reversing)[0]
+    where = f"at about {turns[name]:.2f} times our {name}" if found else f"with {name}"
+    others = "".join(f" or with {other}" for other in reversing if other != name)
+    return name, f"the sign turns {where}{others}"

@@ -9,7 +9,7 @@ from colmem.market import Store
 from colmem.studies.beyond import grid
 from colmem.studies.beyond.grid import Options
 from colmem.studies.beyond.sample import SampledPeriod
-from colmem.studies.camelo2018.efficiency import study_period
+from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
 from colmem.studies.decastro2013.benchmarks import redefined, workers_for
 from colmem.studies.months import Period
 from colmem.studies.simulations import Simulation, Specification, simulate, simulate_variants
@@ -46,8 +46,8 @@ def exact_runs(sample: SampledPeriod) -> Runs:
     return run(replace(sample, weeks=sample.weeks[:: grid.count("exact_every")]), exact)
 
 
-def sweep_runs(store: Store) -> Runs:
-    """By paper, price and multiple: that paper's definitions on every day of 2006-2012."""
+def sweep_runs(sample: SampledPeriod) -> Runs:
+    """By paper, price and multiple: that paper's definitions on the sample of 2006-2012."""
     camelo, fuel = grid.base_specification(), ("gas.price_multiplier", "coal.price_multiplier")
     cases: dict[Options, Specification] = {}
     for paper, base, price, names, setting in (
@@ -60,4 +60,5 @@ def sweep_runs(store: Store) -> Runs:
                 base.costs, values={**base.costs.values, **dict.fromkeys(names, multiple)}
             )
             cases[paper, price, str(multiple)] = replace(base, costs=costs)
-    return run(study_period(store), cases)
+    weeks = tuple(week for week in sample.weeks if week.first in STUDY_PERIOD)
+    return run(replace(sample, end=min(sample.end, STUDY_PERIOD[-1]), weeks=weeks), cases)

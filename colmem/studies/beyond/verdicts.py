@@ -40,9 +40,11 @@ def verdicts(read: Read) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["paper", "claim", "verdict", "evidence", "settled_by"])
 
 
-def _sweep(read: Read, paper: str, price: str, measure: str = "fall") -> pd.Series:
+def _sweep(read: Read, paper: str, price: str, base: float, measure: str = "fall") -> pd.Series:
+    """The sample's sweep, shifted to pass through `base`, the chapter's estimate on every day."""
     rows = read("beyond_sweeps")
-    return rows[(rows["paper"] == paper) & (rows["price"] == price)].set_index("multiple")[measure]
+    sweep = rows[(rows["paper"] == paper) & (rows["price"] == price)].set_index("multiple")[measure]
+    return sweep - sweep.loc[1] + base
 
 
 def _interval(estimate: float, error: float) -> tuple[float, float]:
@@ -64,17 +66,20 @@ def _camelo2018(read: Read) -> Iterator[Evidence]:
     placebos = read("beyond_placebos").set_index(["el_nino", "date"])
     base = grid.base_options()
     yield Evidence(
-        "The deadweight loss fell after the reform.",
+        "The reform cut the deadweight loss.",
         "Declared start-up prices, and the starts that plants really made.",
         f"It falls by {fall:.1f} points",
         fall,
         checks.placebo_summary(placebos)["median_size"][base["startups"], base["el_nino"]],
         _interval(fall, error),
         {str(name): values for name, values in alone.groupby(ASSUMPTIONS, sort=False)},
-        {STARTUP_COSTS: _sweep(read, "camelo2018", STARTUP_PRICES)},
+        {STARTUP_COSTS: _sweep(read, "camelo2018", STARTUP_PRICES, fall)},
     )
 
-    eased = _sweep(read, "camelo2018", FUEL_PRICES, "excess_fall")
+    excess = read("camelo2018_eras").set_index("reform")["hydro_excess"]
+    eased = _sweep(
+        read, "camelo2018", FUEL_PRICES, excess["before"] - excess["after"], "excess_fall"
+    )
     yield Evidence(
         "Thermal plants' under-production eased.",
         FUEL_DATA,
@@ -95,14 +100,15 @@ def _decastro2013(read: Read) -> Iterator[Evidence]:
         -read("decastro2013_reduced_placebos")["loss_pct"].median(),
     )
 
-    fall = _sweep(read, "decastro2013", FUEL_PRICES)
+    base, error = read("decastro2013_fall_tests").iloc[-1][["fall", "standard_error"]]
+    fall = _sweep(read, "decastro2013", FUEL_PRICES, base)
     alone = read("decastro2013_bridge").set_index("step")["fall_alone"]
     yield Evidence(
         "By its dispatch model, the loss without start-ups fell.",
         "Ideal generation and delivered fuel prices by plant.",
-        f"It changes by {-fall[1]:+.1f} points",
-        fall[1],
-        interval=_interval(fall[1], read("decastro2013_fall_tests")["standard_error"].iloc[-1]),
+        f"It changes by {-base:+.1f} points",
+        base,
+        interval=_interval(base, error),
         varied={FUEL_PRICES: fall.drop(1), ASSUMPTIONS["el_nino"]: [alone[NO_DROUGHT]]},
         sweeps={FUEL_PRICES: fall},
     )
