@@ -123,7 +123,7 @@ def test_a_crossing_is_interpolated_and_the_nearest_is_taken():
         (
             {"varied": {"rain": [-1], "gas": [-2]}, "sweeps": {"gas": pd.Series({0.5: -2, 1: 2})}},
             "depends on gas",
-            "0.75 times our gas or with rain",
+            "0.75 times our gas, or with rain",
         ),
     ],
 )

@@ -18,7 +18,7 @@ class Evidence:
 
     `finding` is a clause that states the `estimate`, or why there is none. `varied` has the
     estimate under each assumption's plausible alternatives. `sweeps` has it for some of those
-    assumptions, by multiple of our stand-in.
+    assumptions, by multiple of our stand-in unless `scale` says otherwise.
     """
 
     claim: str
@@ -29,6 +29,7 @@ class Evidence:
     interval: tuple[float, float] = (math.nan, math.nan)
     varied: Mapping[str, Sequence[float] | pd.Series] = field(default_factory=dict)
     sweeps: Mapping[str, pd.Series] = field(default_factory=dict)
+    scale: str = "at about {at:.2f} times our {name}"
 
 
 def crossing(sweep: pd.Series) -> float:
@@ -73,6 +74,6 @@ def _turning_point(evidence: Evidence) -> tuple[str, str]:
     turns = {name: crossing(evidence.sweeps[name]) for name in reversing if name in evidence.sweeps}
     found = [name for name, multiple in turns.items() if not math.isnan(multiple)]
     name = (found or reversing)[0]
-    where = f"at about {turns[name]:.2f} times our {name}" if found else f"with {name}"
-    others = "".join(f" or with {other}" for other in reversing if other != name)
-    return name, f"the sign turns {where}{others}"
+    where = evidence.scale.format(at=turns[name], name=name) if found else f"with {name}"
+    others = " or ".join(other for other in reversing if other != name)
+    return name, f"the sign turns {where}" + f", or with {others}" * bool(others)

@@ -11,6 +11,9 @@ from colmem.studies.balat.counterfactual import BASE as BALAT_BASE
 from colmem.studies.beyond import checks, curve, grid
 from colmem.studies.beyond.rules import Evidence, judge
 from colmem.studies.beyond.runs import FUEL_PRICES, STARTUP_PRICES
+from colmem.studies.camelo2018.robustness import BASE
+from colmem.studies.camelo2018.robustness import CHEAP_FUEL as CHEAPEST_FUEL
+from colmem.studies.decastro2013.benchmarks import CHEAP_FUEL
 from colmem.studies.decastro2013.robustness import NO_DROUGHT
 
 Read = Callable[[str], pd.DataFrame]
@@ -26,6 +29,7 @@ ASSUMPTIONS = {
     "el_nino": "El Niño's treatment",
     "window": "the window",
 }
+TO_CHEAPEST = "about {at:.0%} of the way to the cheapest plausible {name}"
 FUEL_DATA = "Delivered fuel prices by plant."
 FIRM_DATA = "Each firm's contracts, retail load and firm energy."
 
@@ -40,10 +44,10 @@ def verdicts(read: Read) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["paper", "claim", "verdict", "evidence", "settled_by"])
 
 
-def _sweep(read: Read, paper: str, price: str, base: float, measure: str = "fall") -> pd.Series:
-    """The sample's sweep, shifted to pass through `base`, the chapter's estimate on every day."""
+def _startup_sweep(read: Read, base: float) -> pd.Series:
+    """The sample's falls, shifted to pass through `base`, the chapter's estimate on every day."""
     rows = read("beyond_sweeps")
-    sweep = rows[(rows["paper"] == paper) & (rows["price"] == price)].set_index("multiple")[measure]
+    sweep = rows[rows["price"] == STARTUP_PRICES].set_index("multiple")["fall"]
     return sweep - sweep.loc[1] + base
 
 
@@ -72,21 +76,25 @@ def _camelo2018(read: Read) -> Iterator[Evidence]:
         fall,
         checks.placebo_summary(placebos)["median_size"][base["startups"], base["el_nino"]],
         _interval(fall, error),
-        {str(name): values for name, values in alone.groupby(ASSUMPTIONS, sort=False)},
-        {STARTUP_COSTS: _sweep(read, "camelo2018", STARTUP_PRICES, fall)},
+        {
+            str(name): values
+            for name, values in alone.rename(ASSUMPTIONS).groupby(level=0, sort=False)
+        },
+        {STARTUP_COSTS: _startup_sweep(read, fall)},
     )
 
-    excess = read("camelo2018_eras").set_index("reform")["hydro_excess"]
-    eased = _sweep(
-        read, "camelo2018", FUEL_PRICES, excess["before"] - excess["after"], "excess_fall"
-    )
+    cases = read("camelo2018_alternatives").set_index("alternative")
+    eased = cases["hydro_excess_before"] - cases["hydro_excess_after"]
+    plausible = eased[cases["kind"] == "input"]
+    fuel = plausible.index.str.contains("gas|coal|fuel", case=False)
     yield Evidence(
         "Thermal plants' under-production eased.",
         FUEL_DATA,
-        f"It changes by {-eased[1]:+.1f} points of output",
-        eased[1],
-        varied={FUEL_PRICES: eased.drop(1)},
-        sweeps={FUEL_PRICES: eased},
+        f"It changes by {-eased[BASE]:+.1f} points of output",
+        eased[BASE],
+        varied={FUEL_PRICES: plausible[fuel], "other inputs": plausible[~fuel]},
+        sweeps={FUEL_PRICES: pd.Series([eased[BASE], eased[CHEAPEST_FUEL]])},
+        scale=TO_CHEAPEST,
     )
 
 
@@ -100,17 +108,23 @@ def _decastro2013(read: Read) -> Iterator[Evidence]:
         -read("decastro2013_reduced_placebos")["loss_pct"].median(),
     )
 
-    base, error = read("decastro2013_fall_tests").iloc[-1][["fall", "standard_error"]]
-    fall = _sweep(read, "decastro2013", FUEL_PRICES, base)
+    cases = read("decastro2013_alternatives").set_index("alternative")
+    fall = cases["before"] - cases["after"]
+    plausible = fall[cases["kind"] == "input"]
     alone = read("decastro2013_bridge").set_index("step")["fall_alone"]
     yield Evidence(
         "By its dispatch model, the loss without start-ups fell.",
         "Ideal generation and delivered fuel prices by plant.",
-        f"It changes by {-base:+.1f} points",
-        base,
-        interval=_interval(base, error),
-        varied={FUEL_PRICES: fall.drop(1), ASSUMPTIONS["el_nino"]: [alone[NO_DROUGHT]]},
-        sweeps={FUEL_PRICES: fall},
+        f"It changes by {-fall[BASE]:+.1f} points",
+        fall[BASE],
+        interval=_interval(fall[BASE], read("decastro2013_fall_tests")["standard_error"].iloc[-1]),
+        varied={
+            FUEL_PRICES: plausible.filter(like="fuel"),
+            STARTUP_COSTS: plausible.filter(like="start-ups"),
+            ASSUMPTIONS["el_nino"]: [alone[NO_DROUGHT]],
+        },
+        sweeps={FUEL_PRICES: pd.Series([fall[BASE], fall[CHEAP_FUEL]])},
+        scale=TO_CHEAPEST,
     )
 
     gaps = read("decastro2013_price_gaps").set_index("alternative")
