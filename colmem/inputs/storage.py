@@ -9,9 +9,6 @@ from colmem.inputs.grids import read_days
 from colmem.market import Store
 from colmem.paths import DATA
 
-# Beyond `plant_reservoirs.csv`: two dams filled after 2012, and Amaní as the spill files name it.
-ALSO_SERVED = {"EL QUIMBO": "QUI1", "TOPOCORO": "SOG1", "MIEL I": "HMLG"}
-
 
 @dataclass(frozen=True)
 class Storage:
@@ -26,7 +23,6 @@ class Storage:
 def read_storage(store: Store, days: pd.DatetimeIndex, plants: pd.Index) -> Storage:
     """Useful storage. A reservoir serves the plant in `plant_reservoirs.csv`, or its namesake."""
     served = pd.read_csv(DATA / "plant_reservoirs.csv", index_col="reservoir")["plant"].to_dict()
-    served = ALSO_SERVED | served
     span = days.insert(0, days[0] - pd.Timedelta(days=1))
     rows = read_days(store, "reservoirs", span)
     if rows.empty:

@@ -45,6 +45,10 @@ def describe_columns(table: str) -> str:
     return "\n".join(lines)
 
 
+def guarded_text(values: pd.Series) -> pd.Series:
+    return values.str.replace(r"^([=+\-@'])", r"'\1", regex=True)
+
+
 def _cells(values: pd.Series, column: Column) -> pd.Series:
     if column.dtype == DATETIME:
         # Formatting is slow, and an hourly table repeats each time for every plant.
@@ -54,5 +58,5 @@ def _cells(values: pd.Series, column: Column) -> pd.Series:
     if column.dtype == "bool":
         return values.map({True: "true", False: "false"})
     if column.dtype == "str":
-        return values.str.replace(r"^([=+\-@'])", r"'\1", regex=True)
+        return guarded_text(values)
     return values

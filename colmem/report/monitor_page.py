@@ -8,10 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from colmem import __version__
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
-from colmem.market.export import _cells
-from colmem.market.tables import PLANT
+from colmem.market.export import guarded_text
 from colmem.report.monitor_charts import measure_chart
 from colmem.report.monitor_text import CAUTION, LABELS, TEXTS
 from colmem.report.tables import table_html
@@ -58,13 +57,13 @@ def table_csv(table: pd.DataFrame) -> str:
     """The table, with its text guarded against spreadsheets as `colmem export` guards it."""
     rows = table.reset_index() if any(table.index.names) else table
     text = rows.select_dtypes(exclude=["number", "datetime"])
-    guarded = {str(name): _cells(text[name].astype("str"), PLANT) for name in text}
+    guarded = {str(name): guarded_text(text[name].astype("str")) for name in text}
     return rows.assign(**guarded).to_csv(index=False, lineterminator="\n")
 
 
 def _opening(found: Monitor, store: Store) -> str:
     notices = [CAUTION]
-    if input_label(store) == "simulated":
+    if is_simulated(store):
         notices.append("This store holds simulated data, which says nothing about Colombia.")
     if len(skipped := found.calendar.difference(found.days)):
         notices.append(

@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.labels import input_label
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.scorecard import score
@@ -24,17 +24,17 @@ from colmem.studies.finding import published_table
 log = logging.getLogger(__name__)
 
 RESULTS = DATA / "results"
-MARKET, BEYOND = "market", "beyond"
+MARKET, MONITOR, BEYOND = "market", "monitor", "beyond"
 
 
 def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = ()) -> None:
-    """Rewrite the results of `parts`: `market`, the keys of papers or `beyond`; by default all.
+    """Rewrite the results of `parts`: papers' keys, `market`, `monitor` or `beyond`, or all.
 
     Each part is computed whole before it is written, so a failure leaves its old results.
     """
-    if input_label(store) == "simulated":
+    if is_simulated(store):
         raise InputError(f"{store.path} holds simulated data, which is never scored.")
-    known = [MARKET, *published_table()["paper"].unique(), BEYOND]
+    known = [MARKET, *published_table()["paper"].unique(), MONITOR, BEYOND]
     if unknown := sorted(set(parts) - set(known)):
         raise InputError(f"There are no results for {unknown}: choose from {known}.")
     # The verdicts read the papers' results, so `beyond` runs last whatever the order asked for.
@@ -47,6 +47,8 @@ def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = (
             continue
         if part == MARKET:
             tables = _market_tables(store)
+        elif part == MONITOR:
+            tables = study.result_tables(store)
         elif part == BEYOND:
             tables = _with_verdicts(study.result_tables(store), folder)
         else:
