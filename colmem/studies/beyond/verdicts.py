@@ -219,7 +219,7 @@ def _mcrae2020(read: Read) -> Iterator[Evidence]:
     yield Evidence(
         "The three largest firms can at times choose whether scarcity occurs.",
         "Nothing more is needed, though verified availability would fix how often.",
-        f"Each can in at least {least['Base']:.0f}% of hours",
+        f"Each can in at least {least['Base']:.1f}% of hours",
         least["Base"],
         varied={"the stand-ins": least.drop("Base")},
     )
