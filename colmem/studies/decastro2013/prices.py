@@ -13,6 +13,7 @@ from colmem.studies.decastro2013.benchmarks import (
     DEMO_MONTHS,
     INPUTS,
     LEVIES,
+    WATER_BY_BIDS,
     benchmark,
     redefined,
     variant_accounts,
@@ -115,7 +116,7 @@ def gaps_by_variant(store: Store) -> pd.DataFrame:
     """
     observed, rows = daily_prices(store)["observed_spot"], {}
     for name, daily in variant_accounts(store).items():
-        if name in (BASE, *INPUTS, LEVIES):
+        if name in (BASE, *INPUTS, LEVIES, WATER_BY_BIDS):
             gap = (observed - daily["competitive_price_cop_kwh"]).dropna()
             kept, dropped = (gap.groupby(eras(gap.index, keep_drought=k)) for k in (True, False))
             rows[name] = {
