@@ -134,7 +134,7 @@ def _decastro2013(read: Read) -> Iterator[Evidence]:
         "A dynamic value of water, to tell markups from scarcity; the cause would stay open.",
         f"The gap to the competitive price widens by {rises.iloc[0]:.0f} COP/kWh",
         rises.iloc[0],
-        varied={"costs or the drought": rises.iloc[1:]},
+        varied={"costs, water or the drought": rises.iloc[1:]},
     )
 
     rise = read("scorecard").set_index("id")["ours"]["decastro2013.s7.on_test.increase_pct"]
