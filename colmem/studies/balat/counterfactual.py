@@ -34,7 +34,7 @@ def counterfactual(store: Store, design: Design) -> Frames:
     def compute() -> Frames:
         frames = counterfactual_bids(store, design)
         current = Dispatch.as_bid(store, simulated_days(store, design))
-        actual, bids, cost = frames["actual"], _bids(frames), _costs(frames)
+        actual, bids, cost = frames["actual"], old_auction_bids(frames), _costs(frames)
         previous = current.by_auction(bids)
         observed = replace(current, spot_cop_kwh=observed_spot(store, current.past.dates))
         arms = dict(zip(["observed", *ARMS], (observed, current, previous), strict=True))
@@ -55,7 +55,7 @@ def counterfactual(store: Store, design: Design) -> Frames:
     return remember_frames(store, "balat_counterfactual", design, compute)
 
 
-def _bids(frames: Frames) -> pd.DataFrame:
+def old_auction_bids(frames: Frames) -> pd.DataFrame:
     """A thermal unit whose cost is not identified keeps its actual bid."""
     return frames["thermal"].fillna(frames["hydro"]).fillna(frames["actual"])
 
@@ -85,7 +85,10 @@ def _intervals(store: Store, design: Design, frames: Frames, current: Dispatch) 
     drawn: dict[str, list[pd.Series]] = {name: [] for name in (*ARMS, "difference")}
     for _ in range(COST_DRAWS):
         moved = _with_costs(frames, frames["cost"] + errors * rng.standard_normal(len(errors)))
-        new, old = (a.accounts(_costs(moved)) for a in (current, current.by_auction(_bids(moved))))
+        new, old = (
+            a.accounts(_costs(moved))
+            for a in (current, current.by_auction(old_auction_bids(moved)))
+        )
         drawn["current"].append(new.sum())
         drawn["previous"].append(old.sum())
         months = (old - new).resample("MS").sum()
@@ -114,7 +117,7 @@ def _alternatives(store: Store, design: Design, frames: Frames, current: Dispatc
         cost = _costs(frames) if cost is None else cost
         new, old = (
             one.accounts(cost, startup_multiple).sum()
-            for one in (arm, arm.by_auction(_bids(changed)))
+            for one in (arm, arm.by_auction(old_auction_bids(changed)))
         )
         return {
             **{name: old[name] - new[name] for name in (*MEASURES, "startups")},

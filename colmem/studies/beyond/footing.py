@@ -12,7 +12,7 @@ from colmem.market import Store
 from colmem.output.regression import coefficients
 from colmem.studies.balat.accounts import BILLION, Dispatch
 from colmem.studies.balat.bids import counterfactual_bids, simulated_days
-from colmem.studies.balat.counterfactual import _bids
+from colmem.studies.balat.counterfactual import old_auction_bids
 from colmem.studies.bidding.design import Design, design_for, placebo_for
 from colmem.studies.decastro2013.efficiency import costs_cop
 from colmem.studies.decastro2013.reduced.counterfactuals import predicted_mwh, scaled_to_demand
@@ -95,8 +95,8 @@ def _by_auction_cop(
     rows = {}
     for method, bids in (
         (SAME_BIDS, actual),
-        (GMM_THERMAL, _bids(frames | {"hydro": actual})),
-        (GMM, _bids(frames)),
+        (GMM_THERMAL, old_auction_bids(frames | {"hydro": actual})),
+        (GMM, old_auction_bids(frames)),
     ):
         previous = current.by_auction(bids)
         change_mw = (previous.output_mw - current.output_mw).reshape(HOURS * len(past.dates), -1)
