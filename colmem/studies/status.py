@@ -40,7 +40,7 @@ _COSTS = (
 _GENERATION = ("ideal_generation_by_technology", "ideal_generation", "real_generation")
 _CONTRACTS = ("contract_sales", "contract_purchases")
 _WATER = ("inflows", "reservoirs", "oni")
-_BIDDING = (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS, *_WATER)
+_BIDDING = (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS, "net_contracts", *_WATER)
 _REFORM_YEARS = ("2006-01-01", "2012-12-31")
 
 CHAPTERS = {
@@ -66,7 +66,9 @@ CHAPTERS = {
         ),
     ),
     "reform": Chapter("2006-01-01", "2016-12-31", _BIDDING),
-    "monitor": Chapter("2013-09-01", "2016-04-30", (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS)),
+    "monitor": Chapter(
+        "2013-09-01", "2016-04-30", (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS, "net_contracts")
+    ),
 }
 
 
