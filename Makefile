@@ -7,6 +7,9 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 # The download includes the year 2003, so a local copy beside the archive is taken too.
 FOLDERS := $(ARCHIVE) $(wildcard $(ARCHIVE:%=%/../year-2003))
 
+# Steps run in parallel as processes, and linear algebra's own threads would fight them for cores.
+export OPENBLAS_NUM_THREADS ?= 1
+
 .PHONY: book replicate test lint bench constraints
 
 book: .venv/installed

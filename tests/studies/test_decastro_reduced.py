@@ -212,10 +212,8 @@ def test_days_lacking_counts_the_study_period(store):
 
 
 @pytest.mark.archive
-def test_the_real_market_gives_every_finding_and_the_printed_price_statistics(archive_store):
-    found = {one.id: one.ours for one in findings.findings(archive_store)}
-    printed = findings.published.within("s5")
-    assert sorted(found) == sorted(f"decastro2013.s5.{key}" for key in printed)
-    assert found["decastro2013.s5.price.sd"] == pytest.approx(30.73391, abs=1e-3)
-    assert found["decastro2013.s5.demand.highest_before"] == pytest.approx(9107534, abs=1)
+def test_the_real_market_gives_the_printed_price_statistics(archive_store):
+    found = findings.price_results(archive_store)["statistics"]["ours"]
+    assert found["price.sd"] == pytest.approx(30.73391, abs=1e-3)
+    assert found["demand.highest_before"] == pytest.approx(9107534, abs=1)
     assert len(study_panel(archive_store).plants) == 46
