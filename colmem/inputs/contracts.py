@@ -41,9 +41,9 @@ def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetCo
     given = _given(store, days)
     try:
         proxy = _sales_less_purchases(store, days)
-    except InputError:
+    except InputError as error:
         if given.empty or given.isna().any(axis=None):
-            raise
+            raise InputError(f"{error} A whole table {OWN_TABLE} would do instead.") from None
         carried = pd.DataFrame(False, days, list(CONTRACT_TABLES))
         return NetContracts(given, carried, input_label(store, OWN_TABLE), given.notna())
     if given.empty:
