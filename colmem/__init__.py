@@ -8,7 +8,11 @@
    >>> major, minor, patch = colmem.__version__.split(".")
 """
 
+from colmem import loaded, moved
 from colmem.errors import InputError
 
-__version__ = "0.2.0"
+moved.forward_old_names()
+loaded.watch_imports()  # last, so that it sees every import first
+
+__version__ = "0.3.0"
 __all__ = ["InputError", "__version__"]

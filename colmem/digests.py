@@ -1,13 +1,59 @@
-"""Hashes of data files and of the library's source, which caches are keyed on."""
+"""Hashes of the code that a function can reach, which caches are keyed on.
+
+Code is followed by name, from one top-level definition to the next. So an edit changes the digest
+of only those functions that can run it. Comments, docstrings and layout do not count.
+"""
 
 import ast
 import hashlib
+import json
+import threading
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from colmem.paths import DATA, PACKAGE
+from colmem import loaded
+from colmem.paths import PACKAGE
+
+# A module, and a name in it or EVERYTHING.
+Name = tuple[str, str]
+EVERYTHING = "*"
+# How and where a result is kept or computed cannot change it.
+MACHINERY = ("runs", "compute", "cluster", "digests", "loaded", "reads", "paths", "moved")
+
+_parsing = threading.Lock()  # `ast.parse` is not thread-safe on Python 3.11
+
+
+class Code(NamedTuple):
+    """`tables` are the files of `data/` that the code names."""
+
+    digest: str
+    modules: frozenset[str]
+    tables: frozenset[str]
+
+
+@dataclass
+class _Statements:
+    """Top-level statements: their hashes, the names and attributes that they use, their files."""
+
+    digests: list[str] = field(default_factory=list)
+    uses: set[tuple[str, str]] = field(default_factory=set)
+    tables: set[str] = field(default_factory=set)
+
+
+@dataclass
+class _Module:
+    """Statements by the name that they define. Those under "" run for their effect."""
+
+    statements: dict[str, _Statements] = field(default_factory=lambda: defaultdict(_Statements))
+    imports: dict[str, set[Name]] = field(default_factory=lambda: defaultdict(set))
+
+
+def digest_of(plain: Any) -> str:
+    return hashlib.sha256(json.dumps(plain).encode()).hexdigest()[:16]
 
 
 def files_digest(root: Path, files: Iterable[Path]) -> str:
@@ -19,71 +65,128 @@ def files_digest(root: Path, files: Iterable[Path]) -> str:
     return digest.hexdigest()
 
 
-@cache
+def reach(names: Iterable[Name]) -> Code:
+    """The code of these names and of all that they use, as this process loaded it."""
+    return _reach(frozenset(names), loaded.changes)
+
+
 def source_digest(*layers: str) -> str:
-    """A hash of some folders or files of the package, and of all that they import from it.
+    """The digest of some folders or files of the library, with all that they use."""
+    return reach(_names_in(layers)).digest
 
-    It ignores docstrings, so that rewording one recomputes nothing.
+
+def parse(source: str | bytes) -> ast.Module:
+    with _parsing:
+        return ast.parse(source)
+
+
+def shape(node: Any) -> Any:
+    """A syntax tree as plain values, less its docstrings. Unlike `ast.dump`, it leaves out the
+    empty fields that newer versions of Python add.
     """
-    files = sorted(source_files(*layers))
-    named = (f"{file.relative_to(PACKAGE).as_posix()}\n{_module(file).code}\n" for file in files)
-    return hashlib.sha256("".join(named).encode()).hexdigest()
+    if isinstance(node, list):
+        return [shape(one) for one in node if not _is_inert(one)]
+    if not isinstance(node, ast.AST):
+        return repr(node)
+    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
+    return [type(node).__name__, *([name, shape(value)] for name, value in fields)]
+
+
+def _is_inert(node: Any) -> bool:
+    """A docstring, or an import, which counts where its name is used."""
+    is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    return is_text or isinstance(node, ast.Import | ast.ImportFrom)
 
 
 @cache
-def data_files(*layers: str) -> list[Path]:
-    """The tables of `data/` that the layers name. So code writes each file's name out whole."""
-    source = "".join(_module(file).code for file in source_files(*layers))
-    return [file for file in DATA.glob("*.csv") if f'"{file.name}"' in source]
+def _names_in(layers: tuple[str, ...]) -> list[Name]:
+    paths = [(PACKAGE / layer).resolve(strict=True) for layer in layers]
+    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
+    parts = (file.relative_to(PACKAGE.parent).with_suffix("").parts for file in files)
+    return [(".".join(one).removesuffix(".__init__"), EVERYTHING) for one in parts]
 
 
-def source_files(*layers: str) -> set[Path]:
-    """`market` counts only if it is named: a task that holds its inputs reads no store."""
-    pending: list[Path] = []
-    for layer in layers:
-        path = (PACKAGE / layer).resolve(strict=True)
-        pending += path.rglob("*.py") if path.is_dir() else [path]
-    files: set[Path] = set()
+@cache
+def _reach(roots: frozenset[Name], _changes: int) -> Code:
+    found: dict[Name, list[Any]] = {}
+    tables: set[str] = set()
+    pending, seen = [(module, name, EVERYTHING) for module, name in roots], set()
     while pending:
-        if (file := pending.pop()) not in files:
-            files.add(file)
-            imports = _module(file).imports
-            pending += [path for path in imports if PACKAGE / "market" not in path.parents]
-    return files
+        if (place := pending.pop()) in seen:
+            continue
+        seen.add(place)
+        module, name, attribute = place
+        if not loaded.is_ours(module) or _is_machinery(module):
+            continue
+        parsed = _read(loaded.versions(module))
+        if name == EVERYTHING:
+            pending += [(module, one, EVERYTHING) for one in (*parsed.statements, *parsed.imports)]
+            continue
+        statements, origins = parsed.statements.get(name), sorted(parsed.imports.get(name, ()))
+        if name:  # the statements that define no one name may have set this one
+            pending.append((module, "", EVERYTHING))
+        if statements or origins:
+            found[module, name] = [statements and statements.digests, origins]
+        if statements:
+            tables |= statements.tables
+            pending += [(module, *use) for use in statements.uses]
+        for origin, original in origins:
+            if original == EVERYTHING:
+                pending.append((origin, EVERYTHING, EVERYTHING))
+            elif loaded.is_ours(origin) and loaded.versions(f"{origin}.{original}"):
+                # A module, of which only the attribute is used. Its package may also hold a
+                # function of the same name.
+                pending.append((f"{origin}.{original}", attribute, EVERYTHING))
+            pending.append((origin, original, attribute))
+    modules = frozenset(module for module, _ in found)
+    return Code(digest_of(sorted(found.items())), modules, frozenset(tables))
 
 
-def layer_of(module: str) -> str | None:
-    """The file of a module of the package, as `source_digest` names it."""
-    package, *parts = module.split(".")
-    stem = "/".join(parts)
-    names = (f"{stem}.py", f"{stem}/__init__.py") if package == "colmem" and parts else ()
-    return next((name for name in names if (PACKAGE / name).is_file()), None)
-
-
-class Module(NamedTuple):
-    code: str
-    imports: list[Path]
-
-
-def read_module(source: str) -> Module:
-    """The source less its docstrings, and the files of the package that it imports."""
-    lines: list[str | None] = [*source.split("\n"), ""]
-    layers: list[str | None] = []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            layers += [layer_of(name.name) for name in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            module = node.module
-            layers += [layer_of(f"{module}.{one.name}") or layer_of(module) for one in node.names]
-        elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            first, end = node.lineno - 1, node.end_lineno or node.lineno
-            if str(lines[first]).lstrip().startswith(('"""', 'r"""')):
-                end += not lines[end]  # and the blank line under it
-                lines[first:end] = [None] * (end - first)
-    code = "\n".join(line for line in lines if line is not None)
-    return Module(code, [PACKAGE / layer for layer in layers if layer])
+def _is_machinery(module: str) -> bool:
+    package, layer, *_ = [*module.split("."), ""]
+    return package == "colmem" and layer in MACHINERY
 
 
 @cache
-def _module(file: Path) -> Module:
-    return read_module(file.read_text(encoding="utf-8"))
+def _read(versions: tuple[bytes, ...]) -> _Module:
+    module = _Module()
+    for statement in (one for text in versions for one in parse(text).body):
+        uses, tables = _uses(statement, module.imports)
+        for name in [] if _is_inert(statement) else _defined_by(statement):
+            own = module.statements[name]
+            own.digests.append(digest_of(shape(statement)))
+            own.uses |= uses
+            own.tables |= tables
+    return module
+
+
+def _defined_by(statement: ast.stmt) -> list[str]:
+    match statement:
+        case ast.FunctionDef(name) | ast.ClassDef(name) | ast.AnnAssign(ast.Name(name)):
+            return [name]
+        case ast.Assign([ast.Name(name)]):
+            return [name]
+    return [""]
+
+
+def _uses(
+    statement: ast.stmt, imports: dict[str, set[Name]]
+) -> tuple[set[tuple[str, str]], set[str]]:
+    """The names and the tables in a statement. Its imports, at any depth, go into `imports`."""
+    uses, tables, owners = set(), set(), set()
+    for node in ast.walk(statement):  # which gives an attribute before its owner
+        match node:
+            case ast.Attribute(ast.Name(name) as owner, attribute):
+                uses.add((name, attribute))
+                owners.add(owner)
+            case ast.Name(name) if node not in owners:
+                uses.add((name, EVERYTHING))
+            case ast.Constant(str(text)) if text.endswith(".csv"):
+                tables.add(text)
+            case ast.ImportFrom(origin, aliases):
+                for one in aliases:
+                    imports[one.asname or one.name].add((str(origin), one.name))
+            case ast.Import(aliases):
+                for one in aliases:
+                    imports[one.asname or one.name.partition(".")[0]].add((one.name, EVERYTHING))
+    return uses, tables

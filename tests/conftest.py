@@ -23,8 +23,8 @@ def run_folder(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _no_settings_of_the_user(monkeypatch):
-    monkeypatch.delenv("COLMEM_STORE", raising=False)
-    monkeypatch.delenv("COLMEM_CACHE", raising=False)
+    for name in ("STORE", "CACHE", "CACHE_GB", "JOBS", "SCHEDULER"):
+        monkeypatch.delenv(f"COLMEM_{name}", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +45,7 @@ def cluster():
     from distributed import LocalCluster
 
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
     ) as running:
         yield running
 

@@ -1,43 +1,120 @@
-from colmem.digests import data_files, layer_of, read_module, source_files
-from colmem.paths import DATA, PACKAGE
+"""Which edits change the digest of a function's code."""
+
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from colmem import digests, loaded
+from colmem.digests import reach
+from colmem.paths import DATA
+
+MAIN = '''
+"""A module."""
+from colmem_book import sibling
+from colmem_book.sibling import Plant
+RATE = 2
+SIZES = {}
+SIZES["large"] = 9
+
+def run(plant: Plant):
+    """Why."""
+    from colmem_book.late import later
+    return RATE * sibling.used(plant) + later()  # how
+
+def unused():
+    return 3
+'''
+SIBLING = """
+from math import floor
+class Plant:
+    def size(self):
+        return 4
+def used(plant):
+    return floor(5)
+def spare():
+    return 6
+"""
+LATE = "def later():\n    return 7\n"
 
 
-def names(*layers):
-    return {file.relative_to(PACKAGE).as_posix() for file in source_files(*layers)}
+def digest_after(monkeypatch, old="", new=""):
+    texts = {"main": MAIN, "sibling": SIBLING, "late": LATE}
+    assert any(old in text for text in texts.values())
+    for name, text in texts.items():
+        edited = textwrap.dedent(text.replace(old, new)).encode()
+        monkeypatch.setitem(loaded._versions, f"colmem_book.{name}", (edited,))
+    digests._reach.cache_clear()
+    return reach([("colmem_book.main", "run")]).digest
 
 
-def test_a_key_follows_imports_and_no_further():
-    used = names("studies/replay.py")
-    assert {"inputs/days.py", "inputs/startups.py", "dispatch/fast/search.py"} <= used
-    assert not {"inputs/generation.py", "studies/validation.py", "market/store.py"} & used
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("RATE = 2", "RATE = 20"),
+        ("= 9", "= 90"),
+        ("return 4", "return 40"),
+        ("floor(5)", "floor(50)"),
+        ("import floor", "import ceil as floor"),
+        ("return 7", "return 70"),
+    ],
+)
+def test_an_edit_that_the_function_can_reach_changes_it(monkeypatch, old, new):
+    assert digest_after(monkeypatch, old, new) != digest_after(monkeypatch)
 
 
-def test_a_key_ignores_docstrings_and_nothing_else():
-    bare = 'class Day:\n    hours = 24\ndef note():\n    return """why"""\n'
-    told = (
-        '"""A module."""\n\nclass Day:\n    r"""One\n\n    day."""\n\n    hours = 24\n'
-        'def note():\n    """Why."""\n    return """why"""\n'
-    )
-    assert read_module(told).code == read_module(bare).code
-    for old, new in (("24", "25"), ("why", "how")):
-        assert read_module(told.replace(old, new)).code != read_module(bare).code
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("# how", "# and how"),
+        ("Why.", "Why not."),
+        ("RATE = 2", "RATE = (\n    2\n)\n\n"),
+        ("return 3", "return 30"),
+        ("return 6", "return 60"),
+    ],
+)
+def test_comments_layout_and_other_functions_do_not(monkeypatch, old, new):
+    assert digest_after(monkeypatch, old, new) == digest_after(monkeypatch)
 
 
-def test_the_market_counts_when_named():
-    assert "market/readers/dates.py" in names("market", "studies/replay.py")
+def test_the_replay_reaches_its_engines_and_neither_the_readers_nor_the_cache():
+    code = reach([("colmem.studies.replay", "replay_market")])
+    used = {name.removeprefix("colmem.") for name in code.modules}
+    assert {"inputs.days", "inputs.startups", "dispatch.fast.search", "market.store"} <= used
+    assert not used & {"cluster", "compute", "runs.tasks", "market.readers.dates", "welfare"}
+    assert "assumptions.csv" in code.tables
+    assert "published.csv" not in code.tables
 
 
-def test_only_the_packages_modules_are_layers():
-    assert layer_of("colmem.dispatch") == "dispatch/__init__.py"
-    assert layer_of("colmem.dispatch.Day") is None
-    assert layer_of("numpy.compute") is None
+def test_every_data_file_is_named_whole_so_that_no_step_misses_it():
+    named = reach(digests._names_in((".",))).tables
+    assert {file.name for file in DATA.glob("*.csv")} <= named
 
 
-def test_a_key_has_the_data_that_its_code_names():
-    used = {file.name for file in data_files("market", "studies/replay.py")}
-    assert {"assumptions.csv", "plant_aliases.csv"} <= used
-    assert "published.csv" not in used
+def test_threads_can_parse_at_once():
+    """Python 3.11's parser fails if a collection lets another thread in while it builds a tree."""
 
+    class Cycle:
+        def __init__(self):
+            self.own = self
 
-def test_every_data_file_is_named_whole_so_that_no_key_misses_it():
-    assert set(data_files(".")) == set(DATA.glob("*.csv"))
+        def __del__(self):
+            sum(range(2000))
+
+    source = loaded.versions("colmem.dispatch.formulation")[0]
+
+    def parse(depth):
+        if depth:
+            return parse(depth - 1)
+        for _ in range(200):
+            Cycle()
+        return len(digests.parse(source).body)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            assert len(set(threads.map(parse, [*range(8)] * 8))) == 1
+    finally:
+        sys.setswitchinterval(interval)

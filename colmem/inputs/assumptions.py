@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from types import MappingProxyType
 
 import pandas as pd
 
 from colmem.errors import InputError
 from colmem.paths import DATA
+from colmem.reads import data_table
 
 STEPS: Mapping[str, str] = MappingProxyType(
     {
@@ -29,22 +29,22 @@ STEPS: Mapping[str, str] = MappingProxyType(
 
 def assumption_table() -> pd.DataFrame:
     """Each assumed number by name, with its plausible range, unit and source."""
-    return pd.read_csv(DATA / "assumptions.csv", index_col="name")
+    return data_table("assumptions.csv", index_col="name")
 
 
 def hydro_minimum_table() -> pd.DataFrame:
-    return pd.read_csv(DATA / "hydro_minimum.csv", index_col="plant")
+    return data_table("hydro_minimum.csv", index_col="plant")
 
 
 def false_zero_table() -> pd.DataFrame:
-    return pd.read_csv(DATA / "false_zeros.csv", parse_dates=["first", "last"])
+    return data_table("false_zeros.csv", parse_dates=["first", "last"])
 
 
-@cache
 def _defaults() -> dict[str, float]:
-    minimum = hydro_minimum_table()["min_mw"].rename(lambda plant: f"{plant}.river_min_mw")
-    values = pd.concat([assumption_table()["value"], minimum])
-    return {str(name): float(value) for name, value in values.items()}
+    values = data_table("assumptions.csv", ("name", "value"), index_col="name")["value"]
+    minima = data_table("hydro_minimum.csv", ("plant", "min_mw"), index_col="plant")["min_mw"]
+    rivers = {f"{plant}.river_min_mw": float(mw) for plant, mw in minima.items()}
+    return {str(name): float(value) for name, value in values.items()} | rivers
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,9 @@ class Recipe:
     without: Collection[str] = ()
 
     def __post_init__(self) -> None:
+        defaults = _defaults()
         for name, value in self.values.items():
-            if name not in _defaults() and not name.endswith(".river_min_mw"):
+            if name not in defaults and not name.endswith(".river_min_mw"):
                 raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
             most = 1 if "_share" in name else math.inf
             if not (math.isfinite(value) and 0 <= value <= most):
@@ -79,7 +80,7 @@ class Recipe:
         if unknown := sorted(set(self.without) - set(STEPS)):
             raise InputError(f"{unknown} are not steps of the recipe: choose from {list(STEPS)}.")
         overrides = {name: float(value) for name, value in self.values.items()}
-        object.__setattr__(self, "values", _defaults() | overrides)
+        object.__setattr__(self, "values", defaults | overrides)
         object.__setattr__(self, "without", tuple(sorted(set(self.without))))
 
     def uses(self, step: str) -> bool:

@@ -1,7 +1,5 @@
 """What bidders know on each day: water, fuel prices, levies and load (Balat et al., §4)."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +10,7 @@ from colmem.inputs.fuel_prices import FuelPrices
 from colmem.inputs.grids import read_days
 from colmem.inputs.storage import plants_served, reservoir_rows
 from colmem.market import Store
-from colmem.paths import DATA
+from colmem.reads import data_table
 
 STATE_TABLES = (
     *("reservoirs", "inflows", "fuel_benchmarks", "exchange_rate"),
@@ -22,10 +20,9 @@ MATCHED_ON = ["fuel_oil_usd_mbtu", "stock_mwh", "inflow_mwh"]  # §4.1
 HELD_DAYS = 3
 
 
-@cache
 def bidding_assumption_table() -> pd.DataFrame:
     """Each assumed number by name, with its plausible range, unit and source."""
-    return pd.read_csv(DATA / "bidding_assumptions.csv", index_col="name")
+    return data_table("bidding_assumptions.csv", index_col="name")
 
 
 def assumed(name: str, end: str = "value") -> float:
@@ -35,7 +32,7 @@ def assumed(name: str, end: str = "value") -> float:
 
 def fuel_groups() -> pd.Series:
     """The fuel that Tables 8 to 11 file each unit under."""
-    return pd.read_csv(DATA / "balat_fuel_groups.csv", index_col="plant")["fuel"]
+    return data_table("balat_fuel_groups.csv", index_col="plant")["fuel"]
 
 
 def market_state(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Literal
 
 import pandas as pd
 
 from colmem.errors import InputError
 from colmem.paths import DATA
+from colmem.reads import data_table
 
 # The plausible options of each choice, then those that are only what-ifs.
 CHOICES = {
@@ -32,22 +32,21 @@ def cost_assumption_table() -> pd.DataFrame:
     >>> cost_assumption_table().loc["gas.vom_usd_mwh", "unit"]
     'US$/MWh'
     """
-    return _assumptions().copy()
+    return data_table("cost_assumptions.csv", index_col="name")
 
 
-@cache
-def _assumptions() -> pd.DataFrame:
-    return pd.read_csv(DATA / "cost_assumptions.csv", index_col="name")
+def _assumed(column: str) -> pd.Series:
+    return data_table("cost_assumptions.csv", ("name", column), index_col="name")[column]
 
 
 def heat_rate_table() -> pd.DataFrame:
     """Heat rates by plant and fuel. A plant's main fuel comes first."""
-    return pd.read_csv(DATA / "heat_rates.csv")
+    return data_table("heat_rates.csv")
 
 
 def thermal_plant_table() -> pd.DataFrame:
     """By plant: its fuel in Camelo's Table B-1, and its gas supply unless that is a pipeline."""
-    return pd.read_csv(DATA / "thermal_plants.csv", index_col="plant")
+    return data_table("thermal_plants.csv", index_col="plant")
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class CostRecipe:
     fuel_path: Literal["varying", "constant"] = "varying"
 
     def __post_init__(self) -> None:
-        defaults = {str(name): value for name, value in _assumptions()["value"].items()}
+        defaults = {str(name): value for name, value in _assumed("value").items()}
         for name, value in self.values.items():
             if name not in defaults:
                 raise InputError(
@@ -103,8 +102,7 @@ class CostRecipe:
 
         The what-ifs are ``liquid_in_drought``, ``export`` and ``constant``.
         """
-        table = _assumptions()
-        inside = pd.Series(self.values).between(table["low"], table["high"]).all()
+        inside = pd.Series(self.values).between(_assumed("low"), _assumed("high")).all()
         return bool(inside) and all(getattr(self, c) in CHOICES[c][0] for c in CHOICES)
 
 
@@ -120,7 +118,7 @@ def cost_variants() -> dict[str, CostRecipe]:
     """
 
     def at(end: str, *names: str) -> CostRecipe:
-        return CostRecipe({name: _assumptions()[end][name] for name in names})
+        return CostRecipe({name: _assumed(end)[name] for name in names})
 
     vom = ("gas.vom_usd_mwh", "coal.vom_usd_mwh", "liquid.vom_usd_mwh")
     return {

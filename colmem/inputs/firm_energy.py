@@ -12,7 +12,7 @@ from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE, net_contracts
 from colmem.inputs.grids import HOURS, daily_grid, read_days
 from colmem.inputs.labels import input_label
 from colmem.market import Store
-from colmem.paths import DATA
+from colmem.reads import data_table
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Positions:
 
 def capacity_assumptions() -> pd.DataFrame:
     """Each assumed number by name, with its plausible range, unit and source."""
-    return pd.read_csv(DATA / "capacity_assumptions.csv", index_col="name")
+    return data_table("capacity_assumptions.csv", index_col="name")
 
 
 def firm_energy(store: Store, offers: Offers, hydro_multiplier: float = 1) -> Positions:

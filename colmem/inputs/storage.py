@@ -7,7 +7,7 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.inputs.grids import read_days
 from colmem.market import Store
-from colmem.paths import DATA
+from colmem.reads import data_table
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Storage:
 
 def plants_served(reservoirs: pd.Series) -> pd.Series:
     """Each reservoir's plant in `plant_reservoirs.csv`, or else its namesake."""
-    served = pd.read_csv(DATA / "plant_reservoirs.csv", index_col="reservoir")["plant"]
+    served = data_table("plant_reservoirs.csv", index_col="reservoir")["plant"]
     return reservoirs.map(served).fillna(reservoirs)
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 from colmem.inputs.cost_assumptions import (
     STUDY,
     CostRecipe,
-    heat_rate_table,
     thermal_plant_table,
 )
 from colmem.inputs.fuel_prices import FAMILY
 from colmem.market import Store
+from colmem.reads import data_table
 
 DROUGHT = slice("2009-07-01", "2010-04-30")  # Camelo et al. (2018), Table C-1
 
@@ -70,7 +70,8 @@ def read_fleet(store: Store, days: pd.DatetimeIndex) -> ThermalFleet:
 
 
 def _heat_rates(store: Store) -> pd.DataFrame:
-    rows = heat_rate_table().reindex(columns=["plant", "fuel", "heat_rate_mbtu_mwh", "vom_usd_mwh"])
+    columns = ["plant", "fuel", "heat_rate_mbtu_mwh"]
+    rows = data_table("heat_rates.csv", columns).reindex(columns=[*columns, "vom_usd_mwh"])
     if "heat_rates" in store:
         rows = pd.concat([rows, store.read("heat_rates")])
     return rows.groupby(["plant", "fuel"], sort=False).last()

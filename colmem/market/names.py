@@ -1,11 +1,10 @@
 """One code for each plant, and English words for XM's technologies and fuels."""
 
-import csv
 import re
 import unicodedata
-from functools import cache
+from functools import lru_cache
 
-from colmem.paths import DATA
+from colmem.reads import data_content, data_table
 
 TECHNOLOGIES = {
     "hydro": ["hidraulica"],
@@ -53,7 +52,7 @@ def in_english(text: str, vocabulary: dict[str, list[str]]) -> str | None:
 
 def known_plant(name: str) -> str | None:
     """The code for a plant's name or code, if the aliases have it."""
-    return _codes().get(squash(name))
+    return _codes(data_content("plant_aliases.csv")).get(squash(name))
 
 
 def derived_code(name: str) -> str:
@@ -69,8 +68,8 @@ def plant_names() -> dict[str, str]:
     'GUAVIO'
     """
     names: dict[str, str] = {}
-    for row in _rows("plant_aliases.csv"):
-        names.setdefault(row["plant"], row["name"])
+    for plant, name in _pairs("plant_aliases.csv", "plant", "name"):
+        names.setdefault(plant, name)
     return names
 
 
@@ -83,15 +82,15 @@ def owner_groups() -> dict[str, str]:
     >>> owner_groups()["EPMG"]
     'EPM'
     """
-    return {row["agent"]: row["group"] for row in _rows("owner_groups.csv")}
+    return dict(_pairs("owner_groups.csv", "agent", "group"))
 
 
-@cache
-def _codes() -> dict[str, str]:
-    rows = _rows("plant_aliases.csv")
-    return {squash(row[column]): row["plant"] for column in ("name", "plant") for row in rows}
+@lru_cache(1)
+def _codes(_content: bytes) -> dict[str, str]:
+    pairs = _pairs("plant_aliases.csv", "plant", "name")
+    return {squash(name): plant for plant, name in pairs} | {squash(p): p for p, _ in pairs}
 
 
-def _rows(file: str) -> list[dict[str, str]]:
-    with (DATA / file).open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.DictReader(stream))
+def _pairs(file: str, first: str, second: str) -> list[tuple[str, str]]:
+    table = data_table(file, (first, second), dtype=str, keep_default_na=False)
+    return list(zip(table[first], table[second], strict=True))

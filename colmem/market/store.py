@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from colmem import reads
+from colmem.digests import digest_of
 from colmem.errors import InputError
 from colmem.market.manifest import TABLE_FOLDER, Entry, read_manifest
 from colmem.market.notes import combine
@@ -15,6 +17,8 @@ from colmem.market.parquet import read_parquet
 from colmem.market.tables import TABLES, no_such_column, table_named
 
 Date = str | dt.date
+# What can be read of a store besides one table: which tables it has, and how they came in.
+TABLE_NAMES, IMPORTS = "which tables", "imports"
 
 
 class Store:
@@ -47,11 +51,15 @@ class Store:
         return f"Store({str(self.path)!r})"
 
     def __contains__(self, table: object) -> bool:
-        return table in self.tables
+        if not (isinstance(table, str) and table in TABLES):
+            return False
+        self._note(table)
+        return table in self._entries
 
     @property
     def tables(self) -> list[str]:
         """The names of the tables present, as a list."""
+        self._note(TABLE_NAMES)
         return [name for name in TABLES if name in self._entries]
 
     def read(
@@ -105,6 +113,7 @@ class Store:
 
     def sources(self, table: str) -> pd.DataFrame:
         """A frame of all that was imported into a ``table``: ``file``, ``sha256`` and ``label``."""
+        self._note(IMPORTS)
         rows = sorted((s.file, s.sha256, s.label) for s in self._entry(table).sources)
         return pd.DataFrame(rows, columns=["file", "sha256", "label"])
 
@@ -116,6 +125,7 @@ class Store:
 
     def notes(self) -> pd.DataFrame:
         """A frame of what the imports resolved: ``table``, ``rule``, ``count`` and ``detail``."""
+        self._note(IMPORTS)
         rows = []
         for name in self.tables:
             entry = self._entries[name]
@@ -125,17 +135,37 @@ class Store:
 
     def _entry(self, table: str) -> Entry:
         schema = table_named(table)
-        if table not in self._entries:
+        if table not in self:
             raise InputError(
                 f"{self.path}: the store has no table {table}. Import the publisher's files for "
                 f"it, or a CSV file with the columns {','.join(schema.names)}."
             )
         return self._entries[table]
 
+    def _note(self, item: str) -> None:
+        reads.note(str(self.path), item, self._state(item))
+
+    def _state(self, item: str) -> str:
+        """What a cached result that read this item compares, to know that it still holds."""
+        if item == TABLE_NAMES:
+            return digest_of(sorted(self._entries))
+        if item == IMPORTS:
+            return digest_of([repr(self._entries[name]) for name in sorted(self._entries)])
+        entry = self._entries.get(item)
+        return f"{entry.content_sha256[:16]} {entry.label}" if entry else "absent"
+
     def _date_column(self, table: str) -> str:
         if (column := TABLES[table].date_column) is None:
             raise InputError(f"{self.path}: the table {table} is a list, with no dates.")
         return column
+
+
+def as_store(store: Store | str | Path) -> Store:
+    if isinstance(store, Store):
+        return store
+    if not isinstance(store, str | Path):
+        raise InputError(f"store must be a Store or its folder, not {type(store).__name__}.")
+    return Store(store)
 
 
 def parse_day(value: Date) -> pd.Timestamp:

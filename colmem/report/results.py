@@ -13,14 +13,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from colmem.compute import Cache, Frames
 from colmem.digests import files_digest, source_digest
 from colmem.errors import InputError
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.scorecard import PAPERS, score
+from colmem.runs.tasks import Frames
 from colmem.studies.finding import published_table
+from colmem.studies.remember import remember
 
 log = logging.getLogger(__name__)
 
@@ -88,7 +89,7 @@ def _computed(store: Store, part: str, inputs: object) -> Texts | None:
             tables["scorecard"] = score(study.findings(store), part)
         return {"texts": pd.DataFrame({name: [_csv(table)] for name, table in tables.items()})}
 
-    entry = Cache.of_store(store.path).remember(f"results-{part}", inputs, compute)
+    entry = remember(store, f"results-{part}", inputs, compute)
     if "lacking" in entry:
         days = entry["lacking"]["days"].item()
         log.warning("%s lacks %d days, so the results of %s stay.", store.path, days, part)

@@ -7,7 +7,7 @@ import pandas as pd
 from colmem.inputs.availability import Fill
 from colmem.inputs.grids import HOURS
 from colmem.market import TABLES, Store, plant_names
-from colmem.paths import DATA
+from colmem.reads import data_table
 from colmem.studies.months import Period
 
 UNLISTED = "(not in the pinned archive)"
@@ -31,7 +31,7 @@ def inventory(store: Store) -> pd.DataFrame:
 
 
 def pinned_sources() -> pd.DataFrame:
-    return pd.read_csv(DATA / "sources.csv")
+    return data_table("sources.csv")
 
 
 def coverage_by_year(store: Store) -> pd.DataFrame:

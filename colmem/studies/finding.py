@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
-from colmem.paths import DATA
+from colmem.reads import data_table
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Finding:
 
 def published_table() -> pd.DataFrame:
     """The papers' numbers by id, as text with their printed digits."""
-    return pd.read_csv(DATA / "published.csv", dtype=str, index_col="id")
+    return data_table("published.csv", dtype=str, index_col="id")
 
 
 @dataclass(frozen=True)
@@ -37,20 +36,18 @@ class Published:
 
     paper: str
 
-    @cached_property
-    def _numbers(self) -> dict[str, float]:
-        table = published_table()
-        rows = table.loc[table["paper"] == self.paper, "published"]
-        return {str(key).removeprefix(f"{self.paper}."): float(text) for key, text in rows.items()}
+    @property
+    def _numbers(self) -> pd.Series:
+        return data_table("published.csv", ("id", "published"), dtype=str, index_col="id").published
 
     def __call__(self, key: str) -> float:
         """NaN if the paper has no such number."""
-        return self._numbers.get(key, math.nan)
+        return float(self._numbers.get(f"{self.paper}.{key}", math.nan))
 
     def within(self, exhibit: str) -> list[str]:
         """What follows the exhibit in its ids, such as `2006_real` for `t3`."""
-        prefix = f"{exhibit}."
-        return [key.removeprefix(prefix) for key in self._numbers if key.startswith(prefix)]
+        prefix = f"{self.paper}.{exhibit}."
+        return [key.removeprefix(prefix) for key in self._numbers.index if key.startswith(prefix)]
 
     def column(self, pattern: str, rows: pd.Index) -> pd.Series:
         """A column of a printed table: `pattern` with each row's name in place of `{}`."""

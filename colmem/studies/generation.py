@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.generation import reconstruct
@@ -21,8 +20,9 @@ from colmem.inputs.grids import hours_of
 from colmem.inputs.labels import input_label
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
+from colmem.runs import cached
+from colmem.runs.tasks import Frames
 from colmem.studies.months import DateLike, Period
-from colmem.studies.remember import remember_frames
 
 log = logging.getLogger(__name__)
 
@@ -125,28 +125,27 @@ def _gather(
     )
 
 
+@cached
+def _reconstruct_year(store: Store, year: int, recipe: Recipe, use_price: bool) -> Frames:
+    evidence, lacking = read_evidence(store, year)
+    built = reconstruct(evidence, recipe, use_price=use_price)
+    priced = use_price & ~np.isnan(evidence.marginal_price_cop_kwh).any(axis=(1, 2))
+    notes = {
+        "source": np.where(priced, WITH_PRICE, WITHOUT_PRICE),
+        "above_availability_mwh": built.above_availability_mwh,
+    }
+    return {
+        "output": by_hour_and_plant(built.output_mwh, evidence.days, evidence.plants),
+        "notes": pd.DataFrame(notes, evidence.days),
+        "lacking": pd.DataFrame({"table": list(lacking.values())}, pd.DatetimeIndex([*lacking])),
+    }
+
+
 def _reconstructed_days(
     period: Period, days: pd.DatetimeIndex, recipe: Recipe, use_price: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     store, year = period.store, days[0].year
-
-    def compute() -> Frames:
-        evidence, lacking = read_evidence(store, year)
-        built = reconstruct(evidence, recipe, use_price=use_price)
-        priced = use_price & ~np.isnan(evidence.marginal_price_cop_kwh).any(axis=(1, 2))
-        notes = {
-            "source": np.where(priced, WITH_PRICE, WITHOUT_PRICE),
-            "above_availability_mwh": built.above_availability_mwh,
-        }
-        return {
-            "output": by_hour_and_plant(built.output_mwh, evidence.days, evidence.plants),
-            "notes": pd.DataFrame(notes, evidence.days),
-            "lacking": pd.DataFrame(
-                {"table": list(lacking.values())}, pd.DatetimeIndex([*lacking])
-            ),
-        }
-
-    frames = remember_frames(store, "reconstructed_year", (year, recipe, use_price), compute)
+    frames = _reconstruct_year(store, year, recipe, use_price)
     found = days.isin(frames["notes"].index)
     if period.whole and not found.all():
         first, others = days[~found][0], (~found).sum() - 1

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import REFORM
@@ -15,9 +14,10 @@ from colmem.inputs.generation_evidence import Evidence, read_evidence, read_publ
 from colmem.inputs.grids import hours_of
 from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.market import Store, plant_names
+from colmem.runs.tasks import Frames
 from colmem.studies.decastro2013.printed_tables import published_generation_gwh
 from colmem.studies.generation import PlantGeneration, reconstructed_generation
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 from colmem.studies.units import MWH_PER_GWH
 
 PLAIN = "A merit order of ideal bids and declared availability"
@@ -72,7 +72,7 @@ def generation_error(store: Store) -> pd.DataFrame:
             rows += map(_score, cases)
         return {"error": pd.DataFrame(rows, columns=ERROR_COLUMNS)}
 
-    return remember_frames(store, "generation_error", None, compute)["error"]
+    return remember(store, "generation_error", None, compute)["error"]
 
 
 def published_comparison(store: Store) -> pd.DataFrame:
@@ -148,7 +148,7 @@ def thermal_out_of_merit_pct(store: Store) -> pd.Series:
                 shares[year] = 100 * (output_mwh * dear).sum() / total_mwh
         return {"shares": pd.Series(shares, dtype=float).to_frame("thermal_out_of_merit_pct")}
 
-    return remember_frames(store, "thermal_out_of_merit", None, compute)["shares"].iloc[:, 0]
+    return remember(store, "thermal_out_of_merit", None, compute)["shares"].iloc[:, 0]
 
 
 def largest_plants_mw(store: Store, generation: PlantGeneration) -> pd.DataFrame:

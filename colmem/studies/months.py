@@ -14,13 +14,15 @@ from typing import Any
 
 import pandas as pd
 
-from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs.availability import Fill
 from colmem.inputs.labels import is_simulated
 from colmem.inputs.records import DayRecord, read_year, require_tables
 from colmem.market import Store
-from colmem.studies.keep import keep_latest
+from colmem.runs.cache import Cache
+from colmem.runs.memory import keep_latest
+from colmem.runs.tasks import Frames, run_tasks
 
 log = logging.getLogger(__name__)
 
@@ -116,7 +118,6 @@ class Period:
         self,
         function: Callable[[tuple[Month, Any]], Frames],
         settings: Callable[[Month], Any],
-        layers: tuple[str, ...],
         title: str,
         workers: Workers | None,
     ) -> list[Frames]:
@@ -124,9 +125,8 @@ class Period:
         months = run_tasks(
             function,
             ((month, settings(month)) for month in self.months()),
-            layers=layers,
             cache=Cache.of_store(self.store.path),
-            workers=workers or Workers(),
+            workers=workers,
             title=f"{title} months",
             total=self.month_count(),
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Frames, Workers
+from colmem.compute import Workers
 from colmem.dispatch import ENGINES, Clearing, Day, State, clear_auction, clear_day
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
@@ -15,13 +15,13 @@ from colmem.inputs.days import REFORM, build_day
 from colmem.inputs.grids import HOURS, hours_of
 from colmem.inputs.records import DayRecord
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.months import DateLike, Month, Period
 
 log = logging.getLogger(__name__)
 
 Cleared = tuple[pd.Timestamp, Day, Clearing]
 
-LAYERS = ("studies/replay.py",)
 RULES = ("in_force", "auction", "commitment")
 PRICE_COLUMNS = ["marginal_price_cop_kwh", "uplift_cop_kwh", "spot_price_cop_kwh"]
 
@@ -96,7 +96,7 @@ def replay_market(
     """
     variant = Variant(recipe or Recipe(), engine, rule)
     period = Period.of(store, start, end)
-    months = period.run(_replay_month, lambda month: variant, LAYERS, "Replaying", workers)
+    months = period.run(_replay_month, lambda month: variant, "Replaying", workers)
     hourly = period.join(months, "hourly")
     if short := int((hourly["unserved_mw"] > 0).sum()):
         log.warning("In %d hours the plants could not meet demand.", short)
@@ -107,7 +107,7 @@ def replay_variants(
     period: Period, variants: Sequence[Variant], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The hourly frame of each variant, reading the store once for them all."""
-    months = period.run(_vary_month, lambda month: tuple(variants), LAYERS, "Replaying", workers)
+    months = period.run(_vary_month, lambda month: tuple(variants), "Replaying", workers)
     return [period.join(months, str(place)) for place in range(len(variants))]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colmem import scenarios, welfare
-from colmem.compute import Frames, Workers
+from colmem.compute import Workers
 from colmem.costs import water_value
 from colmem.dispatch import Day, State
 from colmem.errors import InputError
@@ -16,12 +16,12 @@ from colmem.inputs.costs import CostRecipe, PlantCosts, plant_costs
 from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
+from colmem.runs.tasks import Frames
 from colmem.scenarios import Outcome
 from colmem.studies.generation import plant_generation
 from colmem.studies.months import WARM_UP, Month, Period
 from colmem.studies.replay import Variant
 
-LAYERS = ("studies/simulations.py",)
 # Steps of the replay that were fitted to prices, and that the paper's model does not have.
 FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
 WATER_RULES = ("camelo", "decastro", "bid")
@@ -92,7 +92,6 @@ def simulate(
     months = period.run(
         _simulate_month,
         lambda month: _align(month, specification, costs, observed),
-        LAYERS,
         "Simulating",
         workers,
     )
@@ -110,7 +109,7 @@ def simulate_variants(
     def settings(month: Month) -> list[_MonthCosts]:
         return [_align(month, one, costs[repr(one.costs)], observed) for one in specifications]
 
-    months = period.run(_vary_month, settings, LAYERS, "Simulating", workers)
+    months = period.run(_vary_month, settings, "Simulating", workers)
     return [period.join(months, str(place)) for place in range(len(specifications))]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from colmem import welfare
-from colmem.compute import Frames, Workers
+from colmem.compute import Workers
 from colmem.costs import water_value
 from colmem.dispatch import Clearing, Day, State
 from colmem.errors import InputError
@@ -18,6 +18,7 @@ from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord
 from colmem.market import Store, owner_groups
+from colmem.runs.tasks import Frames
 from colmem.studies.months import WARM_UP, DateLike, Month, Period
 from colmem.studies.replay import Variant
 from colmem.studies.simulations import papers_model
@@ -25,7 +26,6 @@ from colmem.studies.units import BILLION, MWH_PER_GWH
 
 log = logging.getLogger(__name__)
 
-LAYERS = ("studies/what_if.py",)
 FUELS = ("gas", "coal", "liquid")
 CASES = ["baseline", "scenario"]
 
@@ -133,7 +133,7 @@ def replay_what_if(
     def settings(month: Month) -> tuple[tuple[Variant, Variant], list[_Change]]:
         return variants, [change(record) for record in month.records]
 
-    months = period.run(_compare_month, settings, LAYERS, "Comparing", workers)
+    months = period.run(_compare_month, settings, "Comparing", workers)
     return _result(period.join(months, "hourly"), period.join(months, "accounts").reset_index())
 
 

@@ -8,16 +8,18 @@ import pandas as pd
 
 from colmem.bidding.beliefs import Offers, similar_days
 from colmem.bidding.water import reduced_form
-from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.compute import Workers
 from colmem.inputs.bidding_state import MATCHED_ON, market_state, plant_storage
 from colmem.inputs.costs import ideal_bids
 from colmem.market import Store
-from colmem.studies.balat.responses import LAYERS, REFERENCE, respond_day
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
+from colmem.studies.balat.responses import REFERENCE, respond_day
 from colmem.studies.bidding.auctions import History, Owners, history
 from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates, small_choice
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 from colmem.studies.simulations import FITTED_STEPS
 
 LEAST_REFERENCE_BIDS = 60
@@ -60,7 +62,6 @@ def counterfactual_bids(store: Store, design: Design, workers: Workers | None = 
         days = run_tasks(
             respond_day,
             _tasks(store, design, past, frames["hydro"].fillna(actual), frames["cost"]),
-            layers=LAYERS,
             cache=Cache.of_store(store.path),
             workers=workers or design.usual_workers(),
             title="Choosing bids, days",
@@ -70,7 +71,7 @@ def counterfactual_bids(store: Store, design: Design, workers: Workers | None = 
         thermal = search.pivot(index="date", columns="plant", values="bid_cop_kwh")
         return frames | {"thermal": thermal.reindex_like(actual), "search": search}
 
-    return remember_frames(store, "balat_bids", design, compute)
+    return remember(store, "balat_bids", design, compute)
 
 
 def convergence(frames: Frames) -> dict[str, float]:

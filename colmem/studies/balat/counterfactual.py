@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.balat.accounts import MEASURES, Dispatch, observed_spot
 from colmem.studies.balat.bids import counterfactual_bids, daily_costs, simulated_days
 from colmem.studies.bidding.design import RECENT, Design
 from colmem.studies.bidding.estimates import estimates, small_choice
 from colmem.studies.bidding.evidence import Choice
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 BASE = "The paper's procedure"
 RULE_ONLY = "Actual bids"
@@ -52,7 +52,7 @@ def counterfactual(store: Store, design: Design) -> Frames:
             "alternatives": _alternatives(store, design, frames, current),
         }
 
-    return remember_frames(store, "balat_counterfactual", design, compute)
+    return remember(store, "balat_counterfactual", design, compute)
 
 
 def old_auction_bids(frames: Frames) -> pd.DataFrame:

@@ -5,10 +5,9 @@ import pandas as pd
 
 from colmem.bidding.beliefs import Offers
 from colmem.bidding.response import best_bids
-from colmem.compute import Frames
+from colmem.runs.tasks import Frames
 from colmem.studies.bidding.bootstrap import Auction
 
-LAYERS = ("studies/balat/responses.py",)
 REFERENCE = "reference"
 COLUMNS = {"plant": str, "bid_cop_kwh": float, "converged": bool, "at_margin": bool, "rounds": int}
 

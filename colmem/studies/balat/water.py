@@ -3,9 +3,9 @@
 import pandas as pd
 
 from colmem.bidding.water import water_values
-from colmem.compute import Frames
 from colmem.inputs.bidding_state import assumed, plant_storage
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.evidence import Choice, evidence
 from colmem.studies.bidding.structure import fleet, large_firms

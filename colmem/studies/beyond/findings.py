@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.inputs.days import REFORM
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.beyond import checks, curve, footing, grid, incidence, runs
 from colmem.studies.beyond.sample import SampledPeriod
 from colmem.studies.bidding import coverage
 from colmem.studies.months import Period, clearable
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 SMALL_SPAN = pd.Timestamp("2009-01-01"), pd.Timestamp("2010-12-31")
 
@@ -35,7 +35,7 @@ def result_tables(store: Store) -> dict[str, pd.DataFrame]:
         }
         return {f"beyond_{name}": table.reset_index() for name, table in tables.items()}
 
-    return remember_frames(store, "beyond", None, compute)
+    return remember(store, "beyond", None, compute)
 
 
 def curve_tables(store: Store, daily: pd.DataFrame) -> Frames:

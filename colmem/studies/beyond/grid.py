@@ -6,7 +6,7 @@ from itertools import product
 import pandas as pd
 
 from colmem.inputs.costs import CostRecipe, cost_assumption_table
-from colmem.paths import DATA
+from colmem.reads import data_table
 from colmem.studies.camelo2018.robustness import BASE, FUEL, alternatives
 from colmem.studies.simulations import Specification
 
@@ -18,7 +18,7 @@ CHOICES = DISPATCH_CHOICES + COUNTING_CHOICES
 
 
 def grid_table() -> pd.DataFrame:
-    return pd.read_csv(DATA / "beyond_grid.csv", dtype=str, index_col=["choice", "option"])
+    return data_table("beyond_grid.csv", dtype=str, index_col=["choice", "option"])
 
 
 def options(choice: str) -> dict[str, str]:
@@ -33,7 +33,7 @@ def base_options() -> dict[str, str]:
 
 def settings(name: str) -> list[float]:
     """The numbers of one row of `data/beyond_settings.csv`."""
-    values = pd.read_csv(DATA / "beyond_settings.csv", dtype=str, index_col="name")["value"]
+    values = data_table("beyond_settings.csv", dtype=str, index_col="name")["value"]
     return [float(number) for number in values[name].split()]
 
 

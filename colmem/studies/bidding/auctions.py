@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import Offers, recent_days, similar_days
-from colmem.compute import Cache, Workers, run_tasks
+from colmem.compute import Workers
 from colmem.dispatch import Clearing, Day
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
@@ -17,9 +17,11 @@ from colmem.inputs.contracts import net_contracts, plant_firms
 from colmem.inputs.days import REFORM
 from colmem.inputs.grids import HOURS
 from colmem.market import Store
-from colmem.studies.bidding.bootstrap import LAYERS, Auction, bootstrap_day
+from colmem.runs.cache import Cache
+from colmem.runs.memory import keep_latest
+from colmem.runs.tasks import run_tasks
+from colmem.studies.bidding.bootstrap import Auction, bootstrap_day
 from colmem.studies.bidding.design import RECENT, SIMILAR, Design
-from colmem.studies.keep import keep_latest
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
 from colmem.studies.replay import Variant, clear_days
@@ -138,7 +140,6 @@ def bootstrap_terms(store: Store, design: Design, workers: Workers | None = None
         days = run_tasks(
             bootstrap_day,
             ((auction, design.bandwidth_multiples) for auction in auctions(store, design)),
-            layers=LAYERS,
             cache=Cache.of_store(store.path),
             workers=workers or design.usual_workers(),
             title="Drawing beliefs, days",

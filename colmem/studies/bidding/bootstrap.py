@@ -9,10 +9,8 @@ import pandas as pd
 from colmem.bidding.beliefs import Offers, resample
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
-from colmem.compute import Frames
 from colmem.dispatch import Day
-
-LAYERS = ("studies/bidding/bootstrap.py",)
+from colmem.runs.tasks import Frames
 
 
 @dataclass(frozen=True)

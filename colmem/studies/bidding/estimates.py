@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding import gmm
-from colmem.compute import Frames
 from colmem.inputs.bidding_state import assumed
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.evidence import Choice, Evidence, evidence, fit_unit
-from colmem.studies.remember import remember, remember_frames
+from colmem.studies.remember import remember
 
 FUELS = pd.Index(["diesel", "coal", "fuel_oil", "gas"], name="fuel")
 
@@ -81,7 +81,7 @@ class Estimates:
 
 def estimates(store: Store, design: Design, choice: Choice | None = None) -> Estimates:
     chosen = choice or Choice()
-    frames = remember_frames(
+    frames = remember(
         store, "bidding_estimates", (design, chosen), lambda: _fit(evidence(store, design), chosen)
     )
     return Estimates(**frames)

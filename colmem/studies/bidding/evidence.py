@@ -13,9 +13,9 @@ from colmem.inputs.economy import calendar_around
 from colmem.inputs.fuel_prices import FuelPrices
 from colmem.inputs.grids import read_days
 from colmem.market import Store, plant_names
+from colmem.runs.memory import keep_latest
 from colmem.studies.bidding.auctions import bootstrap_terms
 from colmem.studies.bidding.design import SIMILAR, Design
-from colmem.studies.keep import keep_latest
 
 NO_CONTRACTS = "no contracts"
 

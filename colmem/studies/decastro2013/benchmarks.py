@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.inputs.costs import CostRecipe, cost_assumption_table
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.camelo2018.efficiency import study_period
 from colmem.studies.camelo2018.robustness import FUEL
 from colmem.studies.months import Period, workers_for
-from colmem.studies.remember import remember, remember_frames
+from colmem.studies.remember import remember
 from colmem.studies.simulations import (
     Simulation,
     Specification,
@@ -95,7 +95,7 @@ def benchmark(store: Store) -> Simulation:
             return vars(simulate(Period.within(store, *DEMO_YEAR), redefined(), workers_for(store)))
         return vars(simulate(study_period(store), REPORT))
 
-    return Simulation(**remember_frames(store, "decastro2013_benchmark", None, compute))
+    return Simulation(**remember(store, "decastro2013_benchmark", None, compute))
 
 
 def variant_accounts(store: Store) -> dict[str, pd.DataFrame]:

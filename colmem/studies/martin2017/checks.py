@@ -9,12 +9,11 @@ from colmem.bidding.beliefs import Offers
 from colmem.bidding.gmm import profit_gain
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws, revenue_kcop
-from colmem.compute import Frames
 from colmem.dispatch import Day, clear_day
+from colmem.runs.tasks import Frames
 from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import SIMILAR
 
-LAYERS = ("studies/martin2017/checks.py",)
 DRAWS_CHECKED = 4
 COST_SHARE = 0.8  # of the bid: profit's derivative is compared at this marginal cost
 FREE, HELD, NONE = "Free to change", "Held fixed", "None: hourly auction"  # the commitment

@@ -5,16 +5,17 @@ import pandas as pd
 
 from colmem.bidding.beliefs import similar_days
 from colmem.bidding.moments import UPLIFT_TERMS
-from colmem.compute import Cache, Frames, run_tasks
 from colmem.inputs.bidding_state import MATCHED_ON
 from colmem.market import Store
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
 from colmem.studies.accuracy import daily_mean, price_errors
 from colmem.studies.bidding.auctions import auctions
 from colmem.studies.bidding.design import SIMILAR, Design
 from colmem.studies.bidding.estimates import estimates, small_choice
 from colmem.studies.bidding.evidence import Choice, evidence
-from colmem.studies.martin2017.checks import LAYERS, check_day
-from colmem.studies.remember import remember_frames
+from colmem.studies.martin2017.checks import check_day
+from colmem.studies.remember import remember
 
 CHECK_EVERY_DAYS = 20
 LEAST_CHANCE = 0.1  # of setting the price, for a unit's derivatives to be checked
@@ -62,7 +63,6 @@ def bootstrap_checks(store: Store, design: Design) -> Frames:
         days = run_tasks(
             check_day,
             tasks,
-            layers=LAYERS,
             cache=Cache.of_store(store.path),
             workers=design.usual_workers(),
             title="Checking the bootstrap, days",
@@ -72,7 +72,7 @@ def bootstrap_checks(store: Store, design: Design) -> Frames:
         summary = engines.agg(["mean", "median", "min", "max"]).assign(draws=len(engines))
         return {"engines": summary.rename_axis("over_draws"), "slopes": _agreement(slopes)}
 
-    return remember_frames(store, "martin2017_checks", design, compute)
+    return remember(store, "martin2017_checks", design, compute)
 
 
 def markup_parts(store: Store, design: Design) -> pd.DataFrame:

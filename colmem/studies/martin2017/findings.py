@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from colmem.bidding.gmm import MEAN, WEIGHTS, Z_95
-from colmem.compute import Cache
 from colmem.inputs.bidding_state import assumed
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.runs.cache import Cache
 from colmem.studies.balat.findings import table_6
 from colmem.studies.bidding import coverage, structure
 from colmem.studies.bidding.design import bidding_label, design_for

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.gmm import Z_95, Standards
-from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.compute import Workers
 from colmem.demo import bidders
 from colmem.demo.bidders import BUYER, DAM, SELLER, Firm
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
 from colmem.studies.martin2017 import trials
 from colmem.studies.units import MILLION
 
-LAYERS = ("studies/martin2017/recovery.py",)
 AUCTION, COMMITMENT = "Hourly auction", "Unit commitment"
 
 
@@ -43,9 +44,8 @@ def recovery(plan: Experiment, cache: Cache, workers: Workers | None = None) -> 
     found = run_tasks(
         _try_estimator,
         [(plan, *task) for task in tasks],
-        layers=LAYERS,
         cache=cache,
-        workers=workers or Workers(),
+        workers=workers,
         title="Simulating bidders",
         total=len(tasks),
     )

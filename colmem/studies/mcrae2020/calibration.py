@@ -7,12 +7,12 @@ import pandas as pd
 
 from colmem.capacity.game import Market, Supplier
 from colmem.capacity.stack import Stack, three_segments
-from colmem.compute import Cache
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.grids import HOURS
 from colmem.inputs.storage import read_storage
+from colmem.runs.cache import Cache
 from colmem.studies.mcrae2020.sample import Sample, Variant
 from colmem.studies.units import MW_PER_GW, MWH_PER_TWH
 

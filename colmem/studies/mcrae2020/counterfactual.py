@@ -11,13 +11,13 @@ from scipy.optimize import brentq
 from colmem.capacity.cournot import Solution, solve_cournot
 from colmem.capacity.deviation import best_deviation, iterate_best_responses
 from colmem.capacity.game import Market, NoEquilibriumError, Outcome
-from colmem.compute import Frames, Workers, run_tasks
+from colmem.compute import Workers
+from colmem.runs.tasks import Frames, run_tasks
 from colmem.studies.mcrae2020.calibration import Calibration
 from colmem.studies.units import MILLION, MW_PER_GW, MWH_PER_TWH
 
 log = logging.getLogger(__name__)
 
-LAYERS = ("studies/mcrae2020/counterfactual.py",)
 INFLOWS_PCT = (100, 120, 110, 90, 80)
 REGIMES = ("options", "contracts")
 WET_MONTHS = (5, 6, 7, 8)
@@ -186,7 +186,6 @@ def nash_search(year: Calibration, inflows_pct: tuple[int, ...], rounds: int = 1
     ends = run_tasks(
         _iterate,
         cases.values(),
-        layers=LAYERS,
         cache=year.cache,
         workers=Workers(1 if len(cases) <= len(SEARCH_STARTS) else None),
         title="Iterating best responses",

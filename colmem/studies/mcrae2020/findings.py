@@ -9,8 +9,8 @@ import pandas as pd
 
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.runs.memory import keep_latest
 from colmem.studies.finding import Finding
-from colmem.studies.keep import keep_latest
 from colmem.studies.mcrae2020 import counterfactual, descriptives, incentive, robustness, worked_day
 from colmem.studies.mcrae2020.calibration import calibrate, table_2
 from colmem.studies.mcrae2020.published import PAPER, published

@@ -10,12 +10,14 @@ from colmem.capacity.offers import Offers
 from colmem.capacity.residual import CASES, CHOICE, ability, residual_demand
 from colmem.capacity.response import FirmDays
 from colmem.capacity.settlement import shortfall_weights
-from colmem.compute import Cache, Frames, Workers, run_tasks
+from colmem.compute import Workers
 from colmem.inputs.grids import HOURS
 from colmem.inputs.uplift import MATCH_COP_KWH
-from colmem.studies.mcrae2020.responses import LAYERS, Task, respond
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
+from colmem.studies.mcrae2020.responses import Task, respond
 from colmem.studies.mcrae2020.sample import Sample, Variant
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 PREDICTORS = {
     "optimal": "Best response",
@@ -71,7 +73,6 @@ def responses(
         results = run_tasks(
             respond,
             _tasks(sample, offers, chosen),
-            layers=LAYERS,
             cache=Cache.of_store(sample.store.path),
             workers=workers or Workers(1 if len(years) <= 2 else None),
             title="Best responses",
@@ -92,7 +93,7 @@ def responses(
         )
         return frames
 
-    return remember_frames(sample.store, "mcrae_responses", (sample.key, chosen), compute)
+    return remember(sample.store, "mcrae_responses", (sample.key, chosen), compute)
 
 
 def _tasks(sample: Sample, offers: Offers, variant: Variant) -> Iterator[Task]:

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.capacity.response import FirmDays, best_response, water_values
-from colmem.compute import Frames
-
-LAYERS = ("studies/mcrae2020/responses.py",)
+from colmem.runs.tasks import Frames
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from colmem.capacity.local_search import DayProfit, local_search
 from colmem.capacity.offers import Offers
 from colmem.capacity.residual import CHOICE
 from colmem.capacity.settlement import settle_firm_energy
-from colmem.compute import Frames
 from colmem.inputs.grids import HOURS
+from colmem.runs.tasks import Frames
 from colmem.studies.mcrae2020.incentive import firm_days, responses
 from colmem.studies.mcrae2020.sample import Sample, Variant
 from colmem.studies.remember import remember

@@ -2,18 +2,18 @@
 
 import pandas as pd
 
-from colmem.compute import Frames, Workers
+from colmem.compute import Workers
+from colmem.runs.tasks import Frames
 from colmem.studies.months import Month, Period
 from colmem.studies.replay import Variant, clear_days
 
-LAYERS = ("studies/monitor/uplift.py",)
 LEDGER = ["energy_mwh", "shortfall_cop", "di_cop"]
 
 
 def settlements(period: Period, workers: Workers | None = None) -> tuple[pd.DataFrame, pd.Series]:
     """Each day's ledger, with a row for each `unit`, and its uplift in COP/kWh."""
     variant = Variant(engine="fast")
-    months = period.run(_settle_month, lambda month: variant, LAYERS, "Settling", workers)
+    months = period.run(_settle_month, lambda month: variant, "Settling", workers)
     return period.join(months, "ledger"), period.join(months, "daily")["uplift_cop_kwh"]
 
 

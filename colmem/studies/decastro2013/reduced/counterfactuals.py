@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from colmem.compute import Frames
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.inputs.days import REFORM
 from colmem.market import Store
 from colmem.output.terms import control_effect_mwh, controls, markup_effect_mwh
+from colmem.runs.tasks import Frames
 from colmem.studies.decastro2013.reduced.models import MODELS, fits, price_paths
 from colmem.studies.decastro2013.reduced.panel import Panel, study_panel
 from colmem.studies.decastro2013.reduced.settings import settings
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 # Each counterfactual's output model. All but the first take simulated prices after the reform.
 COUNTERFACTUALS = {
@@ -111,7 +111,7 @@ def accounts(store: Store) -> Frames:
             "plants": pd.DataFrame({"technology": panel.technology, **plants}),
         }
 
-    return remember_frames(store, "decastro_accounts", None, compute)
+    return remember(store, "decastro_accounts", None, compute)
 
 
 def _outputs(store: Store, panel: Panel) -> Iterator[tuple[str, str, pd.DataFrame]]:

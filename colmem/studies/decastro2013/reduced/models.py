@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from colmem.compute import Frames
 from colmem.errors import InputError
 from colmem.inputs.days import REFORM
 from colmem.market import Store
@@ -17,10 +16,11 @@ from colmem.output.identification import WeakInstrumentsWarning
 from colmem.output.prices import PriceModel, fit_prices
 from colmem.output.regression import fit_output, second_stage_r2
 from colmem.output.terms import controls
+from colmem.runs.tasks import Frames
 from colmem.studies.decastro2013.reduced import instruments
 from colmem.studies.decastro2013.reduced.panel import Panel, study_panel
 from colmem.studies.decastro2013.reduced.settings import Settings, settings
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def fits(store: Store) -> Frames:
             "contracts": pd.DataFrame({"correlation": correlation, "none": ~net.any()}),
         }
 
-    return remember_frames(store, "decastro_fits", None, compute)
+    return remember(store, "decastro_fits", None, compute)
 
 
 def _fit(design: Design, hac_hours: int) -> tuple[pd.DataFrame, dict[str, object]]:

@@ -13,11 +13,11 @@ from colmem.inputs.days import REFORM
 from colmem.inputs.grids import HOURS, daily_grid, hours_of, read_days
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.runs.memory import keep_latest
 from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
 from colmem.studies.decastro2013.climate import climate_flags
 from colmem.studies.decastro2013.printed_tables import published_generation_gwh
 from colmem.studies.generation import PlantGeneration, plant_generation
-from colmem.studies.keep import keep_latest
 
 # §4c: no levies, and one operating cost for every fuel.
 PAPER_COSTS = {"levy_multiplier": 0.0, "coal.vom_usd_mwh": 5.0}

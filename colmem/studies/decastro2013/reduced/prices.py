@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from colmem.compute import Frames
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.inputs.days import REFORM
 from colmem.market import Store
+from colmem.runs.tasks import Frames
 from colmem.studies.decastro2013.reduced.models import price_model, price_paths
 from colmem.studies.decastro2013.reduced.panel import study_panel
 from colmem.studies.decastro2013.reduced.settings import settings
-from colmem.studies.remember import remember_frames
+from colmem.studies.remember import remember
 
 
 def price_results(store: Store) -> Frames:
@@ -51,4 +51,4 @@ def price_results(store: Store) -> Frames:
             "by_hour": series[after].iloc[:, :2].groupby(panel.hours[after].hour).mean(),
         }
 
-    return remember_frames(store, "decastro_prices", None, compute)
+    return remember(store, "decastro_prices", None, compute)

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from colmem.compute import Cache, Frames, run_tasks
 from colmem.inputs.costs import CostRecipe, cost_variants
 from colmem.inputs.days import REFORM
 from colmem.market import Store
 from colmem.output.regression import coefficients, r2
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
 from colmem.studies.decastro2013.reduced.counterfactuals import (
     hourly_cost_cop,
     loss_pct,
@@ -24,7 +25,6 @@ from colmem.studies.decastro2013.reduced.settings import Settings, settings
 from colmem.studies.months import workers_for
 from colmem.studies.remember import remember
 
-LAYERS = ("studies/decastro2013/reduced/robustness.py",)
 FUEL_VARIANTS = ("Cheap gas", "Dear gas", "No gas transport", "Cheap coal", "Dear coal")
 WITH_LEVIES = "With CERE and FAZNI"
 PLACEBO_MONTHS = 3  # between placebos, and the least that follows one
@@ -95,7 +95,6 @@ def _mixed_results(store: Store, tasks: Iterable[_Task], count: int) -> list[dic
     found = run_tasks(
         _refit,
         tasks,
-        layers=LAYERS,
         cache=Cache.of_store(store.path),
         workers=workers_for(store),
         title="Refitting the output model",

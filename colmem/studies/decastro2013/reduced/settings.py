@@ -6,7 +6,7 @@ import pandas as pd
 
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
-from colmem.paths import DATA
+from colmem.reads import data_table
 
 DEMO_PATHS, DEMO_DRAWS = 20, 40  # fewer, so that the demo book builds quickly
 
@@ -23,7 +23,7 @@ class Settings:
 
 def assumptions() -> pd.DataFrame:
     """Each choice with its alternatives and its reason."""
-    return pd.read_csv(DATA / "decastro2013_reduced_assumptions.csv", index_col="name")
+    return data_table("decastro2013_reduced_assumptions.csv", index_col="name")
 
 
 def settings(store: Store) -> Settings:

@@ -7,8 +7,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from colmem import InputError, compute
-from colmem.compute import Cache, Workers, run_tasks
+from colmem import InputError
+from colmem.compute import Workers, workers_of
+from colmem.runs import keys
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import run_tasks
 
 
 def square(task):
@@ -22,11 +25,10 @@ def square(task):
 
 @pytest.fixture
 def run(tmp_path):
-    def run(numbers, workers=None, function=square, layers=("compute.py",)):
+    def run(numbers, workers=None, function=square):
         results = run_tasks(
             function,
             ((number, str(tmp_path)) for number in numbers),
-            layers=layers,
             cache=Cache(tmp_path / "cache"),
             workers=workers or Workers(jobs=1),
             title="Squares",
@@ -47,9 +49,10 @@ def test_only_new_inputs_are_computed(run, tmp_path):
     assert calls(tmp_path) == [1, 2, 3]
 
 
-def test_other_source_code_does_not_reuse_an_entry(run, tmp_path):
+def test_another_version_of_a_library_does_not_reuse_an_entry(run, tmp_path, monkeypatch):
     run([5])
-    run([5], layers=("errors.py",))
+    monkeypatch.setitem(keys.library_versions(), "highspy", "0.1")
+    run([5])
     assert calls(tmp_path) == [5, 5]
 
 
@@ -62,28 +65,40 @@ def test_an_interrupted_run_resumes(run, tmp_path):
     assert calls(tmp_path) == [1, 2, 3, 3, 4]
 
 
-def test_no_damaged_byte_changes_an_answer(tmp_path):
-    cache = Cache(tmp_path)
-    frames = {"a": pd.DataFrame({"x": [1.5]}), "b": pd.DataFrame({"y": [2.5]})}
-    cache.write("key", frames)
-    whole = (tmp_path / "key.zip").read_bytes()
-    refused = 0
-    for place in [*range(0, len(whole) - 150, 41), *range(len(whole) - 150, len(whole))]:
-        damaged = bytearray(whole)
-        damaged[place] ^= 0x55
-        (tmp_path / "key.zip").write_bytes(damaged)
-        if (read := cache.read("key")) is None:
-            refused += 1
-        else:
-            assert {name: frame.to_dict() for name, frame in read.items()} == {
-                name: frame.to_dict() for name, frame in frames.items()
-            }
-    assert refused
+def test_no_damaged_byte_changes_an_answer(run, tmp_path):
+    run([7])
+    (entry,) = tmp_path.glob("cache/runs/*/*")
+    whole = entry.read_bytes()
+    places = [*range(12), *range(12, len(whole), 97)]
+    for place in places:
+        entry.write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        assert run([7]) == [49]
+    assert len(calls(tmp_path)) == 1 + len(places)
+
+
+def test_the_cap_drops_what_was_used_longest_ago(run, tmp_path, monkeypatch):
+    run([1, 2, 3])
+    entries = list(tmp_path.glob("cache/runs/*/*"))
+    for entry in entries:
+        os.utime(entry, (0, 0))
+    (tmp_path / "cache" / "notes.zip").write_text("not the cache's own")
+    monkeypatch.setenv("COLMEM_CACHE_GB", str(2.5e-9 * entries[0].stat().st_size))
+    run([1, 4])
+    assert len(list(tmp_path.glob("cache/runs/*"))) == 2
+    assert run([1, 4, 2]) == [1, 16, 4]
+    assert calls(tmp_path) == [1, 2, 2, 3, 4]
+    assert (tmp_path / "cache" / "notes.zip").exists()
+
+
+def test_a_cap_that_is_no_size_is_refused(run, monkeypatch):
+    monkeypatch.setenv("COLMEM_CACHE_GB", "2 GB")
+    with pytest.raises(InputError, match="COLMEM_CACHE_GB is '2 GB'"):
+        run([1])
 
 
 def test_a_truncated_entry_is_computed_again(run, tmp_path, caplog):
     run([7])
-    (entry,) = (tmp_path / "cache").iterdir()
+    (entry,) = tmp_path.glob("cache/runs/*/*")
     entry.write_bytes(entry.read_bytes()[:100])
     assert run([7]) == [49]
     assert run([7]) == [49]
@@ -113,9 +128,18 @@ def test_zero_jobs_is_refused():
         Workers(jobs=0)
 
 
-def test_a_worker_with_other_source_refuses_the_task():
-    with pytest.raises(InputError, match="differs"):
-        compute._run_checked(square, None, ("compute.py",), "another digest")
+def test_workers_can_be_a_number_or_come_from_the_environment(monkeypatch):
+    monkeypatch.setenv("COLMEM_JOBS", "3")
+    monkeypatch.setenv("COLMEM_SCHEDULER", "tcp://127.0.0.1:1")
+    assert workers_of(2) == Workers(2)
+    assert workers_of(None) == Workers(3, "tcp://127.0.0.1:1")
+
+
+def test_a_cluster_with_other_libraries_is_refused(run, tmp_path, cluster, monkeypatch):
+    monkeypatch.setitem(keys.library_versions(), "highspy", "0.1")
+    with pytest.raises(InputError, match="another version"):
+        run([1], Workers(scheduler=cluster.scheduler_address))
+    assert calls(tmp_path) == []
 
 
 def test_a_cluster_survives_a_worker_killed_in_mid_task(run, tmp_path, cluster):
