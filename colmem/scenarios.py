@@ -1,6 +1,5 @@
-"""One day as observed, on its bids or on its costs (Camelo et al. §4; de Castro et al. §6a)."""
+"""One day as observed, or on its bids (Camelo et al. §4; de Castro et al. §6a)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,30 +78,3 @@ def thermal_only(day: Day, real: Outcome) -> Day:
         for unit, mw in zip(day.units, real.output_mw.T, strict=True)
     ]
     return Day(real.output_mw.sum(axis=1), units)
-
-
-def competitive_benchmark(
-    day: Day, cost_cop_kwh: np.ndarray, states: Mapping[str, State], engine: str
-) -> Outcome:
-    """Unit commitment from `states`, with costs (hours by units) in place of bids.
-
-    The value of water changes by the hour, but a unit has one bid. Hydro has no link between
-    hours, so a plant is entered once for each of its values, available only in those hours.
-    """
-    owners, offers = [], []
-    for place, unit in enumerate(day.units):
-        costs = cost_cop_kwh[:, place]
-        if unit.kind == "thermal":
-            parts = [replace(unit, bid_cop_kwh=float(costs[0]), initial=states.get(unit.name))]
-        else:
-            parts = [_only_at(unit, float(value), costs == value) for value in np.unique(costs)]
-        owners += [place] * len(parts)
-        offers += parts
-    split = Outcome.of(clear_day(Day(day.demand_mw, offers), engine))
-    belongs = np.equal.outer(owners, np.arange(len(day.units)))
-    return replace(split, output_mw=split.output_mw @ belongs, on=split.on @ belongs)
-
-
-def _only_at(unit: Unit, value_cop_kwh: float, hours: np.ndarray) -> Unit:
-    name = unit.name if hours.all() else f"{unit.name} from hour {hours.argmax()}"
-    return Unit(name, "hydro", value_cop_kwh, hours * unit.max_mw, hours * unit.min_mw)

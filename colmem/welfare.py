@@ -8,10 +8,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from colmem.dispatch import Clearing, Day
+from colmem.dispatch.labels import hours_by_unit, unit_names
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
+from colmem.printing import Printed
 
-__all__ = ["FallTest", "deadweight_ratio", "hac_test", "welch_test"]
+__all__ = [
+    "FallTest",
+    "ProductionCost",
+    "deadweight_ratio",
+    "hac_test",
+    "production_cost",
+    "welch_test",
+]
 
 Cost = TypeVar("Cost", float, pd.Series)
 
@@ -34,6 +44,96 @@ def count_starts(
         starts += running & (off_h >= np.asarray(least_off_h))
         off_h = np.where(running, 0, off_h + 1)
     return starts
+
+
+def thermal_starts(day: Day, on: np.ndarray, bridge_stops: bool = False) -> np.ndarray:
+    """By unit, from hours by units and the day's state at midnight."""
+    states = [unit.initial for unit in day.units]
+    off_h = [np.inf if one is None else 0 if one.on else max(one.hours, 1) for one in states]
+    least_off_h = [max(unit.min_down_h, 1) if bridge_stops else 1 for unit in day.units]
+    thermal = [unit.kind == "thermal" for unit in day.units]
+    return count_starts(on, np.array(off_h), least_off_h) * thermal
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ProductionCost(Printed):
+    """What a day's dispatch truly costs, from :func:`production_cost`.
+
+    :ivar cost_cop: The sum of the next two.
+    :ivar energy_cop: Output times its cost.
+    :ivar startup_cop: Starts times their price.
+    :ivar by_unit: A frame of ``energy_mwh``, ``starts``, ``energy_cop``, ``startup_cop`` and
+        ``cost_cop``.
+    """
+
+    cost_cop: float
+    energy_cop: float
+    startup_cop: float
+    by_unit: pd.DataFrame
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        title = (
+            f"Production cost of {self.cost_cop:,.0f} COP: {self.energy_cop:,.0f} for energy "
+            f"and {self.startup_cop:,.0f} for start-ups"
+        )
+        return title, self.by_unit
+
+
+def production_cost(
+    day: Day,
+    dispatch: Clearing | pd.DataFrame,
+    cost_cop_kwh: pd.DataFrame,
+    *,
+    bridge_stops: bool = False,
+) -> ProductionCost:
+    r"""The true cost of a day's dispatch, whatever was bid: Camelo et al. (2018), eqs. 9 and 10.
+
+    .. math:: C = \sum_{i,t} c_{it}\, q_{it} + \sum_i s_i\, n_i
+
+    :math:`q` is output, :math:`s` a unit's start-up price and :math:`n` its number of starts.
+    A start costs the same under the auction, which does not pay for it. Unserved energy is free.
+
+    :param day: The :class:`~colmem.dispatch.Day`, for start-up prices and the state at midnight.
+    :param dispatch: Its :class:`~colmem.dispatch.Clearing`. Or output in MW, as a frame of hours by
+        unit, in which a unit is on when it produces.
+    :param cost_cop_kwh: :math:`c`, a frame of hours by unit, as from
+        :func:`~colmem.costs.hourly_costs`.
+    :param bridge_stops: If true, no start is charged after a stop shorter than the unit's minimum
+        down time. The auction can make such stops.
+    :returns: A :class:`ProductionCost`.
+    :raises InputError: For a missing, unknown or repeated unit or hour, or a value that is not a
+        number.
+
+    >>> import pandas as pd
+    >>> from colmem.dispatch import Day, Unit, clear_day
+    >>> from colmem.welfare import production_cost
+    >>> day = Day([40, 60], [Unit("GAS", "thermal", 150, max_mw=90, startup_cop=1e6)])
+    >>> real = production_cost(day, clear_day(day), pd.DataFrame({"GAS": [120, 120]}))
+    >>> real.energy_cop, real.startup_cop
+    (12000000.0, 1000000.0)
+    """
+    names = unit_names(day)
+    if isinstance(dispatch, Clearing):
+        output_mw = hours_by_unit(dispatch.output_mw, "dispatch", day)
+        on = dispatch.on[names].to_numpy()
+    else:
+        output_mw = hours_by_unit(dispatch, "dispatch", day)
+        on = output_mw > 0
+    energy_cop = energy_cost_cop(output_mw, hours_by_unit(cost_cop_kwh, "cost_cop_kwh", day))
+    starts = thermal_starts(day, on, bridge_stops)
+    price_cop = np.array([unit.startup_cop for unit in day.units])
+    by_unit = pd.DataFrame(
+        {
+            "energy_mwh": output_mw.sum(axis=0),
+            "starts": starts,
+            "energy_cop": energy_cop,
+            "startup_cop": starts * price_cop,
+            "cost_cop": energy_cop + starts * price_cop,
+        },
+        pd.Index(names, name="unit"),
+    )
+    energy, startups = float(energy_cop.sum()), float(starts @ price_cop)
+    return ProductionCost(energy + startups, energy, startups, by_unit)
 
 
 def deadweight_cop(real_cop: Cost, competitive_cop: Cost) -> Cost:

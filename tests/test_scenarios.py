@@ -2,10 +2,11 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from colmem import scenarios, welfare
-from colmem.dispatch import Day, State, Unit, validate
+from colmem.dispatch import Day, State, Unit, clear_on_costs, validate
 
 
 def true_cost(day, outcome, cost):
@@ -15,8 +16,9 @@ def true_cost(day, outcome, cost):
     return energy + starts @ [unit.startup_cop for unit in day.units]
 
 
-def states(day):
-    return {unit.name: unit.initial for unit in day.units if unit.initial}
+def on_costs(day, cost):
+    frame = pd.DataFrame(cost, columns=[unit.name for unit in day.units])
+    return scenarios.Outcome.of(clear_on_costs(day, frame))
 
 
 def random_day(rng, hours=6):
@@ -53,7 +55,7 @@ def test_no_feasible_dispatch_costs_less_than_the_benchmark(seed):
     rng = np.random.default_rng(seed)
     day = random_day(rng)
     cost = random_costs(rng, day)
-    benchmark = scenarios.competitive_benchmark(day, cost, states(day), "exact")
+    benchmark = on_costs(day, cost)
     names = [unit.name for unit in day.units]
     by_name = (
         dict(zip(names, m.T.tolist(), strict=True)) for m in (benchmark.output_mw, benchmark.on)
@@ -75,7 +77,7 @@ def test_hourly_water_values_against_enumeration():
         1e5 * np.where(on, 100, water).sum() + 3e6 * "".join(map(str, (0, *on))).count("01")
         for on in itertools.product((0, 1), repeat=4)
     )
-    benchmark = scenarios.competitive_benchmark(day, cost, {}, "exact")
+    benchmark = on_costs(day, cost)
     assert true_cost(day, benchmark, cost) == pytest.approx(least)
     assert benchmark.on[:, 1].tolist() == [False, True, True, True]
 
@@ -85,7 +87,7 @@ def test_bids_equal_to_costs_give_no_loss(seed):
     day = random_day(np.random.default_rng(seed))
     cost = np.tile([unit.bid_cop_kwh for unit in day.units], (6, 1))
     real = scenarios.centralized_commitment(day, "exact")
-    benchmark = scenarios.competitive_benchmark(day, cost, states(day), "exact")
+    benchmark = on_costs(day, cost)
     ratio = welfare.deadweight_ratio(true_cost(day, real, cost), true_cost(day, benchmark, cost))
     assert ratio == pytest.approx(0, abs=1e-9)
 

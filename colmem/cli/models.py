@@ -18,8 +18,9 @@ def run_dispatch(arguments: Arguments) -> None:
 def run_replay(arguments: Arguments) -> None:
     """Clear a range of days under the rule then in force and write hourly prices as CSV."""
     from colmem.compute import Workers
+    from colmem.dispatch.sequence import PRICE_COLUMNS
     from colmem.market import Store
-    from colmem.studies.replay import PRICE_COLUMNS, replay_market
+    from colmem.studies.replay import replay_market
 
     store = Store(store_folder(arguments))
     with output(arguments.out) as stream:

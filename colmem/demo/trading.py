@@ -7,7 +7,8 @@ import pandas as pd
 
 from colmem.demo import world
 from colmem.demo.fleet import AGC_MW, BIDDERS, FLEET, REGULATOR, THERMAL
-from colmem.dispatch import Day, State, Unit, clear_auction, clear_day
+from colmem.dispatch import Clearing, Day, Unit, clear_auction, clear_day
+from colmem.dispatch.midnight import States, carry_state
 from colmem.inputs.economy import REFORM
 from colmem.inputs.grids import HOURS, hours_of
 
@@ -44,12 +45,13 @@ def trade(days: pd.DatetimeIndex, rng: np.random.Generator) -> History:
     extra_mw = conditions["exports_mw"] - passive.sum(axis=1)
     demand_mw = world.draw_load(days, rng) + extra_mw.to_numpy()[:, None]
 
-    states: dict[str, State] = {}
-    outputs, prices = [], []
-    for d, date in enumerate(days):
+    def clear(date: pd.Timestamp, states: States) -> tuple[Day, Clearing]:
+        d = (date - days[0]).days
         day = Day(demand_mw[d], _units(bid.iloc[d], real.iloc[d], startup.iloc[d], states))
-        clearing = clear_auction(day) if date < REFORM else clear_day(day)
-        states = clearing.final_state
+        return day, clear_auction(day) if date < REFORM else clear_day(day)
+
+    outputs, prices = [], []
+    for date, _, clearing in carry_state(days, clear):
         outputs.append(
             clearing.output_mw.assign(**{plant: passive[plant][date] for plant in PASSIVE})
         )
@@ -66,7 +68,7 @@ def trade(days: pd.DatetimeIndex, rng: np.random.Generator) -> History:
 
 
 def _units(
-    bid: pd.Series, available_mw: pd.Series, startup: pd.Series, states: dict[str, State]
+    bid: pd.Series, available_mw: pd.Series, startup: pd.Series, states: States
 ) -> list[Unit]:
     units = []
     for name, plant in BIDDERS.to_dict("index").items():

@@ -1,4 +1,4 @@
-"""One day of the market: its problem, the engines that solve it, prices and settlement.
+"""Days of the market: their problem, the engines that solve it, prices and settlement.
 
 .. data:: ENGINES
 
@@ -14,12 +14,16 @@
 from colmem.dispatch.clearing import Clearing
 from colmem.dispatch.day import Day, State, Unit
 from colmem.dispatch.dayfile import read_day, write_day
+from colmem.dispatch.offers import days_from_frames
+from colmem.dispatch.on_costs import clear_on_costs
 from colmem.dispatch.rules import ENGINES, clear_auction, clear_day
+from colmem.dispatch.sequence import ClearedDays, clear_days
 from colmem.dispatch.validator import validate
 from colmem.dispatch.variants import Variants, clear_variants
 
 __all__ = [
     "ENGINES",
+    "ClearedDays",
     "Clearing",
     "Day",
     "State",
@@ -27,7 +31,10 @@ __all__ = [
     "Variants",
     "clear_auction",
     "clear_day",
+    "clear_days",
+    "clear_on_costs",
     "clear_variants",
+    "days_from_frames",
     "read_day",
     "validate",
     "write_day",

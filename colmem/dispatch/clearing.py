@@ -1,6 +1,6 @@
 """A cleared day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,18 +8,21 @@ import numpy as np
 from colmem.dispatch.day import Day, State
 from colmem.dispatch.prices import settle
 from colmem.dispatch.problem import KWH_PER_MWH, Problem, Schedule
+from colmem.printing import Printed
 
 if TYPE_CHECKING:
     import pandas as pd
 
+MOST_UNITS_PRINTED = 6
 
-@dataclass(frozen=True, eq=False)
-class Clearing:
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Clearing(Printed):
     """Clearing(...)
     A day's schedule, prices and settlement, from :func:`clear_day` or :func:`clear_auction`.
 
     Frames list the units in the day's order. Each is built anew when asked for, so keep it in a
-    variable rather than asking in a loop.
+    variable rather than asking in a loop. It prints the price and the largest units' output.
 
     :ivar cost_cop: Bids times energy, plus start-ups.
     :ivar gap: How far that cost may be above the least, as a share of it. None from ``fast``.
@@ -60,10 +63,10 @@ class Clearing:
     di_uplift_cop_kwh: float
     demand_payment_cop: float  # the spot price times demand
     imbalance_cop: float  # what units get less what demand pays: surplus or unserved energy
-    final_state: dict[str, State] = field(repr=False)
-    _names: tuple[str, ...] = field(repr=False)
-    _hourly: dict[str, np.ndarray] = field(repr=False)
-    _ledger: dict[str, np.ndarray] = field(repr=False)
+    final_state: dict[str, State]
+    _names: tuple[str, ...]
+    _hourly: dict[str, np.ndarray]
+    _ledger: dict[str, np.ndarray]
 
     @property
     def output_mw(self) -> "pd.DataFrame":
@@ -108,6 +111,26 @@ class Clearing:
                 for row, name in enumerate(self._names)
             },
         }
+
+    def _summary(self) -> "tuple[str, pd.DataFrame]":
+        import pandas as pd
+
+        table = pd.DataFrame(
+            {"spot_price_cop_kwh": self.spot_price_cop_kwh, "price_setter": self.price_setter}
+        ).rename_axis("hour")
+        if self.unserved_mw.any():
+            table["unserved_mw"] = self.unserved_mw
+        output_mw = self.output_mw
+        largest = output_mw.sum().nlargest(MOST_UNITS_PRINTED).index
+        shown = output_mw.columns.isin(largest)
+        output_table = output_mw.loc[:, shown].add_suffix(" (MW)")
+        if not shown.all():
+            output_table[f"Other {(~shown).sum()} (MW)"] = output_mw.loc[:, ~shown].sum(axis=1)
+        title = (
+            f"A day cleared at a cost of {self.cost_cop:,.0f} COP, "
+            f"with an uplift of {self.uplift_cop_kwh:,.2f} COP/kWh"
+        )
+        return title, pd.concat([output_table, table.fillna({"price_setter": ""})], axis=1)
 
     def _frame(self, key: str) -> "pd.DataFrame":
         import pandas as pd

@@ -48,11 +48,15 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     >>> result.uplift_cop_kwh  # (40 MWh * 90 COP/kWh + 1e6 COP) / 200 MWh
     23.0
     """
-    if engine not in ENGINES:
-        raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+    require_engine(engine)
     problem = Problem.of(day)
     schedule, bound_cop = import_module(f"colmem.dispatch.{_MODULES[engine]}").solve(problem)
     return clearing_of(day, problem, schedule, bound_cop)
+
+
+def require_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
 
 
 def clear_auction(day: Day) -> Clearing:

@@ -45,10 +45,8 @@ class Month:
     first: pd.Timestamp
     records: tuple[DayRecord, ...]
 
-    def in_order(self) -> Iterator[tuple[DayRecord, bool]]:
-        """Each record, and whether the one before it is of the day before."""
-        dates = {record.date for record in self.records}
-        return ((record, record.date - pd.Timedelta(days=1) in dates) for record in self.records)
+    def by_date(self) -> dict[pd.Timestamp, DayRecord]:
+        return {record.date: record for record in self.records}
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,19 @@
 """The market cleared again, day by day, from bids, availability and demand."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from colmem.compute import Frames, Workers
-from colmem.dispatch import ENGINES, Clearing, Day, State, clear_auction, clear_day
+from colmem.dispatch import ENGINES, Clearing, Day, clear_auction, clear_day
+from colmem.dispatch.midnight import States, carry_state
+from colmem.dispatch.sequence import hourly_frame
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import REFORM, build_day
-from colmem.inputs.grids import HOURS, hours_of
+from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
 from colmem.market import Store
 from colmem.studies.months import DateLike, Month, Period
@@ -23,7 +24,6 @@ Cleared = tuple[pd.Timestamp, Day, Clearing]
 
 LAYERS = ("studies/replay.py",)
 RULES = ("in_force", "auction", "commitment")
-PRICE_COLUMNS = ["marginal_price_cop_kwh", "uplift_cop_kwh", "spot_price_cop_kwh"]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Variant:
     def commits(self, date: pd.Timestamp) -> bool:
         return self.rule == "commitment" or (self.rule == "in_force" and date >= REFORM)
 
-    def clear(self, record: DayRecord, states: Mapping[str, State]) -> tuple[Day, Clearing]:
+    def clear(self, record: DayRecord, states: States) -> tuple[Day, Clearing]:
         day = build_day(record, self.recipe, states)
         return day, clear_day(day, self.engine) if self.commits(record.date) else clear_auction(day)
 
@@ -115,27 +115,24 @@ def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Clea
     """Each day's problem and its solution, as `replay_market` finds them, uncached."""
     period = Period.of(store, start, end)
     for month in period.months():
-        for date, day, clearing in clear_days(month, Variant()):
+        for date, day, clearing in clear_month(month, Variant()):
             if date >= period.start:
                 yield date, day, clearing
 
 
-def clear_days(month: Month, variant: Variant) -> Iterator[Cleared]:
-    states: dict[str, State] = {}
+def clear_month(month: Month, variant: Variant) -> Iterator[Cleared]:
+    """The month's own days, after any that warm the state up."""
+    records = month.by_date()
     stateless = not variant.commits(month.records[-1].date)
-    for record, follows in month.in_order():
-        if stateless and record.date < month.first:
-            continue
-        if stateless or not follows:
-            states = {}
-        day, clearing = variant.clear(record, states)
-        states = clearing.final_state
-        if record.date >= month.first:
-            yield record.date, day, clearing
+    cleared = carry_state(
+        [date for date in records if date >= month.first or not stateless],
+        lambda date, states: variant.clear(records[date], {} if stateless else states),
+    )
+    return ((date, day, clearing) for date, day, clearing in cleared if date >= month.first)
 
 
 def _replay_month(task: tuple[Month, Variant]) -> Frames:
-    cleared = list(clear_days(*task))
+    cleared = list(clear_month(*task))
     hourly = _hourly(cleared)
     output_mw = pd.concat([clearing.output_mw for _, _, clearing in cleared])
     return {"hourly": hourly, "output_mw": output_mw.set_axis(hourly.index)}
@@ -143,18 +140,9 @@ def _replay_month(task: tuple[Month, Variant]) -> Frames:
 
 def _vary_month(task: tuple[Month, Sequence[Variant]]) -> Frames:
     month, variants = task
-    return {str(place): _hourly(clear_days(month, one)) for place, one in enumerate(variants)}
+    return {str(place): _hourly(clear_month(month, one)) for place, one in enumerate(variants)}
 
 
 def _hourly(cleared: Iterable[Cleared]) -> pd.DataFrame:
     dates, days, clearings = zip(*cleared, strict=True)
-
-    def joined(name: str) -> np.ndarray:
-        return np.concatenate([np.broadcast_to(getattr(one, name), HOURS) for one in clearings])
-
-    time = hours_of(pd.DatetimeIndex(dates))
-    return pd.DataFrame({name: joined(name) for name in PRICE_COLUMNS}, index=time).assign(
-        price_setter=pd.Series(joined("price_setter"), time, dtype="str"),
-        demand_mw=np.concatenate([day.demand_mw for day in days]),
-        unserved_mw=joined("unserved_mw"),
-    )
+    return hourly_frame(days, clearings, hours_of(pd.DatetimeIndex(dates)))

@@ -1,21 +1,23 @@
 """The real market beside its benchmark, by day (Camelo et al. §4; de Castro et al. §6)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from colmem import scenarios, welfare
 from colmem.compute import Frames, Workers
-from colmem.costs import water_value
-from colmem.dispatch import Day, State
+from colmem.costs.hourly import cost_table, require_water_rule
+from colmem.dispatch import Day, clear_day
+from colmem.dispatch.midnight import States, carry_state, starting_from
+from colmem.dispatch.on_costs import clear_at
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.costs import CostRecipe, PlantCosts, plant_costs
 from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
-from colmem.inputs.records import DayRecord
 from colmem.scenarios import Outcome
 from colmem.studies.generation import plant_generation
 from colmem.studies.months import WARM_UP, Month, Period
@@ -24,7 +26,6 @@ from colmem.studies.replay import Variant
 LAYERS = ("studies/simulations.py",)
 # Steps of the replay that were fitted to prices, and that the paper's model does not have.
 FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
-WATER_RULES = ("camelo", "decastro", "bid")
 
 
 def papers_model(engine: str = "exact") -> Variant:
@@ -52,8 +53,7 @@ class Specification:
     thermal_only: bool = False
 
     def __post_init__(self) -> None:
-        if self.water not in WATER_RULES:
-            raise InputError(f"The water rule {self.water!r} is not one of {WATER_RULES}.")
+        require_water_rule(self.water)
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,7 @@ class _MonthCosts:
     observed_mw: np.ndarray | None  # the same rows, by hour
 
 
-@dataclass(frozen=True)
-class _RealDay:
-    day: Day
-    states: Mapping[str, State]  # at its start
-    outcome: Outcome
+_RealDays = dict[pd.Timestamp, tuple[Day, Outcome]]
 
 
 def simulate(
@@ -167,7 +163,7 @@ def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
 
 def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
     month, variants = task
-    cleared: dict[tuple[str, bool, bytes], list[_RealDay]] = {}
+    cleared: dict[tuple[str, bool, bytes], _RealDays] = {}
     frames = {}
     for place, costs in enumerate(variants):
         # Most variants change only marginal costs, which the market on bids never sees.
@@ -179,86 +175,68 @@ def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
     return frames
 
 
-def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> list[_RealDay]:
-    market = costs.specification.market
+def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> _RealDays:
+    market, records = costs.specification.market, month.by_date()
+    startup_cop = _by_day(month, costs.startup_cop)
     observed = None if costs.observed_mw is None else _by_day(month, costs.observed_mw)
-    days: list[_RealDay] = []
-    for (record, follows), startup_cop in zip(
-        month.in_order(), _by_day(month, costs.startup_cop), strict=True
-    ):
-        states = days[-1].outcome.final_state if follows else {}
-        day = build_day(replace(record, startup_cop=startup_cop), market.recipe, states)
+
+    def clear(date: pd.Timestamp, states: States) -> tuple[Day, Outcome]:
+        record = replace(records[date], startup_cop=startup_cop[date])
+        day = build_day(record, market.recipe, states)
         if observed is not None:
-            day, outcome = scenarios.as_observed(day, observed[len(days)].T)
-        elif market.commits(record.date):
-            outcome = scenarios.centralized_commitment(day, market.engine)
-        else:
-            priced = two_step_price and record.date >= month.first
-            outcome = scenarios.self_commitment(day, market.engine if priced else None)
-        days.append(_RealDay(day, states, outcome))
-    return days
+            return scenarios.as_observed(day, observed[date].T)
+        if market.commits(date):
+            return day, scenarios.centralized_commitment(day, market.engine)
+        priced = two_step_price and date >= month.first
+        return day, scenarios.self_commitment(day, market.engine if priced else None)
+
+    return {date: (day, outcome) for date, day, outcome in carry_state(records, clear)}
 
 
 def _compare(
-    month: Month, costs: _MonthCosts, real_days: list[_RealDay]
+    month: Month, costs: _MonthCosts, real_days: _RealDays
 ) -> tuple[pd.DataFrame, list[tuple[np.ndarray, np.ndarray]]]:
     """The month's daily accounts, and each day's plants with their hourly costs."""
-    specification = costs.specification
-    rows, hourly = {}, []
-    states: Mapping[str, State] = {}
-    for (record, follows), marginal_cop_kwh, real in zip(
-        month.in_order(), _by_day(month, costs.marginal_cop_kwh), real_days, strict=True
-    ):
-        if specification.shared_state and record.date < month.first:
-            continue  # the benchmark has no state of its own to warm up
-        if specification.shared_state or not follows:
-            states = real.states
-        cost = _hourly_costs(record, marginal_cop_kwh, real.outcome, specification.water)
-        day = real.day
+    specification, records = costs.specification, month.by_date()
+    marginal = _by_day(month, costs.marginal_cop_kwh)
+    commit = partial(clear_day, engine=specification.market.engine)
+    cost = {
+        date: cost_table(
+            day, marginal[date][records[date].thermal], real.output_mw, specification.water
+        )
+        for date, (day, real) in real_days.items()
+        # A benchmark with no state of its own has none to warm up.
+        if date >= month.first or not specification.shared_state
+    }
+
+    def benchmark(date: pd.Timestamp, states: States) -> tuple[Day, Outcome]:
+        day, real = real_days[date]
         if specification.thermal_only:
-            day = scenarios.thermal_only(day, real.outcome)
-        best = scenarios.competitive_benchmark(day, cost, states, specification.market.engine)
-        if record.date >= month.first:
-            rows[record.date] = _accounts(
-                "real", real.day, real.outcome, real.states, cost, specification.bridge_stops
-            )
-            rows[record.date] |= _accounts("competitive", real.day, best, states, cost)
-            hourly.append((record.plants, cost))
-        states = best.final_state
+            day = scenarios.thermal_only(day, real)
+        if not specification.shared_state:
+            day = starting_from(day, states)
+        return day, Outcome.of(clear_at(day, cost[date], commit))
+
+    rows = {
+        date: _accounts("real", *real_days[date], cost[date], specification.bridge_stops)
+        | _accounts("competitive", day, best, cost[date])
+        for date, day, best in carry_state(cost, benchmark)
+        if date >= month.first
+    }
+    hourly = [(records[date].plants, cost[date]) for date in rows]
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("date"), hourly
 
 
-def _by_day(month: Month, values: np.ndarray) -> list[np.ndarray]:
-    return np.split(values, np.cumsum([len(record.plants) for record in month.records])[:-1])
-
-
-def _hourly_costs(
-    record: DayRecord, marginal_cop_kwh: np.ndarray, real: Outcome, water: str
-) -> np.ndarray:
-    """Hours by plants. The thermal plants that cap water are those running on their bids."""
-    thermal, bid = record.thermal, record.bid_cop_kwh
-    cost = np.tile(np.where(thermal, marginal_cop_kwh, bid), (len(real.output_mw), 1))
-    if water != "bid":
-        cap = (bid if water == "camelo" else marginal_cop_kwh)[thermal]
-        cost[:, ~thermal] = water_value(bid[~thermal], cap, real.output_mw[:, thermal].T > 0).T
-    return cost
+def _by_day(month: Month, values: np.ndarray) -> dict[pd.Timestamp, np.ndarray]:
+    ends = np.cumsum([len(record.plants) for record in month.records])
+    return dict(zip(month.by_date(), np.split(values, ends[:-1]), strict=True))
 
 
 def _accounts(
-    scenario: str,
-    day: Day,
-    outcome: Outcome,
-    states: Mapping[str, State],
-    cost_cop_kwh: np.ndarray,
-    bridge_stops: bool = False,
+    scenario: str, day: Day, outcome: Outcome, cost_cop_kwh: np.ndarray, bridge_stops: bool = False
 ) -> dict[str, float]:
     thermal = np.array([unit.kind == "thermal" for unit in day.units])
-    off_h = {name: 0 if state.on else state.hours for name, state in states.items()}
-    starts = welfare.count_starts(
-        outcome.on,
-        np.array([off_h.get(unit.name, np.inf) for unit in day.units]),
-        [unit.min_down_h if bridge_stops else 1 for unit in day.units],
-    )
+    starts = welfare.thermal_starts(day, outcome.on, bridge_stops)
     energy_cop = welfare.energy_cost_cop(outcome.output_mw, cost_cop_kwh)
     startup_cop = starts @ [u.startup_cop for u in day.units]
     accounts = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from colmem.dispatch.sequence import PRICE_COLUMNS
 from colmem.inputs.assumptions import (
     STEPS,
     Recipe,
@@ -18,7 +19,7 @@ from colmem.market import Store
 from colmem.studies.accuracy import daily_mean, price_errors
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
-from colmem.studies.replay import PRICE_COLUMNS, Variant, replay_market, replay_variants
+from colmem.studies.replay import Variant, replay_market, replay_variants
 
 # The fitted assumptions were set on these years, which leave out Camelo et al.'s window.
 CHOOSING_YEARS = (2006, 2007, 2013, 2014, 2015)

@@ -11,7 +11,8 @@ import pandas as pd
 from colmem import welfare
 from colmem.compute import Frames, Workers
 from colmem.costs import water_value
-from colmem.dispatch import Clearing, Day, State
+from colmem.dispatch import Clearing, Day
+from colmem.dispatch.midnight import carry_state
 from colmem.errors import InputError
 from colmem.inputs.contracts import plant_firms
 from colmem.inputs.costs import CostRecipe, plant_costs
@@ -178,39 +179,40 @@ def _joined(days: list[dict[str, np.ndarray]]) -> pd.DataFrame:
 
 def _cleared(task: _Task) -> Iterator[tuple[str, DayRecord, Day, Clearing, np.ndarray]]:
     """Each day in each case, with its costs as hours by plants."""
-    month, (variants, changes) = task
-    states: dict[str, Mapping[str, State]] = {}
+    month, ((as_bid, as_changed), changes) = task
+    records = month.by_date()
+    baseline = list(carry_state(records, lambda date, states: as_bid.clear(records[date], states)))
+    changed, costs = {}, {}
+    for (date, _, clearing), change in zip(baseline, changes, strict=True):
+        changed[date], costs[date] = _apply(change, records[date], clearing)
+    scenario = carry_state(changed, lambda date, states: as_changed.clear(changed[date], states))
+    for both in zip(baseline, scenario, strict=True):
+        for place, (date, day, clearing) in enumerate(both):
+            yield CASES[place], records[date], day, clearing, costs[date][place]
 
-    def clear(case: str, record: DayRecord) -> tuple[Day, Clearing]:
-        day, clearing = variants[CASES.index(case)].clear(record, states.get(case, {}))
-        states[case] = clearing.final_state
-        return day, clearing
 
-    for (record, follows), change in zip(month.in_order(), changes, strict=True):
-        if not follows:
-            states.clear()
-        thermal, bid = record.thermal, record.bid_cop_kwh
-        day, clearing = clear("baseline", record)
-        water = water_value(bid, bid[thermal], clearing.output_mw.to_numpy().T[thermal] > 0).T
-        yield "baseline", record, day, clearing, np.where(thermal, change.cost_cop_kwh, water)
-
-        cost = np.where(thermal, change.new_cost_cop_kwh, water)
-        passed_on = np.nan_to_num(change.new_cost_cop_kwh - change.cost_cop_kwh)
-        bid = np.maximum(bid + passed_on, 0)
-        changed = replace(
-            record,
-            bid_cop_kwh=np.where(change.capped, np.minimum(bid, cost.mean(axis=0)), bid),
-            available_mw=record.available_mw * ~change.removed[:, None],
-        )
-        yield "scenario", record, *clear("scenario", changed), cost
+def _apply(
+    change: _Change, record: DayRecord, baseline: Clearing
+) -> tuple[DayRecord, list[np.ndarray]]:
+    """The scenario's record, and each case's costs. Water keeps its value in the baseline."""
+    thermal, bid = record.thermal, record.bid_cop_kwh
+    water = water_value(bid, bid[thermal], baseline.output_mw.to_numpy().T[thermal] > 0).T
+    cost = np.where(thermal, change.new_cost_cop_kwh, water)
+    passed_on = np.nan_to_num(change.new_cost_cop_kwh - change.cost_cop_kwh)
+    bid = np.maximum(bid + passed_on, 0)
+    changed = replace(
+        record,
+        bid_cop_kwh=np.where(change.capped, np.minimum(bid, cost.mean(axis=0)), bid),
+        available_mw=record.available_mw * ~change.removed[:, None],
+    )
+    return changed, [np.where(thermal, change.cost_cop_kwh, water), cost]
 
 
 def _accounts(
     case: str, record: DayRecord, day: Day, clearing: Clearing, cost_cop_kwh: np.ndarray
 ) -> dict[str, np.ndarray]:
     # The auction settles no start, but a plant bears its cost all the same.
-    was_off = np.array([not (unit.initial and unit.initial.on) for unit in day.units])
-    starts = welfare.count_starts(clearing.on.to_numpy(), was_off)
+    starts = welfare.thermal_starts(day, clearing.on.to_numpy())
     startup_cop = starts * [unit.startup_cop for unit in day.units]
     output_mw = clearing.output_mw.to_numpy()
     return {

@@ -8,7 +8,7 @@ from scipy import stats
 from colmem import InputError, scenarios
 from colmem.compute import Workers
 from colmem.demo.plant_tests import draw_tests, planted_probabilities
-from colmem.dispatch import Day, State, Unit
+from colmem.dispatch import Day, State, Unit, clear_on_costs
 from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_files, import_frames
 from colmem.report.scorecard import verdict
@@ -66,9 +66,9 @@ def test_an_observed_day_keeps_its_output_and_states(three_plants):
 
 def test_both_benchmarks_by_hand(three_plants):
     day, real, _ = three_plants
-    cost = np.tile([70.0, 50, 90], (3, 1))
+    cost = pd.DataFrame({"RIVER": 70, "COAL": 50, "GAS": 90}, range(3))
     everything, thermal = (
-        scenarios.competitive_benchmark(one, cost, {}, "exact").output_mw
+        clear_on_costs(one, cost).output_mw.to_numpy()
         for one in (day, scenarios.thermal_only(day, real))
     )
     assert everything == pytest.approx(np.array([[70, 80, 0], [10, 80, 0], [0, 60, 0]]))

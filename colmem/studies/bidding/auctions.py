@@ -22,7 +22,7 @@ from colmem.studies.bidding.design import RECENT, SIMILAR, Design
 from colmem.studies.keep import keep_latest
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
-from colmem.studies.replay import Variant, clear_days
+from colmem.studies.replay import Variant, clear_month
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def history(
     variant = Variant(Recipe(without=without), "fast")
     days, clearings = {}, {}
     for month in Period.of(store, start, end).months():
-        for date, day, clearing in clear_days(month, variant):
+        for date, day, clearing in clear_month(month, variant):
             if date >= start:
                 days[date], clearings[date] = day, clearing
     return History(pd.DatetimeIndex(list(days), name="date"), days, clearings)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from colmem.compute import Frames, Workers
 from colmem.studies.months import Month, Period
-from colmem.studies.replay import Variant, clear_days
+from colmem.studies.replay import Variant, clear_month
 
 LAYERS = ("studies/monitor/uplift.py",)
 LEDGER = ["energy_mwh", "shortfall_cop", "di_cop"]
@@ -18,7 +18,7 @@ def settlements(period: Period, workers: Workers | None = None) -> tuple[pd.Data
 
 
 def _settle_month(task: tuple[Month, Variant]) -> Frames:
-    cleared = {date: clearing for date, _, clearing in clear_days(*task)}
+    cleared = {date: clearing for date, _, clearing in clear_month(*task)}
     ledger = pd.concat({date: one.settlement[LEDGER] for date, one in cleared.items()})
     uplift = pd.Series({date: one.uplift_cop_kwh for date, one in cleared.items()})
     return {
