@@ -1,5 +1,6 @@
 """Solves the Pyomo model of `reference.py` with HiGHS."""
 
+import threading
 from typing import Any
 
 import highspy
@@ -11,6 +12,10 @@ from pyomo.contrib.appsi.solvers import Highs
 from colmem.dispatch.merit import complete, loading_bids, tie_broken_bids
 from colmem.dispatch.problem import KWH_PER_MWH, SHORTAGE_SLACK_MWH, Problem, Schedule
 from colmem.dispatch.reference import build
+
+# Pyomo redirects the whole process's output around each call of HiGHS. Two threads that overlap
+# would each wait for ever on a pipe that the other holds open.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def solve(problem: Problem) -> tuple[Schedule, float]:
@@ -29,7 +34,8 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
             "mip_abs_gap": 1e-7,
             "mip_feasibility_tolerance": 1e-8,
         }
-        result = solver.solve(model)
+        with _ONE_AT_A_TIME:
+            result = solver.solve(model)
         if result.termination_condition != TerminationCondition.optimal:
             return None
         solver.load_vars()
