@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from colmem import loaded
-from colmem.paths import PACKAGE
 
 # A module, and a name in it or EVERYTHING.
 Name = tuple[str, str]
@@ -71,7 +70,7 @@ def reach(names: Iterable[Name]) -> Code:
 
 
 def source_digest(*layers: str) -> str:
-    """The digest of some folders or files of the library, with all that they use."""
+    """The digest of some packages or modules, with all that they use."""
     return reach(_names_in(layers)).digest
 
 
@@ -98,12 +97,12 @@ def _is_inert(node: Any) -> bool:
     return is_text or isinstance(node, ast.Import | ast.ImportFrom)
 
 
-@cache
 def _names_in(layers: tuple[str, ...]) -> list[Name]:
-    paths = [(PACKAGE / layer).resolve(strict=True) for layer in layers]
-    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
-    parts = (file.relative_to(PACKAGE.parent).with_suffix("").parts for file in files)
-    return [(".".join(one).removesuffix(".__init__"), EVERYTHING) for one in parts]
+    return [
+        (module, EVERYTHING)
+        for module in loaded.modules()
+        if any(f"{module}.".startswith(f"{layer}.") for layer in layers)
+    ]
 
 
 @cache

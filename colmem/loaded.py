@@ -29,6 +29,13 @@ def file_of(module: str) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
+def modules() -> list[str]:
+    """Every module of the project."""
+    roots = [file.parent for package in PACKAGES if (file := file_of(package))]
+    files = (file.relative_to(root.parent) for root in roots for file in root.rglob("*.py"))
+    return sorted(".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in files)
+
+
 def versions(module: str) -> tuple[bytes, ...]:
     """Each text of the module that may be running, or else the one that an import would load.
 

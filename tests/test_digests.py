@@ -1,5 +1,6 @@
 """Which edits change the digest of a function's code."""
 
+import re
 import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,7 @@ import pytest
 
 from colmem import digests, loaded
 from colmem.digests import reach
-from colmem.paths import DATA
+from colmem.paths import DATA, PACKAGE, PROJECT
 
 MAIN = '''
 """A module."""
@@ -88,8 +89,15 @@ def test_the_replay_reaches_its_engines_and_neither_the_readers_nor_the_cache():
 
 
 def test_every_data_file_is_named_whole_so_that_no_step_misses_it():
-    named = reach(digests._names_in((".",))).tables
+    named = reach(digests._names_in(("colmem",))).tables
     assert {file.name for file in DATA.glob("*.csv")} <= named
+
+
+def test_code_that_computes_imports_only_by_absolute_name():
+    """A digest cannot follow a module whose name is built when the code runs."""
+    for file in [*PACKAGE.rglob("*.py"), *(PROJECT / "book").rglob("*.py")]:
+        if not {"runs", "report", "moved.py"} & set(file.relative_to(PROJECT).parts):
+            assert not re.search(r"import_module|__import__|from \.", file.read_text("utf-8")), file
 
 
 def test_threads_can_parse_at_once():

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from colmem import __version__
-from colmem.cli import data, models, monitor
+from colmem.cli import chapters, data, models, monitor
 from colmem.cli.common import Arguments
 from colmem.errors import InputError
 
@@ -71,6 +71,10 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("--to", dest="end", required=required, metavar="DATE", help="included")
 
+    def add_workers(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
+        sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
     def add_out(sub: argparse.ArgumentParser) -> None:
         sub.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 
@@ -115,8 +119,15 @@ def _parser() -> argparse.ArgumentParser:
     add_days(sub)
     add_out(sub)
     add_engine(sub)
-    sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
-    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_workers(sub)
+
+    sub = command("run", chapters.run_chapter)
+    sub.add_argument("key", metavar="KEY", help="a chapter, such as camelo2018")
+    sub.add_argument(
+        "--set", action="append", metavar="NAME=VALUE", help="change a setting; may be repeated"
+    )
+    sub.add_argument("--out", type=Path, required=True, metavar="DIR")
+    add_workers(sub)
 
     sub = command("monitor", monitor.run_monitor)
     add_days(sub)

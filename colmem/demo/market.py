@@ -8,7 +8,7 @@ from filelock import FileLock
 
 from colmem.demo.tables import publish
 from colmem.demo.trading import trade
-from colmem.digests import source_digest
+from colmem.digests import reach
 from colmem.errors import InputError
 from colmem.inputs.economy import days_between
 from colmem.market import Store, import_frames
@@ -73,7 +73,7 @@ def demo_store(seed: int = 0) -> Store:
     >>> demo_store().label("bids")
     'simulated'
     """
-    folder = user_cache() / "demo" / f"{seed}-{source_digest('demo/market.py', 'market')[:16]}"
+    folder = user_cache() / "demo" / f"{seed}-{reach([(__name__, 'demo_store')]).digest}"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(folder.with_suffix(".lock")):
         try:

@@ -1,7 +1,6 @@
 """The two market rules: unit commitment from 2009-08-01, an hourly auction before."""
 
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from colmem.dispatch.merit import merit_order
 from colmem.dispatch.problem import Problem, Schedule
 from colmem.errors import InputError
 
-# Each engine is imported on first use: Pyomo and numba take seconds to load.
-_MODULES = {"exact": "exact", "reference": "reference_solver", "fast": "fast"}
-ENGINES = tuple(_MODULES)
+ENGINES = ("exact", "reference", "fast")
 
 
 def clear_day(day: Day, engine: str = "exact") -> Clearing:
@@ -50,8 +47,23 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     """
     require_engine(engine)
     problem = Problem.of(day)
-    schedule, bound_cop = import_module(f"colmem.dispatch.{_MODULES[engine]}").solve(problem)
+    schedule, bound_cop = _solve(problem, engine)
     return clearing_of(day, problem, schedule, bound_cop)
+
+
+def _solve(problem: Problem, engine: str) -> tuple[Schedule, float | None]:
+    # Each engine is imported on first use: Pyomo and numba take seconds to load.
+    if engine == "fast":
+        from colmem.dispatch import fast
+
+        return fast.solve(problem)
+    if engine == "reference":
+        from colmem.dispatch import reference_solver
+
+        return reference_solver.solve(problem)
+    from colmem.dispatch import exact
+
+    return exact.solve(problem)
 
 
 def require_engine(engine: str) -> None:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
 from types import MappingProxyType
+from typing import Any
 
 import pandas as pd
 
@@ -47,6 +50,16 @@ def _defaults() -> dict[str, float]:
     return {str(name): float(value) for name, value in values.items()} | rivers
 
 
+def numbers_by_name(values: Any) -> dict[str, float]:
+    """A recipe's overrides, from a dictionary or a Series."""
+    if not hasattr(values, "items"):
+        raise InputError(f"A recipe takes a dictionary of numbers by name, not {values!r}.")
+    for name, value in values.items():
+        if not (isinstance(name, str) and isinstance(value, Real | Decimal)):
+            raise InputError(f"The assumption {name} is {value!r}: it must be a number, by name.")
+    return {name: float(value) for name, value in values.items()}
+
+
 @dataclass(frozen=True)
 class Recipe:
     """How a day of the store becomes a dispatch problem.
@@ -71,6 +84,9 @@ class Recipe:
 
     def __post_init__(self) -> None:
         defaults = _defaults()
+        if isinstance(self.without, str):
+            object.__setattr__(self, "without", [self.without])
+        object.__setattr__(self, "values", numbers_by_name(self.values))
         for name, value in self.values.items():
             if name not in defaults and not name.endswith(".river_min_mw"):
                 raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
@@ -79,10 +95,22 @@ class Recipe:
                 raise InputError(f"The assumption {name} is {value}: it must be from 0 to {most}.")
         if unknown := sorted(set(self.without) - set(STEPS)):
             raise InputError(f"{unknown} are not steps of the recipe: choose from {list(STEPS)}.")
-        overrides = {name: float(value) for name, value in self.values.items()}
-        object.__setattr__(self, "values", defaults | overrides)
+        object.__setattr__(self, "values", {**defaults, **self.values})
         object.__setattr__(self, "without", tuple(sorted(set(self.without))))
 
     def uses(self, step: str) -> bool:
         """Whether a ``step`` of :data:`STEPS` is kept."""
         return step not in self.without
+
+
+def as_recipe(recipe: Recipe | Mapping[str, float] | None) -> Recipe:
+    """A dictionary means the numbers to override."""
+    return recipe if isinstance(recipe, Recipe) else Recipe({} if recipe is None else recipe)
+
+
+def unit_limits(*, tight: bool) -> dict[str, float]:
+    """Thermal units' minima, times and ramps, at the tight or the loose end of their ranges."""
+    table = assumption_table()
+    limits = table[table.index.str.contains(r"\.(?:min_|soak|desync|ramp)")]
+    # A tighter unit has higher minima and times, but a lower ramp.
+    return dict(limits["high"].where(limits.index.str.contains("ramp") != tight, limits["low"]))

@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.inputs.assumptions import numbers_by_name
 from colmem.paths import DATA
 from colmem.reads import data_table
 
@@ -83,7 +84,7 @@ class CostRecipe:
 
     def __post_init__(self) -> None:
         defaults = {str(name): value for name, value in _assumed("value").items()}
-        for name, value in self.values.items():
+        for name, value in numbers_by_name(self.values).items():
             if name not in defaults:
                 raise InputError(
                     f"{name!r} is not an assumption in {DATA / 'cost_assumptions.csv'}."
@@ -104,6 +105,13 @@ class CostRecipe:
         """
         inside = pd.Series(self.values).between(_assumed("low"), _assumed("high")).all()
         return bool(inside) and all(getattr(self, c) in CHOICES[c][0] for c in CHOICES)
+
+
+def as_cost_recipe(recipe: CostRecipe | Mapping[str, float] | None) -> CostRecipe:
+    """A dictionary means the numbers to override."""
+    if isinstance(recipe, CostRecipe):
+        return recipe
+    return CostRecipe({} if recipe is None else recipe)
 
 
 def cost_variants() -> dict[str, CostRecipe]:

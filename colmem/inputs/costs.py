@@ -9,11 +9,17 @@ from colmem.costs.marginal import marginal_cost
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
 from colmem.inputs import economy
-from colmem.inputs.cost_assumptions import CostRecipe, cost_assumption_table, cost_variants
+from colmem.inputs.cost_assumptions import (
+    CostRecipe,
+    as_cost_recipe,
+    cost_assumption_table,
+    cost_variants,
+)
 from colmem.inputs.fuel_prices import FAMILY
 from colmem.inputs.labels import input_label
 from colmem.inputs.startups import STARTUP_TABLES, Startups
 from colmem.market import Store
+from colmem.market.store import as_store
 
 __all__ = ["CostRecipe", "PlantCosts", "cost_assumption_table", "cost_variants", "plant_costs"]
 
@@ -68,7 +74,7 @@ def plant_costs(
     >>> costs.fuel.loc["2010-03-01", "DEMO_CARBON"], costs.label
     ('coal', 'simulated')
     """
-    recipe = recipe or CostRecipe()
+    store, recipe = as_store(store), as_cost_recipe(recipe)
     days = economy.days_between(start, end)
     startups = Startups.read(store, days, recipe)
     fleet, prices = startups.fleet, startups.fuel_prices

@@ -8,6 +8,7 @@ from colmem.market import Store
 from colmem.market.store import Date, parse_day
 
 REFORM = pd.Timestamp("2009-08-01")  # unit commitment and start-up bids begin
+EL_NINO_C = 0.5  # NOAA's threshold for the Oceanic Niño Index
 FIRST_DAY, LAST_FITTED_DAY = pd.Timestamp("2000-01-01"), pd.Timestamp("2012-12-31")
 
 

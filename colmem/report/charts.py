@@ -32,7 +32,7 @@ def time_lines(series: Lines, unit: str = PRICE, *, log: bool = False) -> alt.La
         )
         .add_params(zoom)
     )
-    spans_reform = wide.index[0] < REFORM <= wide.index[-1]
+    spans_reform = not wide.empty and wide.index[0] < REFORM <= wide.index[-1]
     return alt.LayerChart(layer=[lines, *[reform_rule()] * spans_reform])
 
 

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from colmem.loaded import is_ours
 from colmem.report.results import read_result, writer_of
 
 # A cell's place in the page, and a line of it.
@@ -58,7 +59,9 @@ def makers(expression: ast.expr, cells: Sequence[str], names: Mapping[str, Any])
                     followed.add(setter)
                     pending.append(setter)
     computing = [
-        name for name in found if not name.startswith(PRESENTATION) or name.endswith(".score")
+        name
+        for name in found
+        if not name.startswith(PRESENTATION) or name.endswith((".score", ".scorecard", ".finish"))
     ]
     return list(dict.fromkeys(computing or found))[:MOST_MAKERS]
 
@@ -111,6 +114,6 @@ def _maker(node: ast.AST, names: Mapping[str, Any]) -> str | None:
         case _:
             return None
     value = inspect.unwrap(value) if inspect.isroutine(value) else None
-    if inspect.isfunction(value) and value.__module__.startswith("colmem."):
+    if inspect.isfunction(value) and is_ours(value.__module__):
         return f"{value.__module__}.{value.__qualname__}"
     return None

@@ -1,53 +1,27 @@
 """The monitor as one HTML file that needs no network. All that comes from a store is escaped."""
 
-import re
 from html import escape
 
 from colmem import __version__
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
-from colmem.report import STATIC
 from colmem.report.chart_spec import chart_spec
 from colmem.report.exhibit import badge, chart_html, figure_html
 from colmem.report.monitor_charts import measure_chart
 from colmem.report.monitor_text import CAUTION, LABELS, TEXTS
+from colmem.report.standalone import standalone_html
 from colmem.report.tables import table_html
-from colmem.report.vega import vega_script
 from colmem.studies.monitor.measures import Monitor
-
-# The browser itself then refuses any connection. Vega compiles its expressions, hence the eval.
-POLICY = (
-    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; "
-    "img-src data: blob:"
-)
 
 
 def monitor_html(found: Monitor, store: Store) -> str:
     first, last = (day.date() for day in found.calendar[[0, -1]])
-    title = f"Market-power monitor, {first} to {last}"
-    style = "".join(map(_static, ("colmem.css", "monitor.css")))
-    scripts = (vega_script(), _static("monitor.js"), _static("colmem.js"))
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
-<title>{title}</title>
-<style>{style}</style>
-</head>
-<body>
-<article class="bd-article">
-<h1>Market-power monitor <small>{first} to {last}</small></h1>
+    article = f"""<h1>Market-power monitor <small>{first} to {last}</small></h1>
 {_opening(found, store)}
 {"".join(_section(found, key) for key in TEXTS)}
 <footer>Made by colmem {__version__}, from data with the fingerprint {store.fingerprint()[:16]}.
-Money is in nominal Colombian pesos (COP). The CSV files are unrounded.</footer>
-</article>
-{"".join(map(_script, scripts))}
-</body>
-</html>
-"""
+Money is in nominal Colombian pesos (COP). The CSV files are unrounded.</footer>"""
+    return standalone_html(f"Market-power monitor, {first} to {last}", article)
 
 
 def _opening(found: Monitor, store: Store) -> str:
@@ -98,12 +72,3 @@ def _exhibit(found: Monitor, key: str, name: str) -> str:
         shown = table.rename(columns=lambda name: name.replace("_million_cop", ", million COP"))
         body = table_html(shown, {str(name): 1 for name in shown if "index" not in str(name)})
     return figure_html(body, table, f"{key}_{name}", TEXTS[key].captions[name], None) + "\n"
-
-
-def _static(name: str) -> str:
-    return (STATIC / name).read_text(encoding="utf-8")
-
-
-def _script(source: str) -> str:
-    # Inside a script, these would end it or keep it from ending.
-    return "<script>" + re.sub(r"<(?=/script|!--)", r"\\x3C", source, flags=re.I) + "</script>\n"

@@ -1,8 +1,9 @@
 """What a page of the book calls: its store, its computed figures and its exhibits."""
 
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,19 +14,41 @@ from IPython.display import HTML, Markdown, display
 from myst_nb import glue
 
 from colmem.demo import demo_store
-from colmem.errors import InputError
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.report.chart_spec import chart_rows, chart_spec, for_jupyter
 from colmem.report.exhibit import chart_html, figure_html
 from colmem.report.lineage import makers_of_argument
+from colmem.report.prose import Figure, fill
+from colmem.report.request import Request
 from colmem.report.tables import table_html
 
 BUILDING = "COLMEM_BUILDING_BOOK"
-FIGURE = re.compile(r"\{glue:text\}`(\w+)(?::([^`]*))?`")
+# Glued by a chapter, and by one whose settings or data are not the published ones.
+CHAPTER, CHANGED = "page.chapter", "page.changed"
+# An output's metadata has under this name what `colmem run` puts in its page.
+AS_PAGE = "colmem_html"
 INDEPENDENCE = "It is an independent replication, which the papers' authors have not reviewed."
 
-_quoted: dict[str, tuple[Any, bool]] = {}
+
+@dataclass
+class _Prose:
+    figures: dict[str, Figure] = field(default_factory=dict)
+    changed: Callable[[], bool] = lambda: False
+
+
+_prose = _Prose()
+
+
+def begin(changed: Callable[[], bool]) -> None:
+    """Start a chapter, forgetting the figures of any earlier run in this kernel."""
+    _prose.figures, _prose.changed = {}, changed
+
+
+def end() -> None:
+    if os.environ.get(BUILDING):
+        for mark in [CHAPTER, *[CHANGED] * _prose.changed()]:
+            glue(mark, True, display=False)
 
 
 def open_store() -> Store:
@@ -37,14 +60,23 @@ def open_store() -> Store:
 def announce(store: Store) -> None:
     """Tell the reader, if so, that what follows comes from a simulated market."""
     if is_simulated(store):
-        notice = (
-            '<div class="admonition warning colmem-notice">'
-            '<p class="admonition-title"><strong>Simulated from here on</strong></p>'
-            "<p>This page ran on the demo market. Exhibits labelled <em>simulated</em>, and "
-            "figures marked <em>sim.</em>, show how the method works and say nothing about "
-            "Colombia. <code>make replicate</code> runs it on the operator's data.</p></div>"
-        )
-        display(HTML(notice))
+        warn_of_simulation()
+
+
+def warn_of_simulation() -> None:
+    notice = (
+        '<div class="admonition warning colmem-notice">'
+        '<p class="admonition-title"><strong>Simulated from here on</strong></p>'
+        "<p>This page ran on the demo market. Exhibits labelled <em>simulated</em>, and "
+        "figures marked <em>sim.</em>, show how the method works and say nothing about "
+        "Colombia. <code>make replicate</code> runs it on the operator's data.</p></div>"
+    )
+    display(HTML(notice))
+
+
+def notify(text: str, *, warning: bool = False) -> None:
+    kind = "warning" if warning else "note"
+    display(HTML(f'<div class="admonition {kind} colmem-remark"><p>{escape(text)}</p></div>'))
 
 
 def quote(source: Store | None = None, /, **figures: Any) -> None:
@@ -52,10 +84,13 @@ def quote(source: Store | None = None, /, **figures: Any) -> None:
 
     Name the store that they come from, if any, so that simulated ones are marked.
     """
-    simulated = source is not None and is_simulated(source)
+    set_figures(figures, simulated=source is not None and is_simulated(source))
+
+
+def set_figures(figures: Mapping[str, Any], *, simulated: bool) -> None:
     for name, figure in figures.items():
         value = figure.item() if hasattr(figure, "item") else figure
-        _quoted[name] = value, simulated
+        _prose.figures[name] = Figure(value, simulated)
         if os.environ.get(BUILDING):
             glue(name, value, display=False)
             if simulated:
@@ -64,19 +99,7 @@ def quote(source: Store | None = None, /, **figures: Any) -> None:
 
 def tell(prose: str) -> None:
     """Display Markdown with its quoted figures filled in, as the site does. For notebooks."""
-
-    def fill(role: re.Match[str]) -> str:
-        if role[1] not in _quoted:
-            raise InputError(f"The figure {role[1]!r} is not computed yet: run the cells above.")
-        value, simulated = _quoted[role[1]]
-        text = re.sub(
-            r"[\\`*_\[\]$|~]",
-            lambda mark: f"&#{ord(mark[0])};",
-            escape(format(value, role[2] or "")),
-        )
-        return f"{text}<sup>sim.</sup>" if simulated else text
-
-    display(Markdown(FIGURE.sub(fill, prose)))
+    display(Markdown(fill(prose, _prose.figures, changed=_prose.changed())))
 
 
 def show(
@@ -93,8 +116,17 @@ def show(
         display(HTML(figure_html(body, exhibit, anchor, caption, label, makers)))
         return
     spec = chart_spec(exhibit, simulated=label == "simulated")
-    building = os.environ.get(BUILDING)
-    body = chart_html(spec) if building else ""
-    display(HTML(figure_html(body, chart_rows(spec), anchor, caption, label, makers)))
-    if not building:
-        display(for_jupyter(spec), raw=True)
+    figure = partial(
+        figure_html,
+        data=chart_rows(spec),
+        anchor=anchor,
+        caption=caption,
+        label=label,
+        makers=makers,
+    )
+    if os.environ.get(BUILDING):
+        display(HTML(figure(chart_html(spec))))
+        return
+    asked = Request.from_environment()
+    display(HTML(figure("")), metadata={AS_PAGE: figure(chart_html(spec))} if asked else {})
+    display(for_jupyter(spec), raw=True, metadata={AS_PAGE: ""} if asked else {})

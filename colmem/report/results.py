@@ -18,7 +18,10 @@ from colmem.errors import InputError
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
+from colmem.report.request import LackingDays
 from colmem.report.scorecard import PAPERS, score
+from colmem.report.settings import chapter_pages
+from colmem.runs.rounding import same_but_for_rounding
 from colmem.runs.tasks import Frames
 from colmem.studies.finding import published_table
 from colmem.studies.remember import remember
@@ -26,7 +29,8 @@ from colmem.studies.remember import remember
 log = logging.getLogger(__name__)
 
 RESULTS = DATA / "results"
-# Each is a package of `studies`. The verdicts of `beyond` read the papers' results, so it is last.
+# Each is a chapter with settings, or else a package of `studies`. The verdicts of `beyond` read
+# the papers' results, so it is last.
 PARTS = ["market", *PAPERS, "monitor", "beyond"]
 
 Texts = dict[str, str]
@@ -42,11 +46,13 @@ def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = (
     if unknown := sorted(set(parts) - set(PARTS)):
         raise InputError(f"There are no results for {unknown}: choose from {PARTS}.")
     chosen = [part for part in PARTS if part in parts or not parts]
-    inputs = store_state(store), source_digest("."), files_digest(DATA, DATA.glob("*.csv"))
+    inputs = store_state(store), source_digest("colmem"), files_digest(DATA, DATA.glob("*.csv"))
     for number, part in enumerate(chosen, 1):
         began = time.monotonic()
         print(f"Part {number} of {len(chosen)}: {part}", file=sys.stderr)
-        if (texts := _computed(store, part, inputs)) is None:
+        is_program = part in chapter_pages()
+        texts = _executed(store, part, folder) if is_program else _computed(store, part, inputs)
+        if texts is None:
             continue
         if part in PAPERS:
             texts["scorecard"] = _among_other_papers(texts["scorecard"], folder)
@@ -57,8 +63,8 @@ def write_results(store: Store, folder: Path = RESULTS, parts: Sequence[str] = (
         print(f"{part} took {time.monotonic() - began:.0f} s.", file=sys.stderr)
 
 
-def read_result(name: str) -> pd.DataFrame:
-    return pd.read_csv(RESULTS / f"{name}.csv")
+def read_result(name: str, dtype: type | None = None) -> pd.DataFrame:
+    return pd.read_csv(RESULTS / f"{name}.csv", dtype=dtype)
 
 
 def writer_of(table: str) -> str:
@@ -68,6 +74,8 @@ def writer_of(table: str) -> str:
     if table == "beyond_verdicts":
         return "colmem.studies.beyond.verdicts.verdicts"
     part = next((part for part in PARTS if table.startswith(part)), "market")
+    if part in chapter_pages():
+        return "colmem.report.chapter.Chapter.finish"
     return f"colmem.studies.{part}.findings.result_tables"
 
 
@@ -75,6 +83,17 @@ def store_state(store: Store) -> str:
     """All that a page or a result can read from a store: its rows, notes and sources."""
     sources = [str(store.sources(table)) for table in store.tables]
     return " ".join([store.fingerprint(), store.notes().to_csv(), *sources])
+
+
+def _executed(store: Store, key: str, folder: Path) -> Texts | None:
+    """The tables of a chapter that computes its own. Its runs are published beside `folder`."""
+    from colmem.report.execution import execute  # which imports this module, through `page`
+
+    try:
+        return execute(key, store, {}, publish_to=folder.with_name("runs")).tables
+    except LackingDays as error:
+        log.warning("%s The results of %s stay.", error, key)
+        return None
 
 
 def _computed(store: Store, part: str, inputs: object) -> Texts | None:
@@ -132,12 +151,19 @@ def _csv(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
 
+def _same_numbers(old: str, new: str) -> bool:
+    return same_but_for_rounding(*(pd.read_csv(io.StringIO(text)) for text in (old, new)))
+
+
 def _write(texts: Texts, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
+        path = folder / f"{name}.csv"
+        if path.exists() and _same_numbers(path.read_text(encoding="utf-8"), text):
+            continue
         partial = folder / f"{name}.partial"
         partial.write_text(text, encoding="utf-8", newline="")
-        partial.replace(folder / f"{name}.csv")
+        partial.replace(path)
 
 
 if __name__ == "__main__":

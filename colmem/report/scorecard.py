@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 
 import pandas as pd
 
-from colmem.errors import InputError
 from colmem.studies.finding import Finding, published_table
 
 COLUMNS = [
@@ -21,6 +21,7 @@ PAPERS = {
     "mcrae2020": "McRae and Wolak",
 }
 VERDICTS = ["reproduced", "same direction", "differs", "not testable"]
+NEVER_SCORED = "It rests on simulated data, which is never scored."
 TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
 
 
@@ -45,25 +46,25 @@ def score(findings: Iterable[Finding], paper: str) -> pd.DataFrame:
     rows = []
     for key, number in published.iterrows():
         finding = by_id[str(key)]
-        if finding.inputs == "simulated":
-            raise InputError(f"{key} rests on simulated data, which is never scored.")
         outcome = verdict(number["kind"], number["published"], finding)
+        if finding.inputs == "simulated":
+            outcome, finding = "not testable", replace(finding, note=NEVER_SCORED)
         if outcome in ("differs", "not testable") and not finding.note:
             raise ValueError(f"{key} is '{outcome}' and needs a note that says why.")
         rows.append({**number, **vars(finding), "verdict": outcome})
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def number_text(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return f"{value:,.2f}" if abs(value) >= 0.1 else f"{value:z.2g}"
+
+
 def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
     """The columns that a reader needs, with the proxies' range in one."""
-
-    def text(value: float) -> str:
-        if math.isnan(value):
-            return ""
-        return f"{value:,.2f}" if abs(value) >= 0.1 else f"{value:.2g}"
-
     published, ours, low, high = (
-        scorecard[c].map(text) for c in ("published", "ours", "low", "high")
+        scorecard[c].astype(float).map(number_text) for c in ("published", "ours", "low", "high")
     )
     span = (low + " to " + high).where(low != "", "")
     shown = ["exhibit", "description", "unit", "published", "ours", "range", "inputs", "verdict"]

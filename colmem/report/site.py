@@ -40,7 +40,8 @@ def build_site(out: Path, store_folder: Path | None) -> None:
 
 def _copy_pages(work: Path) -> None:
     """Not their modes, which may be read-only, nor unchanged files, which Sphinx would reread."""
-    pages = filter(Path.is_file, (PROJECT / "book").rglob("*"))
+    book = PROJECT / "book"
+    pages = (p for p in book.rglob("*") if p.is_file() and not p.is_relative_to(book / "support"))
     for source in (*pages, PROJECT / "_config.yml", PROJECT / "_toc.yml"):
         copy = work / source.relative_to(PROJECT)
         if not copy.exists() or copy.read_bytes() != source.read_bytes():

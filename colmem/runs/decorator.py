@@ -110,8 +110,8 @@ def _entry(
         changed = some(dict.fromkeys(files)) if stale else "an argument or the function"
         raise InputError(
             f"This run of {key.name} is not published, because {changed} is not as in the book. "
-            "To compute it, get the data with `colmem fetch --store store`, and set COLMEM_STORE "
-            "to that folder."
+            "To compute it, get the data with `colmem fetch --store store`. Then name that folder, "
+            "with --store or COLMEM_STORE."
         )
     entry = Cache.of_store(store.path if store else None).fetch(key, compute, store)
     return entry, bool(found and not stale)

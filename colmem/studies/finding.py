@@ -44,9 +44,9 @@ class Published:
         """NaN if the paper has no such number."""
         return float(self._numbers.get(f"{self.paper}.{key}", math.nan))
 
-    def within(self, exhibit: str) -> list[str]:
-        """What follows the exhibit in its ids, such as `2006_real` for `t3`."""
-        prefix = f"{self.paper}.{exhibit}."
+    def within(self, exhibit: str = "") -> list[str]:
+        """What follows the exhibit in its ids, such as `2006_real` for `t3`, or else the paper."""
+        prefix = f"{self.paper}.{exhibit}." if exhibit else f"{self.paper}."
         return [key.removeprefix(prefix) for key in self._numbers.index if key.startswith(prefix)]
 
     def column(self, pattern: str, rows: pd.Index) -> pd.Series:

@@ -78,6 +78,11 @@ def plant_generation(
     return result
 
 
+def generation_over(period: Period) -> PlantGeneration:
+    """Ideal generation by plant, on whichever of the period's days have a source."""
+    return _gather(period, "ideal", TABLES_BY_KIND["ideal"], Recipe(), use_price=True)
+
+
 def reconstructed_generation(
     store: Store,
     start: DateLike | None = None,

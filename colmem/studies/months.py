@@ -20,6 +20,7 @@ from colmem.inputs.availability import Fill
 from colmem.inputs.labels import is_simulated
 from colmem.inputs.records import DayRecord, read_year, require_tables
 from colmem.market import Store
+from colmem.market.store import as_store
 from colmem.runs.cache import Cache
 from colmem.runs.memory import keep_latest
 from colmem.runs.tasks import Frames, run_tasks
@@ -62,6 +63,7 @@ class Period:
 
     @classmethod
     def of(cls, store: Store, start: DateLike | None, end: DateLike | None) -> "Period":
+        store = as_store(store)
         require_tables(store)
         first, last = map(pd.Timestamp, store.span("bids"))
         start_day = first if start is None else _day(start)
@@ -77,6 +79,15 @@ class Period:
                 f"The first day, {start_day.date()}, is after the last, {end_day.date()}."
             )
         return cls(store, start_day, end_day, whole=start is not None and end is not None)
+
+    @classmethod
+    def skipping_holes(cls, store: Store, start: DateLike, end: DateLike) -> "Period":
+        """Both days are inside the store, and a day between them that lacks an input is skipped."""
+        period = replace(cls.of(store, start, end), whole=False)
+        days = pd.date_range(period.start, period.end)
+        if len(holes := days.difference(clearable(store, days))):
+            log.warning("Skipped %d days that lack an input, from %s.", len(holes), holes[0].date())
+        return period
 
     @classmethod
     def within(cls, store: Store, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "Period":

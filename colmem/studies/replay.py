@@ -11,7 +11,7 @@ from colmem.dispatch import ENGINES, Clearing, Day, clear_auction, clear_day
 from colmem.dispatch.midnight import States, carry_state
 from colmem.dispatch.sequence import hourly_frame
 from colmem.errors import InputError
-from colmem.inputs.assumptions import Recipe
+from colmem.inputs.assumptions import Recipe, as_recipe
 from colmem.inputs.days import REFORM, build_day
 from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
@@ -94,8 +94,11 @@ def replay_market(
     >>> replay.hourly["spot_price_cop_kwh"].resample("D").mean().shape
     (3,)
     """
-    variant = Variant(recipe or Recipe(), engine, rule)
-    period = Period.of(store, start, end)
+    variant = Variant(as_recipe(recipe), engine, rule)
+    return replay_period(Period.of(store, start, end), variant, workers)
+
+
+def replay_period(period: Period, variant: Variant, workers: Workers | None) -> Replay:
     months = period.run(_replay_month, lambda month: variant, "Replaying", workers)
     hourly = period.join(months, "hourly")
     if short := int((hourly["unserved_mw"] > 0).sum()):

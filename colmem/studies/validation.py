@@ -9,7 +9,6 @@ from colmem.inputs.assumptions import (
     STEPS,
     Recipe,
     assumption_table,
-    hydro_minimum_table,
 )
 from colmem.inputs.days import REFORM
 from colmem.inputs.labels import input_label, is_simulated
@@ -106,27 +105,22 @@ def errors_by_part(store: Store) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["reform", "price"])
 
 
-def variant_prices(
-    store: Store,
-    variants: Mapping[str, Variant],
-    start: pd.Timestamp | None = None,
-    end: pd.Timestamp | None = None,
-) -> pd.DataFrame:
+def variant_prices(store: Store, variants: Mapping[str, Variant]) -> pd.DataFrame:
     """The daily mean spot price under each named variant, on the days that can be cleared.
 
     A simulated market only shows the method, so there the last two months are enough.
     """
 
     def compute() -> pd.DataFrame:
-        period = Period.within(store, start, end)
+        period = Period.of(store, None, None)
         if is_simulated(store):
             month_before = period.end.replace(day=1) - pd.offsets.MonthBegin()
-            period = Period.within(store, max(period.start, month_before), end)
+            period = Period.within(store, max(period.start, month_before), None)
         runs = replay_variants(period, list(variants.values()))
         daily = [daily_mean(hourly["spot_price_cop_kwh"]) for hourly in runs]
         return pd.concat(daily, axis=1, keys=list(variants)).dropna()
 
-    return remember(store, "variant_prices", (list(variants.items()), start, end), compute)
+    return remember(store, "variant_prices", variants, compute)
 
 
 def errors_by_step(store: Store) -> pd.DataFrame:
@@ -160,19 +154,6 @@ def errors_by_fitted_value(store: Store) -> pd.DataFrame:
     )
     index = pd.MultiIndex.from_tuples(cases, names=["assumption", "end", "setting"])
     return errors.loc[names].set_axis(index)
-
-
-def range_variants() -> dict[str, Variant]:
-    """Each assumption at either end of its range. One parameter moves for all fuels at once."""
-    table = assumption_table()
-    table = table[~table.index.str.endswith("startup_cop_per_mw")]  # only a fallback
-    minimum = hydro_minimum_table().rename(lambda plant: f"{plant}.river_min_mw")
-    ends = pd.concat([table, minimum])[["low", "high"]]
-    return {
-        f"{group} {end}": Variant(Recipe(dict(rows[end])), VARIANT_ENGINE)
-        for group, rows in ends.groupby(lambda name: name.rpartition(".")[2], sort=False)
-        for end in ("low", "high")
-    }
 
 
 def _errors_by_sample(store: Store, prices: pd.DataFrame) -> pd.DataFrame:

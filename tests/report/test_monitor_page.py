@@ -11,7 +11,6 @@ import pytest
 
 from colmem.cli import main
 from colmem.market import import_frames
-from colmem.report import monitor_page
 from colmem.report.monitor_text import TEXTS
 from colmem.report.tables import table_csv
 from colmem.studies.monitor.measures import MEASURES
@@ -40,7 +39,7 @@ def write(store, out, start="2009-08-01", end="2009-08-10"):
 
 
 def test_the_page_defines_labels_and_saves_each_measure(store, tmp_path, monkeypatch):
-    monkeypatch.setattr(monitor_page, "vega_script", lambda: "'</script><!--'")  # slow to bundle
+    monkeypatch.setattr("colmem.report.standalone.vega_script", lambda: "'</script><!--'")
     assert write(store, tmp_path / "page.html") == 0
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "no proof of abuse" in page

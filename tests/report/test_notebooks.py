@@ -5,7 +5,7 @@ import pytest
 
 from colmem.paths import PROJECT
 from colmem.report.notebooks import is_notebook, to_notebook, write_notebooks
-from colmem.report.page import FIGURE
+from colmem.report.prose import FIGURE, with_conclusions
 
 PAGES = [page for page in sorted((PROJECT / "book").rglob("*.md")) if is_notebook(page)]
 
@@ -17,7 +17,9 @@ def test_a_notebook_is_valid_and_has_no_markup_that_jupyter_lacks(page):
     for cell in notebook.cells:
         if cell.cell_type == "code":
             ast.parse(cell.source)
-        text = FIGURE.sub("", cell.source) if cell.cell_type == "code" else cell.source
+        text = cell.source
+        if cell.cell_type == "code":
+            text = FIGURE.sub("", with_conclusions(text))
         assert "}`" not in text
         assert "```{" not in text
 

@@ -3,7 +3,6 @@ import math
 import pandas as pd
 import pytest
 
-from colmem import InputError
 from colmem.report.results import RESULTS
 from colmem.report.scorecard import COLUMNS, score, verdict
 from colmem.studies.finding import Finding, published_table
@@ -33,8 +32,9 @@ def every(**fields):
 
 
 def test_simulated_findings_are_never_scored():
-    with pytest.raises(InputError, match="simulated"):
-        score(every(ours=1.0, inputs="simulated", note="why"), PAPER)
+    rows = score(every(ours=12.12, inputs="simulated", claim_holds=True), PAPER)
+    assert set(rows["verdict"]) == {"not testable"}
+    assert rows["note"].str.contains("simulated").all()
 
 
 def test_a_published_number_cannot_be_left_out():

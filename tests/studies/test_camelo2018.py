@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from colmem.studies.camelo2018.findings import findings
 
 from colmem import InputError
 from colmem.demo import simulate_market
@@ -8,7 +9,6 @@ from colmem.market import Store, import_frames
 from colmem.report.results import write_results
 from colmem.studies import replay_market
 from colmem.studies.camelo2018 import appendices, efficiency, fit
-from colmem.studies.camelo2018.findings import findings
 from colmem.studies.camelo2018.published import tables_compared
 
 

@@ -1,6 +1,5 @@
 """The scripts and styles that let the site work with no network."""
 
-from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +7,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from colmem.report import STATIC
-from colmem.report.vega import vega_script
+from colmem.report.vega import MATHJAX, mathjax_script, vega_script
 
-MATHJAX = "tex-svg-full.js"
 # By the class that a page uses, the scripts that it needs.
 SCRIPTS = {"colmem-chart": ["vega.js", "colmem.js"], "colmem-scorecard": ["scorecard.js"]}
 
@@ -26,8 +24,7 @@ def _add_assets(app: Sphinx, config: Config) -> None:
     folder = Path(app.outdir).parent / "assets"
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "vega.js").write_text(vega_script(), encoding="utf-8")
-    files = distribution("sphinx-mathjax-offline").files or []
-    (folder / MATHJAX).write_bytes(next(f for f in files if f.name == MATHJAX).read_binary())
+    (folder / MATHJAX).write_text(mathjax_script(), encoding="utf-8")
     config.html_static_path = [*config.html_static_path, str(STATIC), str(folder)]
     config.mathjax_path = MATHJAX
     config.html_favicon = str(STATIC / "favicon.svg")

@@ -9,6 +9,7 @@ from sphinx.config import Config
 
 from colmem.compute import ONE_THREAD
 from colmem.digests import files_digest, source_digest
+from colmem.loaded import PACKAGES
 from colmem.paths import DATA
 from colmem.report.page import BUILDING, open_store
 from colmem.report.results import store_state
@@ -20,7 +21,8 @@ def setup(app: Sphinx) -> None:
 
 def build_digest(store: str, data: Path = DATA) -> str:
     """A hash of all that a page's output depends on, apart from the page's own cells."""
-    parts = store, source_digest("."), files_digest(data, data.rglob("*.csv"))
+    code = source_digest(*PACKAGES)
+    parts = store, code, files_digest(data, filter(Path.is_file, data.rglob("*")))
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 

@@ -6,8 +6,9 @@ from sphinx.util.docutils import SphinxDirective
 
 from colmem import __version__
 from colmem.inputs.labels import is_simulated
-from colmem.report.page import INDEPENDENCE, open_store
+from colmem.report.page import CHANGED, CHAPTER, INDEPENDENCE, open_store
 from colmem.report.results import read_result
+from colmem.report.sphinx.prose import is_glued
 
 BLOCK = """\
 {author} ({year}). “{title}”. In *colmem*, version {version}. Data fingerprint `{real}`.
@@ -44,7 +45,7 @@ class _CiteThis(SphinxDirective):
             version=__version__,
             real=real,
             independence=INDEPENDENCE,
-            build=_this_build(real),
+            build=_this_build(real, self.state.document),
         )
         heading = nodes.title("", "Cite this page")
         return [
@@ -52,7 +53,11 @@ class _CiteThis(SphinxDirective):
         ]
 
 
-def _this_build(real: str) -> str:
+def _this_build(real: str, page: nodes.document) -> str:
+    if is_glued(page, CHANGED):
+        return "This build has other settings or data than the release, so its numbers are its own."
+    if is_glued(page, CHAPTER):
+        return "This page's results were computed from those data."
     store = open_store()
     if is_simulated(store):
         return "This is a demo build: cite nothing in it that is marked as simulated."

@@ -11,7 +11,7 @@ from colmem.studies.beyond import grid
 from colmem.studies.beyond.curve import Sides, sides, weekly_losses
 from colmem.studies.beyond.runs import Runs
 from colmem.studies.bidding.design import design_for
-from colmem.studies.camelo2018.robustness import table_7
+from colmem.studies.camelo2018.efficiency import era_losses, eras, shares_by
 from colmem.studies.decastro2013.robustness import loss_pct
 
 DAY = pd.Timedelta(days=1)
@@ -94,9 +94,12 @@ def sweeps(runs: Runs) -> pd.DataFrame:
     rows = {}
     for (paper, price, multiple), daily in runs.items():
         if paper == "camelo2018":
-            table = table_7(daily)
-            eased = table["hydro_excess_before"] - table["hydro_excess_after"]
-            rows[paper, price, float(multiple)] = {"fall": table["fall"], "excess_fall": eased}
+            before, after = era_losses(daily)
+            excess = shares_by(daily, eras(daily.index))["hydro_excess"]
+            rows[paper, price, float(multiple)] = {
+                "fall": before.mean() - after.mean(),
+                "excess_fall": excess["before"] - excess["after"],
+            }
         else:
             rows[paper, price, float(multiple)] = {"fall": loss_pct(daily)["fall"]}
     index = pd.MultiIndex.from_tuples(list(rows), names=["paper", "price", "multiple"])

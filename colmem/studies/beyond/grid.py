@@ -5,10 +5,13 @@ from itertools import product
 
 import pandas as pd
 
+from colmem.inputs.assumptions import Recipe, unit_limits
 from colmem.inputs.costs import CostRecipe, cost_assumption_table
 from colmem.reads import data_table
-from colmem.studies.camelo2018.robustness import BASE, FUEL, alternatives
+from colmem.studies.benchmark import specification_of
+from colmem.studies.camelo2018.robustness import FUEL
 from colmem.studies.simulations import Specification
+from colmem.studies.validation import VARIANT_ENGINE
 
 Options = tuple[str, ...]
 
@@ -43,14 +46,16 @@ def count(name: str) -> int:
 
 def base_specification() -> Specification:
     """Camelo et al.'s definitions on our base inputs, by the fast engine."""
-    return alternatives()[BASE].specification
+    return specification_of(engine=VARIANT_ENGINE)
 
 
 def dispatches() -> dict[Options, Specification]:
     """By its options for `DISPATCH_CHOICES`, each simulation. The first is the base."""
     ranges, base = cost_assumption_table(), base_specification()
-    markets = {name: case.specification.market for name, case in alternatives().items()}
-    markets["value"] = base.market
+    markets = {"value": base.market}
+    for name, tight in (("Flexible thermal units", False), ("Inflexible thermal units", True)):
+        recipe = Recipe(unit_limits(tight=tight))
+        markets[name] = specification_of(recipe=recipe, engine=VARIANT_ENGINE).market
     cases = {}
     for chosen in product(*(options(choice).items() for choice in DISPATCH_CHOICES)):
         names, (fuel, water, startup_price, units, real_side) = zip(*chosen, strict=True)

@@ -1,4 +1,4 @@
-"""§4: generation shares, costs and deadweight loss, from the simulations' daily accounts."""
+"""Camelo et al.'s periods and measures, for the chapters that set their own beside them."""
 
 from dataclasses import asdict
 
@@ -12,17 +12,11 @@ from colmem.inputs.labels import input_label
 from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
 from colmem.studies.accuracy import weekly_mean
-from colmem.studies.decastro2013.printed_tables import published_startup_share
 from colmem.studies.months import Period
-from colmem.studies.remember import remember
-from colmem.studies.simulations import Specification, simulate
-from colmem.studies.units import BILLION
 
 STUDY_PERIOD = pd.date_range("2006-01-01", "2012-12-31")
 DROUGHT = pd.date_range(REFORM, "2010-02-28")  # which Tables 4 and 7 leave out
 SCENARIOS = ("real", "competitive")
-# The usual rule of thumb for these sample sizes, and half a year, since seasons persist.
-HAC_LAGS_WEEKS = (4, 26)
 
 
 def simulation_label(store: Store) -> str:
@@ -32,16 +26,6 @@ def simulation_label(store: Store) -> str:
 def study_period(store: Store) -> Period:
     """The store's days of 2006-2012."""
     return Period.within(store, STUDY_PERIOD[0], STUDY_PERIOD[-1])
-
-
-def daily_accounts(store: Store) -> pd.DataFrame:
-    """The three simulations, by the exact engine: `Simulation.daily`."""
-    return remember(
-        store,
-        "camelo2018_daily",
-        None,
-        lambda: simulate(study_period(store), Specification()).daily,
-    )
 
 
 def periods(dates: pd.Index) -> pd.Index:
@@ -92,15 +76,6 @@ def shares_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
     return shares.assign(hydro_excess=shares["competitive"] - shares["real"])
 
 
-def costs_by_period(daily: pd.DataFrame) -> pd.DataFrame:
-    """Table 5, in billion COP."""
-    totals = daily.groupby(periods(daily.index), sort=False).sum() / BILLION
-    items = {"hydro": "hydro_cop", "thermal": "thermal_cop", "total": "cost_cop"}
-    return pd.DataFrame(
-        {f"{name}_{s}": totals[f"{s}_{item}"] for name, item in items.items() for s in SCENARIOS}
-    )
-
-
 def loss_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
     """Tables 6 and 7: the mean weekly ratio in %, and its parts from energy and from start-ups."""
     rows = {}
@@ -129,11 +104,6 @@ def era_losses(daily: pd.DataFrame, *, keep_drought: bool = False) -> tuple[pd.S
     return before, after
 
 
-def fall_tests(daily: pd.DataFrame, *, keep_drought: bool = False) -> pd.DataFrame:
-    """Eqs. 13 and 14: the paper's t-test, then tests that allow for serial correlation."""
-    return welch_and_hac(*era_losses(daily, keep_drought=keep_drought), HAC_LAGS_WEEKS, "weeks")
-
-
 def welch_and_hac(
     before: pd.Series, after: pd.Series, hac_lags: tuple[int, ...], unit: str
 ) -> pd.DataFrame:
@@ -142,18 +112,3 @@ def welch_and_hac(
     for lags in hac_lags:
         tests[f"Newey-West, {lags} {unit}"] = welfare.hac_test(before, after, lags)
     return pd.DataFrame({name: asdict(test) for name, test in tests.items()}).T.rename_axis("test")
-
-
-def startups_beside_decastro(daily: pd.DataFrame) -> pd.DataFrame:
-    """Start-up costs as a share of energy costs, %, in our simulation on bids and in the real
-    dispatch as de Castro, Oren and Riascos (2013, §5e) count it.
-    """
-    totals = daily.groupby(periods(daily.index), sort=False).sum()
-    starts = totals["real_startup_cop"]
-    return 100 * pd.DataFrame(
-        {
-            "simulated_pct": starts / (totals["real_cost_cop"] - starts),
-            "real_dispatch_pct": published_startup_share(),
-        },
-        index=totals.index,
-    )

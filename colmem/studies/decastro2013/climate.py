@@ -5,8 +5,8 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.inputs import economy
+from colmem.inputs.economy import EL_NINO_C
 from colmem.market import Store
-from colmem.studies.camelo2018.appendices import EL_NINO_C
 
 EPISODE_MONTHS = 5
 NEXT_MONTH = pd.offsets.MonthBegin()

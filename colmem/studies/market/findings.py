@@ -4,13 +4,16 @@ import pandas as pd
 
 from colmem.market import Store
 from colmem.studies import generation_checks, validation
-from colmem.studies.camelo2018 import findings as camelo
+from colmem.studies.camelo2018.efficiency import STUDY_PERIOD
+from colmem.studies.camelo2018.fit import VALIDATION_WINDOW
 from colmem.studies.market import summaries
 
 
 def days_lacking(store: Store) -> int:
-    """The market's chapters rest on the same days as Camelo et al."""
-    return camelo.days_lacking(store)
+    """How many of Camelo et al.'s days are not in the store, or in their window have no price."""
+    daily = validation.daily_prices(store)
+    unpriced = set(VALIDATION_WINDOW) - set(daily["observed_spot"].dropna().index)
+    return len(set(STUDY_PERIOD) - set(daily.index) | unpriced)
 
 
 def result_tables(store: Store) -> dict[str, pd.DataFrame]:

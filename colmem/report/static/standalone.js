@@ -1,4 +1,4 @@
-// The monitor's page has no switch for light and dark, so its charts follow the system.
+// A page outside the site has no switch for light and dark, so its charts follow the system.
 (function () {
   const dark = matchMedia("(prefers-color-scheme: dark)");
   const follow = () => (document.documentElement.dataset.theme = dark.matches ? "dark" : "light");

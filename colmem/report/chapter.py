@@ -1,0 +1,151 @@
+"""A chapter as it runs: its store, its period, the figures of its prose, and its scores."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from colmem.market import Store
+from colmem.report import page
+from colmem.report.prose import is_computed
+from colmem.report.request import LackingDays, Request
+from colmem.report.scorecard import score
+from colmem.report.settings import default_settings
+from colmem.runs import published
+from colmem.runs.decorator import new_journal
+from colmem.studies import overview
+from colmem.studies.finding import Finding, Published
+
+NOT_COMPUTED = "This run's period or settings do not give it."
+
+
+class Chapter:
+    """`variables` are the notebook's, among them the settings. `tables` are those that its
+    estimates rest on, and `label` is the weakest of their labels, or proxy at best.
+
+    `store` is the one that COLMEM_STORE names, or None, which stands for the published runs.
+    """
+
+    def __init__(self, key: str, variables: Mapping[str, Any], tables: Sequence[str]) -> None:
+        self.key, self.published = key, Published(key)
+        self.settings = {name: variables.get(name) for name in default_settings(key)}
+        folder = os.environ.get("COLMEM_STORE")
+        self.store = Store(Path(folder)) if folder else None
+        self._request = Request.from_environment()
+        self._publishing = bool(self._request and self._request.runs)
+        self._journal = new_journal(publishing=self._publishing)
+        self._index = published.chapter_index(key) or {}
+        self._findings: dict[str, Finding] = {}
+        page.begin(changed=lambda: not self.as_published)
+        self.label = self.label_of(*tables, assumed=True)
+        self._say_which_data()
+
+    @property
+    def as_published(self) -> bool:
+        """Whether the settings, and the data of every run so far, are the book's own."""
+        same = self.settings == self._index.get("settings") and self._journal.as_published
+        return same or self._publishing
+
+    def label_of(self, *tables: str, assumed: bool = False) -> str:
+        return overview.weakest_label(self._store, *tables, assumed=assumed)
+
+    def period(self, start: str, end: str) -> tuple[str, str]:
+        """The first and last of these days that the store can clear."""
+        held = overview.days_held(self._store, start, end)
+        needs = "bids, capacity, availability or demand"
+        self._lacks(held["lacking"], needs, everything=held["first"] is None)
+        return held["first"], held["last"]
+
+    def expect(self, days: pd.Index, start: str, end: str, needs: str) -> None:
+        """Say so if some days from `start` to `end` are not among `days`, for lack of `needs`."""
+        self._lacks(pd.date_range(start, end).difference(days), needs, everything=days.empty)
+
+    def quote(self, **figures: Any) -> None:
+        """Hand our figures to the prose. A NaN counts as not computed."""
+        computed = {name: value for name, value in figures.items() if is_computed(value)}
+        page.set_figures(computed, simulated=self.label == "simulated")
+
+    def quote_paper(self, **figures: Any) -> None:
+        """The same for figures that do not rest on the store."""
+        page.set_figures(figures, simulated=False)
+
+    def score(
+        self,
+        exhibit: str,
+        ours: pd.Series | Mapping[str, float],
+        *,
+        holds: bool | pd.Series = False,
+        spread: pd.DataFrame | None = None,
+        label: str | None = None,
+    ) -> None:
+        """Set our numbers beside an exhibit's. Their labels, joined by `_`, end the published ids.
+
+        `holds` says whether what the paper concludes from a number also follows from ours: once,
+        by label, or by a label's first part. `spread` has a row for each plausible variant of the
+        inputs, and a column for each label.
+        """
+        for name, value in pd.Series(ours, dtype=float).dropna().items():
+            parts = name if isinstance(name, tuple) else (name,)
+            key = f"{exhibit}.{'_'.join(map(str, parts))}"
+            if math.isnan(self.published(key)):
+                continue
+            claim = holds.get(name, holds.get(parts[0])) if isinstance(holds, pd.Series) else holds
+            ends = pd.Series([] if spread is None else [*spread[name], value], dtype=float)
+            found = Finding(key, value, label or self.label, bool(claim), ends.min(), ends.max())
+            self._findings[key] = found
+
+    def scorecard(self, notes: Mapping[str, str], untested: Mapping[str, str]) -> pd.DataFrame:
+        """A row for each of the paper's numbers. `notes` go with those that were scored and
+        `untested` with the rest, each under a number's id or its exhibit's.
+        """
+        findings = []
+        for key in self.published.within():
+            found = self._findings.get(key)
+            texts = notes if found else untested
+            note = texts.get(key, texts.get(key.partition(".")[0], ""))
+            if not (found or note or self.as_published):
+                note = NOT_COMPUTED
+            found = found or Finding(key, math.nan, self.label)
+            findings.append(replace(found, id=f"{self.key}.{key}", note=note))
+        return score(findings, self.key)
+
+    def finish(self, scores: pd.DataFrame, **tables: pd.DataFrame | None) -> None:
+        """Hand the scores, and the tables that other pages read, to the command that asked."""
+        page.end()
+        if self._request:
+            named = {f"{self.key}_{n}": t.reset_index() for n, t in tables.items() if t is not None}
+            self._request.answer({"scorecard": scores, **named})
+        if self._request and self._request.runs and self.store:
+            runs, fingerprint = self._journal.runs, self.store.fingerprint()
+            published.publish(Path(self._request.runs), self.key, runs, self.settings, fingerprint)
+
+    @property
+    def _store(self) -> Any:
+        """A cached run takes None for a store, which its own signature cannot say."""
+        return self.store
+
+    def _say_which_data(self) -> None:
+        if self.label == "simulated":
+            page.warn_of_simulation()
+        elif self.store:
+            page.notify(f"This page ran on the store {self.store.fingerprint()[:16]}.")
+        else:
+            version, data = self._index["version"], self._index["data_fingerprint"][:16]
+            page.notify(
+                f"No store is named, so the long runs below are the published ones. colmem "
+                f"{version} computed them from the operator's data, with the fingerprint {data}."
+            )
+
+    def _lacks(self, days: pd.Index, needs: str, *, everything: bool) -> None:
+        if days.empty:
+            return
+        span = f"the first is {days[0]:%Y-%m-%d} and the last {days[-1]:%Y-%m-%d}"
+        problem = f"lacks {len(days):,} days of this chapter, which have no {needs}: {span}."
+        if self._request or everything:
+            where = self.store.path if self.store else "The store"
+            raise LackingDays(f"{where} {problem} Import them, or set another start and end.")
+        page.notify(f"The store {problem} They are left out.", warning=True)

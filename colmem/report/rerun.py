@@ -1,0 +1,97 @@
+"""`colmem run`: a chapter with other settings or data, beside the released numbers."""
+
+import io
+from collections.abc import Mapping
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import numpy as np
+import pandas as pd
+
+from colmem import __version__
+from colmem.compute import Workers
+from colmem.errors import InputError
+from colmem.market import Store
+from colmem.paths import DATA
+from colmem.report.execution import execute
+from colmem.report.exhibit import figure_html
+from colmem.report.notebook_html import take_html
+from colmem.report.results import read_result
+from colmem.report.scorecard import PAPERS, number_text
+from colmem.report.settings import default_settings
+from colmem.report.standalone import standalone_html
+from colmem.report.tables import table_html
+from colmem.report.vega import mathjax_script
+from colmem.runs.rounding import TOLERANCE
+
+
+def rerun(
+    key: str, store: Store | None, changes: Mapping[str, Any], out: Path, workers: Workers | None
+) -> None:
+    """Write `index.html`, the notebook and `scorecard.csv` into `out`, once the chapter has run."""
+    if out.resolve().is_relative_to(DATA):
+        raise InputError(f"{out} is inside {DATA}, which holds the released results.")
+    out.mkdir(parents=True, exist_ok=True)
+    done = execute(key, store, changes, workers)
+    scores = pd.read_csv(io.StringIO(done.tables["scorecard"]), dtype=str)
+    released = read_result("scorecard", dtype=str).set_index("id")
+    scores["released"] = scores["id"].map(released["ours"])
+    title = f"{PAPERS[key]}, rerun"
+    opening = _opening(key, store, changes, scores)
+    chapter = take_html(done.notebook)
+    page = standalone_html(title, f"<h1>{title}</h1>{opening}{chapter}", [mathjax_script()])
+    scores.to_csv(out / "scorecard.csv", index=False, lineterminator="\n")
+    nbformat.write(done.notebook, out / f"{key}.ipynb")
+    (out / "index.html").write_text(page, encoding="utf-8")
+
+
+def _opening(
+    key: str, store: Store | None, changes: Mapping[str, Any], scores: pd.DataFrame
+) -> str:
+    defaults = default_settings(key)
+    changed = [
+        f"<code>{name}</code> is {escape(str(value))} (released: {escape(str(defaults[name]))})"
+        for name, value in changes.items()
+        if value != defaults[name]
+    ]
+    numbers = scores.astype(dict.fromkeys(("published", "released", "ours"), float))
+    before, after = numbers["released"], numbers["ours"]
+    moved = ~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)
+    label = "simulated" if (scores["inputs"] == "simulated").any() else "proxy"
+    data = f"the store {store.fingerprint()[:16]}" if store else "the published runs"
+    told = [
+        f"In this run, {'; '.join(changed)}." if changed else "This run has the released settings.",
+        f"It was made by colmem {__version__} from {data}.",
+        f"Of the chapter's {len(scores)} scored numbers, {moved.sum()} differ from the release.",
+    ]
+    if label == "simulated":
+        told.append("The store is simulated, so this run says nothing about Colombia.")
+    caption = "The paper's number, ours as released, and ours in this run"
+    headline = (scores["headline"] == "true").to_numpy()
+    return (
+        _comparison(numbers[headline], "before-and-after", f"{caption}: the headlines.", label)
+        + f'<p class="notice">{" ".join(told)} Where the settings or data are not the released '
+        "ones, the chapter's typed conclusions are left out.</p>"
+        + "<details><summary>Every scored number</summary>"
+        + _comparison(numbers, "before-and-after-all", f"{caption}.", label)
+        + "</details>"
+    )
+
+
+def _comparison(rows: pd.DataFrame, anchor: str, caption: str, label: str) -> str:
+    change = (rows["ours"] - rows["released"]).round(9)
+    unit = (" (" + rows["unit"] + ")").fillna("")
+    shown = pd.DataFrame(
+        {
+            "number": rows["exhibit"] + ": " + rows["description"] + unit,
+            "paper": rows["published"].map(number_text),
+            "released": rows["released"].map(number_text),
+            "this_run": rows["ours"].map(number_text),
+            "change": change.map(number_text),
+            "verdict": rows["verdict"],
+        }
+    )
+    body = f'<div class="rerun">{table_html(shown)}</div>'
+    return figure_html(body, rows, anchor, caption, label)
