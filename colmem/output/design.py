@@ -1,5 +1,6 @@
 """One plant's regression, checked and reduced to the triangular factor of its columns."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import comb
 
@@ -22,8 +23,8 @@ class Design:
     """
 
     plant: str
-    used: np.ndarray  # by hour offered
-    columns: np.ndarray  # by hour used
+    used: np.ndarray  # by period offered
+    columns: np.ndarray  # by period used
     factor: np.ndarray  # R of their QR decomposition, which has the same cross-products
     terms: list[str]
     exogenous: int
@@ -61,28 +62,58 @@ def build_design(
     The arguments share an index of whole days. An instrument that adds nothing is left out. With
     `drop_redundant` so is a control or a positive-markup flag, which is otherwise an error.
     """
-    excluded = pd.DataFrame(index=output_mwh.index) if instruments is None else instruments
-    if not all(
-        map(markup_cop_kwh.index.equals, (output_mwh.index, controls.index, excluded.index))
-    ):
+    others = output_mwh, controls, instruments
+    if not all(one is None or markup_cop_kwh.index.equals(one.index) for one in others):
         raise InputError(f"{plant}: output, markup, controls and instruments cover other hours.")
     markups = shifts(markup_cop_kwh)
     present = np.isfinite(output_mwh.to_numpy() + markup_cop_kwh.to_numpy())
     present &= np.isfinite(controls.to_numpy()).all(axis=1)
+    return assemble_design(
+        plant,
+        output_mwh,
+        markups,
+        controls,
+        present=present,
+        names=[power_name(str(term), p) for term in markups for p in range(1, order + 1)],
+        positive=(markup_cop_kwh > POSITIVE_ABOVE_COP_KWH).to_frame(POSITIVE),
+        positive_is_endogenous=positive_is_endogenous,
+        instruments=instruments,
+        droppable=[*map(str, controls), POSITIVE] if drop_redundant else [],
+    )
+
+
+def assemble_design(
+    plant: str,
+    output_mwh: pd.Series,
+    markups: pd.DataFrame,
+    controls: pd.DataFrame,
+    *,
+    present: np.ndarray,
+    names: list[str],
+    positive: pd.DataFrame,
+    positive_is_endogenous: bool,
+    instruments: pd.DataFrame | None,
+    droppable: Collection[str],
+) -> Design:
+    """The design of any markup terms, over consecutive periods of any length.
+
+    `names` has a name for each power of each column of `markups`. `positive` holds the flag, or no
+    column. `present` marks the periods that are not holes. `droppable` terms may be redundant.
+    """
+    excluded = pd.DataFrame(index=output_mwh.index) if instruments is None else instruments
     used = present & np.isfinite(markups.to_numpy()).all(axis=1)
     used &= np.isfinite(excluded.to_numpy(float)).all(axis=1)
 
-    names = [power_name(str(term), p) for term in markups for p in range(1, order + 1)]
-    positive = (markup_cop_kwh > POSITIVE_ABOVE_COP_KWH).to_frame(POSITIVE)
+    order = len(names) // markups.shape[1]
     before, after = ([], [positive]) if positive_is_endogenous else ([positive], [])
     given_frames = [controls, *before, excluded, *after]
     labels = [*(str(name) for frame in given_frames for name in frame), *names]
-    exogenous = controls.shape[1] + len(before)
+    exogenous = controls.shape[1] + sum(flag.shape[1] for flag in before)
     first_markup = exogenous + excluded.shape[1]
     if used.sum() <= len(labels):
         raise InputError(
-            f"{plant}: {used.sum()} of {len(used)} hours have output, a markup, its lags and any "
-            f"instruments. That is too few for the terms {', '.join(map(str, markups))} and "
+            f"{plant}: {used.sum()} of {len(used)} periods have output, a markup, its lags and "
+            f"any instruments. That is too few for the terms {', '.join(map(str, markups))} and "
             "the controls."
         )
 
@@ -91,19 +122,19 @@ def build_design(
     )
     parts = [frame.to_numpy(float)[used] for frame in given_frames]
     columns = np.column_stack([*parts, *powers, output_mwh.to_numpy()[used]])
-    factor = _factor(columns)
+    factor = chunked_triangular(columns)
 
-    kept = _independent(factor, list(range(exogenous)))
+    kept = independent_columns(factor, list(range(exogenous)))
     dropped = [labels[i] for i in range(exogenous) if i not in kept]
     markup_places = list(range(first_markup, len(labels)))
-    regressors = _independent(factor, kept + markup_places)
+    regressors = independent_columns(factor, kept + markup_places)
     collinear = [labels[i] for i in markup_places if i not in regressors]
-    if collinear := collinear + ([] if drop_redundant else dropped):
+    if collinear := collinear + [name for name in dropped if name not in droppable]:
         raise InputError(
             f"{plant}: the terms {', '.join(collinear)} are constant or collinear with earlier "
             "ones. Use a longer sample or fewer terms."
         )
-    informative = _independent(factor, kept + list(range(exogenous, first_markup)))[len(kept) :]
+    informative = independent_columns(factor, kept + list(range(exogenous, first_markup)))[len(kept) :]
     if instruments is not None and len(informative) < len(markup_places):
         raise InputError(
             f"{plant}: {len(informative)} independent instruments cannot identify the "
@@ -165,13 +196,13 @@ def _to_paper(plant: str, terms: list[str], expansions: tuple[np.ndarray, ...]) 
     return matrix
 
 
-def _factor(columns: np.ndarray) -> np.ndarray:
+def chunked_triangular(columns: np.ndarray) -> np.ndarray:
     # Chunks that fit the processor's cache make this several times faster than one QR.
     starts = range(0, len(columns), CHUNK_ROWS)
     return triangular(np.vstack([triangular(columns[i : i + CHUNK_ROWS]) for i in starts]))
 
 
-def _independent(factor: np.ndarray, places: list[int]) -> list[int]:
+def independent_columns(factor: np.ndarray, places: list[int]) -> list[int]:
     """Those of the columns that the ones before them do not span."""
     places = [i for i in places if factor[:, i].any()]
     while True:

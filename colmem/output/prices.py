@@ -1,5 +1,6 @@
 """The price as a spline in demand with AR(1) errors: de Castro et al. (2013), eqs. 3 and 4."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import signal, sparse
 from colmem.errors import InputError
 
 HOURS, PIECES = 24, 10
-BURN_IN_HOURS = 1000
+BURN_IN_PERIODS = 1000
 
 
 @dataclass(frozen=True)
@@ -38,28 +39,18 @@ class PriceModel:
         self, demand_mwh: pd.Series, climate: pd.DataFrame, count: int, seed: int
     ) -> np.ndarray:
         """Paths by consecutive hours: the prediction plus eq. 4, on resampled shocks."""
-        size = count, BURN_IN_HOURS + len(demand_mwh)
-        shocks = np.random.default_rng(seed).choice(self.shocks_cop_kwh, size)
-        errors = signal.lfilter([1], [1, -self.rho], shocks)[:, BURN_IN_HOURS:]
+        errors = draw_errors(self.shocks_cop_kwh, self.rho, count, len(demand_mwh), seed)
         return self.predict(demand_mwh, climate).to_numpy() + errors
 
 
-def fit_prices(
+def fit_hourly_spline(
     price_cop_kwh: pd.Series, demand_mwh: pd.Series, climate: pd.DataFrame
 ) -> PriceModel:
     """Eqs. 3 and 4 on the hours that have a price and a demand. All three share an hourly index."""
     known = price_cop_kwh.notna() & demand_mwh.notna()
     price, demand = price_cop_kwh[known], demand_mwh[known]
     hour = pd.DatetimeIndex(demand.index).hour
-    knots = np.empty((HOURS, PIECES + 1))
-    for h in range(HOURS):
-        seen = demand[hour == h]
-        knots[h] = seen.quantile(np.linspace(0, 1, PIECES + 1))
-        if len(seen) <= 2 * PIECES or (np.diff(knots[h]) <= 0).any():
-            raise InputError(
-                f"The price model cannot split hour {h} into deciles: it has {len(seen)} days with "
-                f"a price and {seen.nunique()} different demands. Use a longer sample."
-            )
+    knots = demand_knots(demand, hour.to_numpy(), [f"hour {h}" for h in range(HOURS)], PIECES)
     terms = spline_terms(knots, demand, climate[known])
     coefficients = solve_spline(terms, price.to_numpy(), np.ones(len(price)))
     fitted = pd.Series(terms @ coefficients, price.index)
@@ -77,18 +68,48 @@ def fit_prices(
     )
 
 
+def demand_knots(
+    demand: pd.Series, curve: np.ndarray, names: Sequence[str], pieces: int
+) -> np.ndarray:
+    """Curves by quantiles of demand. `curve` gives each row's place among the `names`."""
+    knots = np.empty((len(names), pieces + 1))
+    for i, name in enumerate(names):
+        seen = demand[curve == i]
+        knots[i] = seen.quantile(np.linspace(0, 1, pieces + 1))
+        if len(seen) <= 2 * pieces or (np.diff(knots[i]) <= 0).any():
+            raise InputError(
+                f"The price model cannot split {name} into {pieces} pieces: it has {len(seen)} "
+                f"periods with a price and {seen.nunique()} different demands. Use a longer "
+                "sample or fewer pieces."
+            )
+    return knots
+
+
+def draw_errors(shocks: np.ndarray, rho: float, count: int, periods: int, seed: int) -> np.ndarray:
+    """Paths by consecutive periods of eq. 4, on resampled shocks."""
+    drawn = np.random.default_rng(seed).choice(shocks, (count, BURN_IN_PERIODS + periods))
+    return signal.lfilter([1], [1, -rho], drawn)[:, BURN_IN_PERIODS:]
+
+
 def spline_terms(
     knots_mwh: np.ndarray, demand_mwh: pd.Series, climate: pd.DataFrame
 ) -> sparse.csr_array:
     """The regressors of eq. 3: each hour's weights on the knots around it, then the flags."""
-    hour, demand = pd.DatetimeIndex(demand_mwh.index).hour.to_numpy(), demand_mwh.to_numpy()
-    piece = (demand[:, None] > knots_mwh[hour, 1:-1]).sum(axis=1)
-    left, right = knots_mwh[hour, piece], knots_mwh[hour, piece + 1]
+    hour = pd.DatetimeIndex(demand_mwh.index).hour.to_numpy()
+    return curve_terms(knots_mwh, hour, demand_mwh.to_numpy(), climate.to_numpy(float))
+
+
+def curve_terms(
+    knots: np.ndarray, curve: np.ndarray, demand: np.ndarray, controls: np.ndarray
+) -> sparse.csr_array:
+    """The same for any curves. `curve` gives each period's row of `knots`."""
+    piece = (demand[:, None] > knots[curve, 1:-1]).sum(axis=1)
+    left, right = knots[curve, piece], knots[curve, piece + 1]
     along = (demand - left) / (right - left)
-    row, column = np.arange(len(hour)), hour * (PIECES + 1) + piece
+    row, column = np.arange(len(curve)), curve * knots.shape[1] + piece
     places = np.r_[row, row], np.r_[column, column + 1]
-    spline = sparse.csr_array((np.r_[1 - along, along], places), (len(row), knots_mwh.size))
-    return sparse.hstack([spline, sparse.csr_array(climate.to_numpy(float))], format="csr")
+    spline = sparse.csr_array((np.r_[1 - along, along], places), (len(row), knots.size))
+    return sparse.hstack([spline, sparse.csr_array(controls)], format="csr")
 
 
 def solve_spline(

@@ -14,7 +14,7 @@ from colmem.output.terms import POSITIVE
 
 
 @dataclass(frozen=True)
-class OutputFit:
+class DesignFit:
     """By term, in MWh and powers of COP/kWh."""
 
     coefficients: pd.Series
@@ -24,7 +24,7 @@ class OutputFit:
     first_stage: FirstStage | None
 
 
-def fit_output(design: Design, hac_hours: int) -> OutputFit:
+def fit_design(design: Design, hac_hours: int) -> DesignFit:
     """OLS, or two-stage least squares if the design has instruments, which warns if they are weak.
 
     linearmodels is given the design's triangular factor in place of its rows, with orthonormal
@@ -60,7 +60,7 @@ def fit_output(design: Design, hac_hours: int) -> OutputFit:
     influence = linalg.inv(factor[:known, :known]) @ (to_paper @ linalg.pinv(basis[:known])).T
     scores = design.columns[:, :known] @ influence * residual[:, None]
     root = bartlett_root(scores, design.used, hac_hours)
-    return OutputFit(
+    return DesignFit(
         coefficients=pd.Series(to_paper @ fit.params.to_numpy(), design.terms),
         errors=pd.Series(np.sqrt((to_paper @ covariance @ to_paper.T).diagonal()), design.terms),
         hac_errors=pd.Series(np.linalg.norm(root, axis=0), design.terms),
@@ -70,7 +70,7 @@ def fit_output(design: Design, hac_hours: int) -> OutputFit:
 
 
 def coefficients(design: Design) -> pd.Series:
-    """The estimates of `fit_output` alone, for refits that need no errors."""
+    """The estimates of `fit_design` alone, for refits that need no errors."""
     return pd.Series(design.to_paper @ _solve(design, design.factor), design.terms)
 
 
@@ -86,9 +86,9 @@ def second_stage_r2(design: Design) -> float:
     return _r2(design, design.factor[:, -1] - fitted)
 
 
-def controls_r2(design: Design) -> float:
+def controls_r2(design: Design, flag: str = POSITIVE) -> float:
     """That of output on the controls alone, with no term of the markup."""
-    count = design.exogenous - (POSITIVE in design.terms[: design.exogenous])
+    count = design.exogenous - (flag in design.terms[: design.exogenous])
     return _r2(design, design.factor[count:, -1])
 
 

@@ -29,8 +29,8 @@ def shifts(hourly: pd.Series) -> pd.DataFrame:
         raise InputError("An hourly series must cover whole consecutive days, with NaN in holes.")
     values = hourly.to_numpy(float)
     daily = np.repeat(values.reshape(-1, HOURS).mean(axis=1), HOURS)
-    columns = [_lag(values, lag) for lag in (0, 1, -1)]
-    columns += [_lag(daily, lag) for lag in (0, HOURS, -HOURS)]
+    columns = [lagged(values, lag) for lag in (0, 1, -1)]
+    columns += [lagged(daily, lag) for lag in (0, HOURS, -HOURS)]
     return pd.DataFrame(dict(zip(MARKUPS, columns, strict=True)), hours)
 
 
@@ -62,7 +62,7 @@ def markup_effect_mwh(coefficients: Mapping[str, float], markup_cop_kwh: np.ndar
         for power in range(order, 0, -1):  # Horner's rule, in place: this is the inner loop
             total += coefficients[power_name(term, power)]
             total *= values
-        return _lag(total, lag)
+        return lagged(total, lag)
 
     daily = markup_cop_kwh.reshape(-1, HOURS).mean(axis=1)
     by_day = sum(part(term, daily, lag) for term, lag in zip(MARKUPS[3:], (0, 1, -1), strict=True))
@@ -88,7 +88,7 @@ def predict_mwh(
     return pd.Series(rest + markup_effect_mwh(named, markup_cop_kwh.to_numpy()), controls.index)
 
 
-def _lag(values: np.ndarray, lag: int) -> np.ndarray:
+def lagged(values: np.ndarray, lag: int) -> np.ndarray:
     if lag == 0:
         return values
     edge = np.full(min(abs(lag), len(values)), np.nan)

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.api import OLS
 
 from colmem.errors import InputError
-from colmem.output.prices import fit_prices, solve_spline, spline_terms
+from colmem.output.prices import fit_hourly_spline, solve_spline, spline_terms
 
 HOURS = pd.date_range("2007-01-01", periods=24 * 200, freq="h")
 
@@ -32,21 +32,21 @@ def hinge_terms(demand, climate):
 
 def test_the_spline_is_statsmodels_on_hinge_terms(market):
     price, demand, climate = market
-    model, other = fit_prices(*market), OLS(price, hinge_terms(demand, climate)).fit()
+    model, other = fit_hourly_spline(*market), OLS(price, hinge_terms(demand, climate)).fit()
     np.testing.assert_allclose(model.fitted_cop_kwh, other.fittedvalues, rtol=1e-7)
     assert model.r2_centred == pytest.approx(other.rsquared)
     assert model.r2_uncentred == pytest.approx(1 - other.ssr / other.uncentered_tss)
 
 
 def test_planted_climate_effects_and_persistence_are_recovered(market):
-    model = fit_prices(*market)
+    model = fit_hourly_spline(*market)
     assert model.coefficients[-2:] == pytest.approx([30, -10], abs=1.5)
     assert model.rho == pytest.approx(0.8, abs=0.05)
 
 
 def test_a_weight_of_two_repeats_an_hour(market):
     price, demand, climate = market
-    terms = spline_terms(fit_prices(*market).knots_mwh, demand, climate)
+    terms = spline_terms(fit_hourly_spline(*market).knots_mwh, demand, climate)
     weights = 1 + (HOURS.day < 9)
     rows = np.repeat(np.arange(len(HOURS)), weights)
     repeated = solve_spline(terms[rows], price.to_numpy()[rows], np.ones(len(rows)))
@@ -55,7 +55,7 @@ def test_a_weight_of_two_repeats_an_hour(market):
 
 def test_paths_are_seeded_and_have_the_variance_of_an_ar1(market):
     _, demand, climate = market
-    model = fit_prices(*market)
+    model = fit_hourly_spline(*market)
     paths = model.paths(demand, climate, 20, seed=1)
     np.testing.assert_array_equal(paths, model.paths(demand, climate, 20, seed=1))
     assert not np.array_equal(paths, model.paths(demand, climate, 20, seed=2))
@@ -66,7 +66,7 @@ def test_paths_are_seeded_and_have_the_variance_of_an_ar1(market):
 
 def test_a_line_runs_on_outside_the_support(market):
     _, demand, climate = market
-    model = fit_prices(0.02 * demand, demand, climate)
+    model = fit_hourly_spline(0.02 * demand, demand, climate)
     later = pd.Series([100.0, 5050, 9000], HOURS[:3])
     assert list(model.outside_support(later)) == [True, False, True]
     assert list(model.predict(later, climate[:3])) == pytest.approx([2, 101, 180])
@@ -74,5 +74,5 @@ def test_a_line_runs_on_outside_the_support(market):
 
 @pytest.mark.parametrize("days", [0, 5])
 def test_too_short_a_sample_names_the_hour(market, days):
-    with pytest.raises(InputError, match=f"hour 0 into deciles: it has {days} days"):
-        fit_prices(*(one[: 24 * days] for one in market))
+    with pytest.raises(InputError, match=f"hour 0 into 10 pieces: it has {days} periods"):
+        fit_hourly_spline(*(one[: 24 * days] for one in market))

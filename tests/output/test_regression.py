@@ -11,7 +11,7 @@ from colmem.output.identification import WeakInstrumentsWarning, first_stage
 from colmem.output.regression import (
     coefficients,
     controls_r2,
-    fit_output,
+    fit_design,
     refit_by_block,
     second_stage_r2,
 )
@@ -71,7 +71,7 @@ def test_fifth_order_ols_is_statsmodels_on_raw_powers():
     assert design.dropped == [f"month_{month}" for month in range(6, 13)]
     given = given.drop(columns=design.dropped)
     terms = given.assign(pcmpos=1.0 * (MARKUP > 0)).join(by_hand(5), how="inner")
-    fit, other = fit_output(design, LAGS), OLS(OUTPUT[terms.index], terms)
+    fit, other = fit_design(design, LAGS), OLS(OUTPUT[terms.index], terms)
     plain, hac = other.fit(), other.fit(cov_type="HAC", cov_kwds={"maxlags": LAGS})
     pd.testing.assert_series_equal(fit.coefficients, plain.params, rtol=1e-6)
     pd.testing.assert_series_equal(fit.errors, plain.bse, rtol=1e-6)
@@ -94,7 +94,7 @@ def test_large_markups_keep_their_precision():
 @pytest.mark.filterwarnings("ignore::colmem.output.identification.WeakInstrumentsWarning")
 def test_iv_is_linearmodels_on_every_row_and_the_closed_form():
     design, model = iv_design(), two_stage()
-    fit, plain = fit_output(design, LAGS), model.fit(cov_type="unadjusted", debiased=True)
+    fit, plain = fit_design(design, LAGS), model.fit(cov_type="unadjusted", debiased=True)
     hac = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=LAGS)
     np.testing.assert_allclose(fit.coefficients, plain.params, rtol=1e-6)
     np.testing.assert_allclose(fit.errors, plain.std_errors, rtol=1e-6)
@@ -154,7 +154,7 @@ def test_a_large_f_for_each_term_does_not_pass_for_identification():
     instruments = pd.concat([daily[["z_meanpcm"]], smooth.rename("smooth"), junk], axis=1)
     design = build_design("RIO", OUTPUT, markup, SIMPLE, order=1, instruments=instruments)
     with pytest.warns(WeakInstrumentsWarning, match="RIO: .* not jointly identified"):
-        found = fit_output(design, LAGS).first_stage
+        found = fit_design(design, LAGS).first_stage
     assert found.lowest_single_f > 10 > 1 > found.cragg_donald_f
 
 
@@ -173,11 +173,11 @@ def test_hac_errors_do_not_join_the_two_sides_of_a_hole():
     terms = SIMPLE.assign(pcmpos=1.0 * (MARKUP > 0)).join(by_hand(1), how="inner")
     zeroed = OLS(output[terms.index].fillna(0), terms.mul(output[terms.index].notna(), axis=0))
     other = zeroed.fit(cov_type="HAC", cov_kwds={"maxlags": LAGS})
-    np.testing.assert_allclose(fit_output(design, LAGS).hac_errors, other.bse, rtol=1e-6)
+    np.testing.assert_allclose(fit_design(design, LAGS).hac_errors, other.bse, rtol=1e-6)
 
 
 def test_a_plant_that_never_ran_has_no_slopes_and_no_r2():
-    fit = fit_output(build_design("RIO", 0 * OUTPUT, MARKUP, SIMPLE, order=1), LAGS)
+    fit = fit_design(build_design("RIO", 0 * OUTPUT, MARKUP, SIMPLE, order=1), LAGS)
     assert not fit.coefficients.any()
     assert np.isnan(fit.r2)
 
@@ -185,7 +185,7 @@ def test_a_plant_that_never_ran_has_no_slopes_and_no_r2():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"output_mwh": OUTPUT * np.nan}, "RIO: 0 of 3600 hours .* terms pcm, pcmminus1"),
+        ({"output_mwh": OUTPUT * np.nan}, "RIO: 0 of 3600 periods .* terms pcm, pcmminus1"),
         ({"markup_cop_kwh": MARKUP + 100}, "RIO: the terms pcmpos are constant"),
         ({"markup_cop_kwh": 0 * MARKUP + 0.1}, "RIO: the terms pcm, pcmminus1, .* collinear"),
         (
@@ -208,7 +208,7 @@ def test_a_sample_that_cannot_be_fitted_names_plant_and_terms(change, message):
 
 
 def test_no_hours_at_all_name_the_plant():
-    with pytest.raises(InputError, match="RIO: 0 of 0 hours"):
+    with pytest.raises(InputError, match="RIO: 0 of 0 periods"):
         build_design("RIO", OUTPUT[:0], MARKUP[:0], SIMPLE[:0], order=1)
 
 

@@ -14,8 +14,8 @@ from colmem.inputs.days import REFORM
 from colmem.market import Store
 from colmem.output.design import Design, build_design
 from colmem.output.identification import WeakInstrumentsWarning
-from colmem.output.prices import PriceModel, fit_prices
-from colmem.output.regression import fit_output, second_stage_r2
+from colmem.output.prices import PriceModel, fit_hourly_spline
+from colmem.output.regression import fit_design, second_stage_r2
 from colmem.output.terms import controls
 from colmem.studies.decastro2013.reduced import instruments
 from colmem.studies.decastro2013.reduced.panel import Panel, study_panel
@@ -41,7 +41,7 @@ MODELS = {
 
 def price_model(panel: Panel, reform: pd.Timestamp = REFORM) -> PriceModel:
     sample = panel.before(reform)
-    return fit_prices(sample.price_cop_kwh, sample.demand_mwh, sample.climate)
+    return fit_hourly_spline(sample.price_cop_kwh, sample.demand_mwh, sample.climate)
 
 
 def price_paths(panel: Panel, chosen: Settings, reform: pd.Timestamp = REFORM) -> np.ndarray:
@@ -121,7 +121,7 @@ def fits(store: Store) -> Frames:
 def _fit(design: Design, hac_hours: int) -> tuple[pd.DataFrame, dict[str, object]]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WeakInstrumentsWarning)  # the verdict is kept instead
-        fit = fit_output(design, hac_hours)
+        fit = fit_design(design, hac_hours)
     summary: dict[str, object] = {
         "r2": fit.r2,
         "rows": len(design.columns),

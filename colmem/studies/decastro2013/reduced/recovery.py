@@ -5,7 +5,7 @@ import pandas as pd
 
 from colmem.inputs.grids import HOURS, hours_of
 from colmem.output.design import build_design
-from colmem.output.regression import fit_output
+from colmem.output.regression import fit_design
 from colmem.output.terms import MARKUPS, POSITIVE, controls, predict_mwh, shifts
 
 PLANTED = pd.Series(
@@ -42,6 +42,6 @@ def planted_fits(feedback: float, seed: int = 0) -> pd.DataFrame:
             instruments=instruments,
             positive_is_endogenous=instruments is not None,
         )
-        fit = fit_output(design, HAC_HOURS)
+        fit = fit_design(design, HAC_HOURS)
         columns |= {name: fit.coefficients, f"{name}_error": fit.hac_errors}
     return pd.DataFrame(columns).loc[PLANTED.index].rename_axis("term")
