@@ -134,7 +134,9 @@ def assemble_design(
             f"{plant}: the terms {', '.join(collinear)} are constant or collinear with earlier "
             "ones. Use a longer sample or fewer terms."
         )
-    informative = independent_columns(factor, kept + list(range(exogenous, first_markup)))[len(kept) :]
+    informative = independent_columns(factor, kept + list(range(exogenous, first_markup)))[
+        len(kept) :
+    ]
     if instruments is not None and len(informative) < len(markup_places):
         raise InputError(
             f"{plant}: {len(informative)} independent instruments cannot identify the "

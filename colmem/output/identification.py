@@ -15,7 +15,15 @@ UNIDENTIFIED, WEAK, STRONG = "not jointly identified", "weakly identified", "ide
 
 
 class WeakInstrumentsWarning(UserWarning):
-    """The IV estimates exist, but they and their standard errors cannot be trusted."""
+    """The IV estimates exist, but they and their standard errors cannot be trusted.
+
+    To fit many plants and read each ``verdict`` instead:
+
+    >>> import warnings
+    >>> from colmem.output import WeakInstrumentsWarning
+    >>> with warnings.catch_warnings(action="ignore", category=WeakInstrumentsWarning):
+    ...     pass  # call fit_output here
+    """
 
 
 @dataclass(frozen=True)
