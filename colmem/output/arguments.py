@@ -108,7 +108,7 @@ def read_blocks(
     values = np.column_stack(
         [numbers(one, f"weights' column {name}", holes=False) for name, one in weights.items()]
     )
-    if (bad := (values <= 0).any(axis=0)).any():
+    if len(bad := np.flatnonzero((values <= 0).any(axis=0))):
         raise InputError(
             f"weights must be above zero, unlike those of {some(weights.columns[bad])}."
         )
@@ -117,11 +117,10 @@ def read_blocks(
     return by_period, values
 
 
-def read_coefficients(given: Any, terms: pd.Index) -> pd.Series:
-    """Other values for a fit's coefficients, in the order of its terms."""
-    if not isinstance(given, pd.Series):
-        raise InputError(f"coefficients must be a Series, not {type(given).__name__}.")
-    require_labels(given.index, "coefficients", terms)
-    if len(unknown := given.index.difference(terms, sort=False)):
+def read_coefficients(given: pd.DataFrame, terms: pd.Index) -> pd.DataFrame:
+    """Rows of other values for a fit's coefficients, in the order of its terms."""
+    require_labels(given.columns, "coefficients", terms)
+    if len(unknown := given.columns.difference(terms, sort=False)):
         raise InputError(f"coefficients has {some(unknown)}, which is no term of this fit.")
-    return pd.Series(numbers(given[terms], "coefficients", holes=False), terms)
+    columns = [numbers(given[term], f"coefficients' {term}", holes=False) for term in terms]
+    return pd.DataFrame(np.column_stack(columns), given.index, terms)

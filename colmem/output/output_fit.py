@@ -66,7 +66,7 @@ class OutputFit(Printed):
         name = self._specification.markup.column
         timeline = read_timeline(frame, self._clock)
         markup = arguments.read_columns(frame, timeline, [name])[name].to_numpy()
-        outputs = self._outputs(frame, timeline, [markup], [self.coefficients])
+        outputs = self._outputs(frame, timeline, [markup], self.coefficients.to_frame().T)
         return pd.Series(outputs[0], frame.index, name=self._specification.output)
 
     def predict_paths(
@@ -90,14 +90,12 @@ class OutputFit(Printed):
             timeline.spread(arguments.numbers(path, f"markups' column {name}"))
             for name, path in markups.reindex(frame.index).items()
         ]
-        slopes = [self.coefficients] * len(paths)
+        slopes = self.coefficients.to_frame().T
         if coefficients is not None:
             require_columns(coefficients, "coefficients", [])
             require_labels(coefficients.index, "coefficients", markups.columns)
-            slopes = [
-                arguments.read_coefficients(row, self.coefficients.index)
-                for _, row in coefficients.loc[markups.columns].iterrows()
-            ]
+            by_path = coefficients.loc[markups.columns]
+            slopes = arguments.read_coefficients(by_path, self.coefficients.index)
         outputs = self._outputs(frame, timeline, paths, slopes)
         return pd.DataFrame(outputs.T, frame.index, markups.columns)
 
@@ -121,19 +119,24 @@ class OutputFit(Printed):
         frame: pd.DataFrame,
         timeline: Timeline,
         markups: list[np.ndarray],
-        slopes: list[pd.Series],
+        slopes: pd.DataFrame,
     ) -> np.ndarray:
-        """Paths by the frame's rows."""
+        """Paths by the frame's rows. `slopes` has one row, or one for each path."""
         chosen = self._specification
         names = [name for name in chosen.controls if name not in self.dropped]
         controls = arguments.read_columns(frame, timeline, names).to_numpy(float)
         calendar = [calendar_levels(timeline, effect) for effect in chosen.calendar]
+        rest = slopes[[CONSTANT]].to_numpy() + slopes[names].to_numpy(float) @ controls.T
+        for levels in calendar:
+            effects = slopes.reindex(columns=levels.categories, fill_value=0.0)
+            rest += effects.to_numpy()[:, levels.codes]
+        powers = slopes[chosen.markup.names].to_numpy()
+        jumps = slopes.reindex(columns=[chosen.flag], fill_value=0.0).to_numpy()[:, 0]
         outputs = np.empty((len(markups), len(frame)))
-        for i, (markup, own) in enumerate(zip(markups, slopes, strict=True)):
-            total = own[CONSTANT] + controls @ own[names].to_numpy()
-            for levels in calendar:
-                total += own.reindex(levels.categories, fill_value=0.0).to_numpy()[levels.codes]
-            outputs[i] = (total + chosen.markup_part(own, markup, timeline))[timeline.places]
+        for i, markup in enumerate(markups):
+            row = i % len(slopes)
+            total = rest[row] + chosen.markup_part(powers[row], jumps[row], markup, timeline)
+            outputs[i] = total[timeline.places]
 
         predicted = timeline.places[np.isfinite(outputs).any(axis=0)]
         held = [level for levels in calendar for level in levels[predicted].unique()]

@@ -64,7 +64,11 @@ class PriceFit(Printed):
         """
         slopes = self.coefficients
         if coefficients is not None:
-            slopes = arguments.read_coefficients(coefficients, slopes.index)
+            if not isinstance(coefficients, pd.Series):
+                raise InputError(
+                    f"coefficients must be a Series, not {type(coefficients).__name__}."
+                )
+            slopes = arguments.read_coefficients(coefficients.to_frame().T, slopes.index).iloc[0]
         prices = self._predict(frame, read_timeline(frame, self._clock), slopes)
         return pd.Series(prices, frame.index, name=self._price)
 

@@ -59,7 +59,7 @@ class Expansion:
     def as_instruments(self, columns: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
         powers = standard_powers(self.table(columns, timeline), self.degree)
         time, first = timeline.time_of_day, powers.iloc[:, 0]
-        levels = time.categories[1:] if self.by_time_of_day else []
+        levels = list(time.categories[1:]) if self.by_time_of_day else []
         return pd.concat([powers, *(first * (time == level) for level in levels)], axis=1)
 
 
@@ -95,15 +95,14 @@ def read_instruments(instruments: Any) -> tuple[Expansion, ...]:
     return tuple(expansions)
 
 
-def calendar_levels(timeline: Timeline, effect: str) -> pd.Categorical:
+def calendar_levels(timeline: Timeline, effect: str) -> "pd.Categorical[str]":
     """Each period's level of one of `CALENDAR`, by the name of its term. The first is the base."""
     if effect == TIME_OF_DAY:
         return timeline.time_of_day.rename_categories(lambda time: f"time_{time}")
     local = timeline.local
-    values, levels = (
-        (local.day_of_week, range(7)) if effect == "weekday" else (local.month, range(1, 13))
-    )
-    return pd.Categorical(values, levels).rename_categories(lambda level: f"{effect}_{level}")
+    first, last, values = (0, 6, local.day_of_week) if effect == "weekday" else (1, 12, local.month)
+    names = [f"{effect}_{level}" for level in range(first, last + 1)]
+    return pd.Categorical.from_codes(values - first, pd.Index(names))
 
 
 @dataclass(frozen=True)
@@ -171,12 +170,18 @@ class Specification:
             )
         return design
 
-    def markup_part(self, slopes: pd.Series, markup: np.ndarray, timeline: Timeline) -> np.ndarray:
-        """By period; NaN where a term is missing."""
+    def markup_part(
+        self, slopes: np.ndarray, jump: float, markup: np.ndarray, timeline: Timeline
+    ) -> np.ndarray:
+        """By period; NaN where a term is missing. `slopes` follow the markup terms' names."""
         total = np.zeros(len(timeline))
-        if self.flag in slopes and self.positive:
-            total += slopes[self.flag] * np.heaviside(markup - POSITIVE_ABOVE_COP_KWH, 0)
-        by_base = slopes[self.markup.names].to_numpy().reshape(-1, self.markup.degree)
+        if self.positive:
+            total += np.where(np.isnan(markup), np.nan, jump * (markup > POSITIVE_ABOVE_COP_KWH))
+        by_base = slopes.reshape(-1, self.markup.degree)
         for values, powers in zip(self.markup.shifted(markup, timeline), by_base, strict=True):
-            total += values * np.polyval(powers[::-1], values)
+            part = np.zeros(len(values))
+            for slope in powers[::-1]:  # in place, unlike polyval: this runs for every path
+                part += slope
+                part *= values
+            total += part
         return total

@@ -57,7 +57,7 @@ class Timeline:
         return self.padded[self.margin : self.margin + len(self)]
 
     @cached_property
-    def time_of_day(self) -> pd.Categorical:
+    def time_of_day(self) -> "pd.Categorical[str]":
         """As the local clock shows it. Periods of a day or more all have 00:00."""
         since_midnight = (self.local - self.local.normalize()) * int(self.clock.splits_days)
         codes, offsets = pd.factorize(since_midnight, sort=True)

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.demo import simulate_market
+from colmem.demo import demo_store
 from colmem.inputs.days import REFORM
-from colmem.market import Store, import_frames
 from colmem.output import fit_output, fit_prices
 from colmem.output.design import build_design
 from colmem.output.regression import controls_r2, fit_design, refit_by_block
@@ -27,16 +26,8 @@ LOG_INFLOW = {"lags": [], "day_lags": [0, 1, -1], "degree": 5, "by_time_of_day":
 
 
 @pytest.fixture(scope="module")
-def store(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("specifications") / "store"
-    market = simulate_market(seed=1, start="2009-05-01", end="2009-08-20")
-    import_frames(market.tables, folder, label="simulated")
-    return Store(folder)
-
-
-@pytest.fixture(scope="module")
-def panel(store):
-    return study_panel(store)
+def panel():
+    return study_panel(demo_store())
 
 
 def assert_same(fit, design):
@@ -75,11 +66,11 @@ def test_the_price_model(panel):
 
 
 @pytest.mark.parametrize("name", models.MODELS)
-def test_each_output_model(store, panel, name):
-    model, sample = models.MODELS[name], panel.before(REFORM)
+def test_each_output_model(panel, name):
+    store, model, sample = demo_store(), models.MODELS[name], panel.before(REFORM)
     simulated = models.price_model(panel).paths(sample.demand_mwh, sample.climate, 5, 0).mean(0)
     contracts = pd.Series(np.random.default_rng(0).normal(size=len(simulated)), sample.hours)
-    if name == "contracts":  # the demo's own are too few to serve
+    if name == "contracts":  # invented, so that they vary enough to serve
         design = next(models.designs(sample, excluded=contract_instruments(contracts)))
     else:
         design = next(models.model_designs(store, sample, name, simulated))
