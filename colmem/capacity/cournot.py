@@ -22,17 +22,17 @@ class Solution(Outcome):
     residual: float  # the largest of `residuals`
 
 
-def solve_cournot(
+def solve_conditions(
     market: Market,
     *,
-    water_start_usd_mwh: float = 80,
-    price_start_usd_mwh: float = 0,
+    water_start_usd_mwh: float | np.ndarray = 80,
+    price_start_usd_mwh: float | np.ndarray = 0,
     max_steps: int = 100,
 ) -> Solution:
     """The solution that these starting values lead to. Raises NoEquilibriumError if none."""
     periods = _Periods(market)
-    water = np.full(len(market.suppliers), float(water_start_usd_mwh))
-    level = periods.clear(water, np.full(len(market.hours), float(price_start_usd_mwh)))
+    water = np.full(len(market.suppliers), water_start_usd_mwh, float)
+    level = periods.clear(water, np.full(len(market.hours), price_start_usd_mwh, float))
     overuse = periods.overuse_mw(level, water)
     for _ in range(max_steps):
         free = (water > 0) | (overuse > 0)
@@ -64,13 +64,12 @@ def solve_cournot(
 
 def residuals(market: Market, outcome: Outcome, water_usd_mwh: np.ndarray) -> dict[str, float]:
     """Each condition's largest natural residual, x - clip(x + gain), in MW or US$/MWh."""
-    price, slope = outcome.price_usd_mwh, 1 / market.slope_mw_per_usd_mwh
+    price = outcome.price_usd_mwh
     cleared = market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
     errors = {"demand (eq. 5)": price - cleared}
     rows = zip(market.suppliers, outcome.hydro_mw, outcome.thermal_mw, water_usd_mwh, strict=True)
     for one, hydro, thermal, water in rows:
-        exposed = one.fixed_mw + hydro + thermal - market.committed_mw(one, price)
-        revenue = price if one is market.fringe else price - slope * exposed
+        revenue = market.marginal_revenue_usd_mwh(one, price, one.fixed_mw + hydro + thermal)
         moved = np.clip(hydro + revenue - water, one.hydro_min_mw, one.hydro_max_mw)
         spare_mw = (one.water_mwh - market.hours @ hydro) / market.hours.sum()
         errors[f"{one.name}'s hydro output (eq. 11)"] = hydro - moved

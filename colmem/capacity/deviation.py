@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from colmem.capacity.game import Market, Outcome, Supply
 from colmem.capacity.payoff import net_revenue
 
-HIGHEST_WATER_USD_MWH = 1e5
+HIGHEST_WATER_USD_MWH, WATER_TOLERANCE_USD_MWH = 1e5, 1e-9
 SETTLED_MW = 0.5
 
 Plan = tuple[np.ndarray, np.ndarray]  # hydro and thermal output
@@ -37,7 +37,13 @@ class Iteration:
     bound_usd: float
 
 
-def best_deviation(market: Market, outcome: Outcome, firm: int) -> Deviation:
+def best_deviation(
+    market: Market,
+    outcome: Outcome,
+    firm: int,
+    *,
+    tolerance_usd_mwh: float = WATER_TOLERANCE_USD_MWH,
+) -> Deviation:
     """The best plan found for the firm at this place in `market.firms`, and a bound by duality.
 
     At a given value of water, a period's best output is the vertex of eq. (6), that of eq. (8) or
@@ -75,7 +81,9 @@ def best_deviation(market: Market, outcome: Outcome, firm: int) -> Deviation:
         return plans[0][picks, periods], plans[1][picks, periods]
 
     def within_budget(picks: np.ndarray | None) -> float:
-        return _water_value(lambda water: hours @ plan(water, picks)[0] - one.water_mwh)
+        return _water_value(
+            lambda water: hours @ plan(water, picks)[0] - one.water_mwh, tolerance_usd_mwh
+        )
 
     water = within_budget(None)
     bound = hours @ values(candidates(water), water).max(axis=0) + water * one.water_mwh
@@ -122,11 +130,13 @@ def _fringe_response(market: Market, outcome: Outcome) -> Plan:
     return supply(level, water)
 
 
-def _water_value(overuse_mwh: Callable[[float], float]) -> float:
+def _water_value(
+    overuse_mwh: Callable[[float], float], tolerance_usd_mwh: float = WATER_TOLERANCE_USD_MWH
+) -> float:
     if overuse_mwh(0.0) <= 0:
         return 0.0
     high = 200.0
     while overuse_mwh(high) > 0:
         if (high := 4 * high) > HIGHEST_WATER_USD_MWH:
             return high  # the budget is no more than the minimum output
-    return float(brentq(overuse_mwh, 0.0, high, xtol=1e-9, maxiter=500))
+    return float(brentq(overuse_mwh, 0.0, high, xtol=tolerance_usd_mwh, maxiter=500))

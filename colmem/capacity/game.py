@@ -9,7 +9,20 @@ from colmem.errors import InputError
 
 
 class NoEquilibriumError(InputError):
-    """The market is infeasible, or the search did not converge."""
+    """A Cournot market is infeasible, or the search for its solution did not converge.
+
+    The message names the firm and the condition.
+
+    >>> import pandas as pd
+    >>> from colmem.capacity import NoEquilibriumError, solve_cournot
+    >>> dam = pd.DataFrame({"firm": ["A"], "kind": "hydro", "min_mw": 40, "max_mw": 100})
+    >>> periods = pd.DataFrame({"intercept_mw": [500, 500]})
+    >>> try:
+    ...     solve_cournot(dam, periods, slope_mw_per_usd_mwh=2, water_mwh={"A": 50})
+    ... except NoEquilibriumError as error:
+    ...     print(str(error).partition(",")[0])
+    A: minimum hydro output needs 80 MWh
+    """
 
 
 @dataclass(frozen=True)
@@ -73,12 +86,26 @@ class Market:
         switch = 0.5 * (1 + np.tanh(price_usd_mwh - self.scarcity_price_usd_mwh))
         return firm.contracts_mw + switch * (firm.firm_energy_mw - firm.contracts_mw)
 
+    def marginal_revenue_usd_mwh(
+        self, one: Supplier, price_usd_mwh: np.ndarray, output_mw: np.ndarray
+    ) -> np.ndarray:
+        """Eq. (10), or for the fringe the price."""
+        if one is self.fringe:
+            return price_usd_mwh
+        slope = 1 / self.slope_mw_per_usd_mwh
+        return price_usd_mwh - slope * (output_mw - self.committed_mw(one, price_usd_mwh))
+
     def with_water(self, multiple: float) -> "Market":
         return self._of([replace(s, water_mwh=multiple * s.water_mwh) for s in self.suppliers])
 
     def with_thermal_cost(self, extra_usd_mwh: np.ndarray) -> "Market":
         """With a charge added to every thermal plant's cost, or if negative taken off it."""
-        return self._of([replace(s, thermal=s.thermal.plus(extra_usd_mwh)) for s in self.suppliers])
+        return self.with_stacks([one.thermal.plus(extra_usd_mwh) for one in self.suppliers])
+
+    def with_stacks(self, stacks: list[Stack]) -> "Market":
+        """With other thermal plants for each supplier."""
+        pairs = zip(self.suppliers, stacks, strict=True)
+        return self._of([replace(one, thermal=stack) for one, stack in pairs])
 
     def with_scarcity_price(self, multiple: float) -> "Market":
         """An infinite multiple ends the reliability option, and leaves forward contracts alone."""

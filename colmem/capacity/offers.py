@@ -45,6 +45,26 @@ class Offers:
         """Days by hours: hourly `values` summed over the plants that `members` marks each day."""
         return np.einsum("dph,dp->dh", values, members.astype(float))
 
+    def to_frame(self) -> pd.DataFrame:
+        """The public solvers' `offers`: a row for each hour of each plant that bid."""
+        day, plant = np.nonzero(self.firm != "")
+        each = self.demand_mw.shape[1]
+        daily: dict[str, np.ndarray | pd.Categorical] = {
+            "plant": pd.Categorical.from_codes(plant, self.plants),
+            "firm": pd.Categorical(self.firm[day, plant]),
+            "kind": pd.Categorical(np.where(self.thermal[day, plant], "thermal", "hydro")),
+            "bid_cop_kwh": self.bid_cop_kwh[day, plant],
+        }
+        hourly = {
+            "time": self.hours.to_numpy().reshape(-1, each)[day],
+            "min_mw": self.min_mw[day, plant],
+            "max_mw": self.max_mw[day, plant],
+        }
+        return pd.DataFrame(
+            {name: values.repeat(each) for name, values in daily.items()}
+            | {name: values.ravel() for name, values in hourly.items()}
+        )
+
     def on(self, chosen: np.ndarray) -> "Offers":
         """Only the days that a mask marks."""
         by_day = {name: values[chosen] for name, values in vars(self).items() if name != "plants"}

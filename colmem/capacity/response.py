@@ -66,7 +66,7 @@ class Response:
     gap_cop: np.ndarray  # proved: no plan earns more than this above `profit_cop`
 
 
-def best_response(
+def best_outputs(
     days: FirmDays,
     water_cop_kwh: float | np.ndarray,
     *,
@@ -120,7 +120,7 @@ def water_values(
     _, group = np.unique(month, return_inverse=True)
     squares = []
     for water in grid_cop_kwh:
-        best = best_response(days, water)
+        best = best_outputs(days, water)
         errors = best.hydro_mw - hydro_mw, best.output_mw - best.hydro_mw - thermal_mw
         squares.append(np.bincount(group, np.square(errors).sum(axis=(0, 2))))
     return grid_cop_kwh[np.argmin(squares, axis=0)][group]

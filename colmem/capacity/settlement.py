@@ -7,10 +7,11 @@ import pandas as pd
 
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
+from colmem.printing import Printed
 
 
-@dataclass(frozen=True)
-class Settlement:
+@dataclass(frozen=True, repr=False, eq=False)
+class Settlement(Printed):
     """The result of :func:`settle_firm_energy`, with McRae and Wolak's equation numbers.
 
     :ivar scale: The multiple that makes the obligations sum to the day's generation.
@@ -28,6 +29,17 @@ class Settlement:
     hourly_obligation_mwh: pd.DataFrame  # eq. 15; NaN for a firm that is not long
     refund_cop: pd.DataFrame  # eq. 16
     payment_cop: pd.Series  # eq. 18
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        columns = {
+            "generation_mwh": self.obligation_mwh + self.deviation_mwh,
+            "obligation_mwh": self.obligation_mwh,
+            "deviation_mwh": self.deviation_mwh,
+            "refund_cop": self.refund_cop.sum(),
+            "payment_cop": self.payment_cop,
+        }
+        title = f"A day's settlement of firm energy, with obligations scaled by {self.scale:.4g}"
+        return title, pd.DataFrame(columns)
 
 
 def settle_firm_energy(
@@ -63,8 +75,11 @@ def settle_firm_energy(
     ...     price_cop_kwh=pd.Series([200, 500]),
     ...     scarcity_price_cop_kwh=300,
     ... )
-    >>> day.deviation_mwh.to_dict()
-    {'A': 20.0, 'B': -20.0}
+    >>> day
+    A day's settlement of firm energy, with obligations scaled by 1
+       generation_mwh  obligation_mwh  deviation_mwh  refund_cop  payment_cop
+    A           80.00           60.00          20.00   2,000,000         0.00
+    B           20.00           40.00         -20.00        0.00    2,000,000
     >>> float(day.payment_cop["B"])  # 10 MWh * 200 COP/kWh
     2000000.0
     """

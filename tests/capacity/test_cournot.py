@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from colmem.capacity.cournot import residuals, solve_cournot
+from colmem.capacity.cournot import residuals, solve_conditions
 from colmem.capacity.deviation import best_deviation, iterate_best_responses
 from colmem.capacity.game import Market, NoEquilibriumError, Supplier
 from colmem.capacity.stack import Stack, three_segments
@@ -49,17 +49,17 @@ def test_closed_form_cournot_with_contracts():
     firms = [supplier(name, 1, thermal=(1000, 20, 120), sold=50) for name in "ABC"]
     weight = 3 / (1 / 2 + 1 / 10)
     price = (900 + weight * (20 - 50 / 2)) / (2 + weight)
-    assert solve_cournot(market([900.0], firms)).price_usd_mwh == pytest.approx([price])
+    assert solve_conditions(market([900.0], firms)).price_usd_mwh == pytest.approx([price])
 
 
 def test_a_monopolist_equalises_marginal_revenue_across_periods():
-    found = solve_cournot(market([600.0, 1000.0], [supplier("A", 2, hydro=999, water=400)]))
+    found = solve_conditions(market([600.0, 1000.0], [supplier("A", 2, hydro=999, water=400)]))
     assert found.hydro_mw[0] == pytest.approx([100, 300])
     assert found.water_usd_mwh[0] == pytest.approx(200)
 
 
 def test_spare_water_is_worth_nothing():
-    found = solve_cournot(market([600.0], [supplier("A", 1, hydro=999, water=900)]))
+    found = solve_conditions(market([600.0], [supplier("A", 1, hydro=999, water=900)]))
     assert (found.hydro_mw[0, 0], found.water_usd_mwh[0]) == pytest.approx((300, 0))
 
 
@@ -78,12 +78,12 @@ def test_price_takers_and_fully_contracted_firms_reach_the_welfare_optimum():
     price = (intercept - hydro - thermal) / 2
 
     everyone = supplier("fringe", 4, hydro=500, water=1200, thermal=(800, 30, 110))
-    assert solve_cournot(market(intercept, [], everyone)).price_usd_mwh == pytest.approx(
+    assert solve_conditions(market(intercept, [], everyone)).price_usd_mwh == pytest.approx(
         price, 1e-3
     )
     firm = supplier("A", 4, hydro=500, water=1200, sold=hydro)
     split = market(intercept, [firm], supplier("fringe", 4, thermal=(800, 30, 110)))
-    assert solve_cournot(split).price_usd_mwh == pytest.approx(price, 1e-3)
+    assert solve_conditions(split).price_usd_mwh == pytest.approx(price, 1e-3)
 
 
 def test_the_illustration_has_two_solutions_and_one_is_not_an_equilibrium():
@@ -91,7 +91,7 @@ def test_the_illustration_has_two_solutions_and_one_is_not_an_equilibrium():
     firm = supplier("A", 1, hydro=400, water=400, sold=300, owed=100)
     game = market([400.0], [firm], strike=75, slope=1)
     low, high = (
-        solve_cournot(game, water_start_usd_mwh=0, price_start_usd_mwh=p) for p in (0, 300)
+        solve_conditions(game, water_start_usd_mwh=0, price_start_usd_mwh=p) for p in (0, 300)
     )
     assert (low.price_usd_mwh[0], high.price_usd_mwh[0]) == pytest.approx((50, 150))
     assert best_deviation(game, low, 0).gain_usd == pytest.approx(100 * (75 - 25))
@@ -102,7 +102,7 @@ def test_the_illustration_has_two_solutions_and_one_is_not_an_equilibrium():
 @pytest.mark.parametrize("seed", range(6))
 def test_the_best_deviation_against_a_grid(seed):
     game = random_market(seed, n=2)
-    found = solve_cournot(game)
+    found = solve_conditions(game)
     firm, strike, b = game.firms[0], game.scarcity_price_usd_mwh, game.slope_mw_per_usd_mwh
 
     def profit(t, hydro, thermal):
@@ -128,27 +128,27 @@ def test_the_best_deviation_against_a_grid(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_random_markets_solve_and_without_the_option_are_equilibria(seed):
     game = random_market(seed)
-    found = solve_cournot(game)
+    found = solve_conditions(game)
     assert found.residual <= 1e-6
     moved = replace(found, hydro_mw=found.hydro_mw + 0.01)
     assert max(residuals(game, moved, found.water_usd_mwh).values()) > 1e-3
     plain = game.with_scarcity_price(np.inf)
-    assert best_deviation(plain, solve_cournot(plain), seed % 3).bound_usd < 0.01
+    assert best_deviation(plain, solve_conditions(plain), seed % 3).bound_usd < 0.01
 
 
 def test_best_responses_find_the_equilibrium_or_return_none():
     plain = random_market(0, n=4).with_scarcity_price(np.inf)
-    start = solve_cournot(plain.with_water(0.8))
+    start = solve_conditions(plain.with_water(0.8))
     assert iterate_best_responses(plain, start, max_rounds=1).outcome is None
     price = iterate_best_responses(plain, start).outcome.price_usd_mwh
-    assert price == pytest.approx(solve_cournot(plain).price_usd_mwh, abs=0.5)
+    assert price == pytest.approx(solve_conditions(plain).price_usd_mwh, abs=0.5)
 
 
 def test_a_larger_mandate_lowers_the_price():
     game, load = random_market(1).with_scarcity_price(np.inf), np.linspace(2000, 3000, 24)
     low, high = (game.with_standard_contracts(s, load, dict.fromkeys("ABC", 0.2)) for s in (0.5, 1))
     assert high.firms[0].contracts_mw == pytest.approx(0.2 * load)
-    assert solve_cournot(high).price_usd_mwh.mean() < solve_cournot(low).price_usd_mwh.mean()
+    assert solve_conditions(high).price_usd_mwh.mean() < solve_conditions(low).price_usd_mwh.mean()
     with pytest.raises(InputError, match="seller's share"):
         game.with_standard_contracts(0.9, load, {"A": 0.2})
 
@@ -158,7 +158,7 @@ def test_failures_name_the_firm_and_the_constraint():
     with pytest.raises(NoEquilibriumError, match=r"Andes: minimum .* 80 MWh, .*water budget"):
         market([500.0, 500.0], [firm])
     with pytest.raises(NoEquilibriumError, match=r"Andes's water budget \(eq. 12\) is off"):
-        solve_cournot(market([500.0, 500.0], [replace(firm, water_mwh=90)]), max_steps=0)
+        solve_conditions(market([500.0, 500.0], [replace(firm, water_mwh=90)]), max_steps=0)
 
 
 def test_three_segments_recover_a_broken_line():

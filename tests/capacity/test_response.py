@@ -8,7 +8,7 @@ import pytest
 from colmem.capacity.local_search import DayProfit, local_search
 from colmem.capacity.offers import Offers
 from colmem.capacity.residual import ability, residual_demand
-from colmem.capacity.response import FirmDays, best_response, water_values
+from colmem.capacity.response import FirmDays, best_outputs, water_values
 from colmem.errors import InputError
 
 STRIKE, CAP = 200.0, 600.0
@@ -102,7 +102,7 @@ def test_cases_and_prices_match_an_auction():
 def test_the_best_response_matches_enumeration():
     offers, days = random_days(0, 240, 3)
     water = np.resize([40.0, 170.0, 260.0], 240)
-    best = best_response(days, water, tolerance_cop=1, max_nodes=5000)
+    best = best_outputs(days, water, tolerance_cop=1, max_nodes=5000)
     enumerated = np.array([enumerated_profit(offers, days, d, water[d]) for d in range(240)])
     assert best.gap_cop.max() <= 1.001
     assert (best.profit_cop >= enumerated - 1.001).all()
@@ -114,7 +114,7 @@ def test_the_best_response_matches_enumeration():
 
 def test_a_search_cut_short_still_bounds_the_optimum():
     _, days = random_days(1, 60, 24)
-    exact, rough = best_response(days, 230, tolerance_cop=1), best_response(days, 230, max_nodes=5)
+    exact, rough = best_outputs(days, 230, tolerance_cop=1), best_outputs(days, 230, max_nodes=5)
     assert (rough.profit_cop < exact.profit_cop - 10).any()
     assert (rough.profit_cop + rough.gap_cop >= exact.profit_cop - 1e-3).all()
     for d, best in product(range(60), (exact, rough)):
@@ -124,7 +124,7 @@ def test_a_search_cut_short_still_bounds_the_optimum():
 
 def test_a_local_search_improves_on_its_start_but_not_on_the_optimum():
     _, days = random_days(2, 4, 8)
-    best, short = best_response(days, 150, tolerance_cop=1), []
+    best, short = best_outputs(days, 150, tolerance_cop=1), []
     for d in range(4):
         profit = DayProfit(days, d, 150)
         found = profit(local_search(profit, profit.min_mw + 1))
@@ -136,7 +136,7 @@ def test_a_local_search_improves_on_its_start_but_not_on_the_optimum():
 def test_planted_water_values_are_recovered():
     _, days = random_days(3, 40, 6)
     planted = np.repeat([100.0, 250.0], 20)
-    actual = best_response(days, planted)
+    actual = best_outputs(days, planted)
     found = water_values(
         days,
         np.repeat([7, 3], 20),
@@ -150,9 +150,9 @@ def test_planted_water_values_are_recovered():
 def test_without_the_option_firm_energy_is_irrelevant():
     _, days = random_days(4, 20, 6)
     other = replace(days, firm_energy_mwh=days.firm_energy_mwh + 30)
-    first, second = (best_response(one.without_option(), 150).profit_cop for one in (days, other))
+    first, second = (best_outputs(one.without_option(), 150).profit_cop for one in (days, other))
     assert (first == second).all()
-    assert (best_response(days, 150).profit_cop != best_response(other, 150).profit_cop).any()
+    assert (best_outputs(days, 150).profit_cop != best_outputs(other, 150).profit_cop).any()
 
 
 def test_bad_input_is_named():

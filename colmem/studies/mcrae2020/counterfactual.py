@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from colmem.capacity.cournot import Solution, solve_cournot
+from colmem.capacity.cournot import Solution, solve_conditions
 from colmem.capacity.deviation import best_deviation, iterate_best_responses
 from colmem.capacity.game import Market, NoEquilibriumError, Outcome
 from colmem.compute import Frames, Workers, run_tasks
@@ -46,7 +46,7 @@ def solve(market: Market) -> Solution:
     """From the first of the starting points that converges."""
     for water, price in STARTS:
         try:
-            return solve_cournot(market, water_start_usd_mwh=water, price_start_usd_mwh=price)
+            return solve_conditions(market, water_start_usd_mwh=water, price_start_usd_mwh=price)
         except NoEquilibriumError as error:
             failure = error
     raise failure
@@ -161,7 +161,7 @@ def equilibrium_checks(year: Calibration, inflows_pct: tuple[int, ...]) -> pd.Da
             try:
                 market = regime(year, name, inflow_pct)
                 found += [
-                    solve_cournot(market, water_start_usd_mwh=water, price_start_usd_mwh=price)
+                    solve_conditions(market, water_start_usd_mwh=water, price_start_usd_mwh=price)
                 ]
             except NoEquilibriumError:
                 continue

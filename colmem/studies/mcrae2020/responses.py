@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.capacity.response import FirmDays, best_response, water_values
+from colmem.capacity.response import FirmDays, best_outputs, water_values
 from colmem.compute import Frames
 
 LAYERS = ("studies/mcrae2020/responses.py",)
@@ -29,11 +29,11 @@ def respond(task: Task) -> Frames:
         thermal_mw=task.thermal_mw,
         grid_cop_kwh=task.grid_cop_kwh,
     )
-    best = best_response(task.days, water)
+    best = best_outputs(task.days, water)
     hourly = {
         "best_mw": best.output_mw,
         "best_price_cop_kwh": best.price_cop_kwh,
-        "no_option_price_cop_kwh": best_response(task.days.without_option(), water).price_cop_kwh,
+        "no_option_price_cop_kwh": best_outputs(task.days.without_option(), water).price_cop_kwh,
     }
     daily = {"water_cop_kwh": water, "profit_cop": best.profit_cop, "gap_cop": best.gap_cop}
     return {

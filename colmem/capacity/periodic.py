@@ -1,0 +1,170 @@
+"""Frames of plants, periods and positions, as the Cournot market that the kernels take."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colmem.capacity.constant_costs import Thermal
+from colmem.capacity.game import Market, Supplier
+from colmem.capacity.rows import Rows, series_rows, sorted_labels
+from colmem.errors import InputError
+from colmem.frames import require_columns, require_labels, some
+
+KINDS = ("thermal", "hydro", "fixed")
+COST, FULL_LOAD_COST = "marginal_cost_usd_mwh", "full_load_cost_usd_mwh"
+PLANT_COLUMNS = ("firm", "period", "kind", "min_mw", "max_mw", COST, FULL_LOAD_COST)
+PERIOD_COLUMNS = ("intercept_mw", "hours", "scarcity_price_usd_mwh")
+POSITION_COLUMNS = ("period", "contracts_mw", "firm_energy_mw")
+
+
+@dataclass(frozen=True)
+class LabelledMarket:
+    market: Market
+    thermal: Thermal
+    periods: pd.Index
+    firms: pd.Index  # in the order of `market.suppliers`, less a fringe that nobody named
+
+
+def read_market(
+    plants: pd.DataFrame,
+    periods: pd.DataFrame,
+    positions: pd.DataFrame | None,
+    slope_mw_per_usd_mwh: float,
+    water_mwh: Any,
+    fringe: Hashable | None,
+) -> LabelledMarket:
+    demand = Rows.read(periods, "periods", "period", PERIOD_COLUMNS)
+    require_labels(labels := pd.Index(demand.frame["period"]), "periods", ())
+    hours = demand.numbers("hours", default=1)
+    scarcity = demand.numbers("scarcity_price_usd_mwh", default=np.inf, top=True)
+    demand.refuse(hours == 0, "hours is zero")
+    demand.refuse(scarcity == 0, "scarcity_price_usd_mwh is zero")
+
+    rows = _by_plant(plants, labels)
+    _, firms = sorted_labels(rows.frame["firm"])
+    if fringe is not None:
+        if not (isinstance(fringe, Hashable) and fringe in firms):
+            raise InputError(f"plants has no firm {fringe!r}. Its firms are {some(firms)}.")
+        firms = firms[np.argsort(firms == fringe, kind="stable")]
+    count = len(firms) + (fringe is None)
+    owner, at = firms.get_indexer(pd.Index(rows.frame["firm"])), rows.frame["at"].to_numpy()
+    burns, stores, fixed = (rows.kinds(KINDS) == place for place in range(len(KINDS)))
+    min_mw, max_mw = rows.limits_mw()
+    rows.refuse(burns & (min_mw > 0), "a thermal plant has no min_mw. Give that part as fixed")
+
+    def total(values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        sums = np.zeros((count, len(labels)))
+        np.add.at(sums, (owner[chosen], at[chosen]), values[chosen])
+        return sums
+
+    thermal = _thermal(rows.where(burns), owner[burns], count, len(labels))
+    budget_mwh = _budgets_mwh(water_mwh, firms[np.unique(owner[stores])])
+    held_mw = _positions_mw(positions, firms, fringe, labels, option=np.isfinite(scarcity).any())
+    names = [*firms, None][:count]
+    columns = zip(
+        map(str, names),
+        total(max_mw, fixed),
+        total(min_mw, stores),
+        total(max_mw, stores),
+        [budget_mwh.get(name, 0.0) for name in names],
+        thermal.by_supplier(thermal.tilted(1, 0)),
+        *held_mw[:, :count],
+        strict=True,
+    )
+    *strategic, taker = (Supplier(*fields) for fields in columns)
+    intercept_mw = demand.numbers("intercept_mw")
+    market = Market(hours, intercept_mw, slope_mw_per_usd_mwh, scarcity, tuple(strategic), taker)
+    return LabelledMarket(market, thermal, labels, firms)
+
+
+def market_arguments(market: Market) -> dict[str, Any]:
+    """The other way: a calibrated market, as the keyword arguments of `solve_cournot`."""
+    plants, positions = {}, {}
+    for one in market.suppliers:
+        own: dict[str, dict[str, Any]] = {
+            "fixed": {"kind": "fixed", "max_mw": one.fixed_mw},
+            "hydro": {"kind": "hydro", "min_mw": one.hydro_min_mw, "max_mw": one.hydro_max_mw},
+        }
+        segments = zip(*(values.T for values in vars(one.thermal).values()), strict=True)
+        for number, (max_mw, low, high) in enumerate(segments, 1):
+            own[f"thermal {number}"] = {"max_mw": max_mw, COST: low, FULL_LOAD_COST: high}
+        for name, columns in own.items():
+            defaults = {"firm": one.name, "kind": "thermal", "min_mw": 0.0}
+            plants[f"{one.name} {name}"] = pd.DataFrame(defaults | columns)
+        held = {"contracts_mw": one.contracts_mw, "firm_energy_mw": one.firm_energy_mw}
+        positions[one.name] = pd.DataFrame(held)
+    periods = pd.DataFrame({name: getattr(market, name) for name in PERIOD_COLUMNS})
+    return {
+        "plants": pd.concat(plants, names=["plant", "period"]).reset_index(),
+        "periods": periods.rename_axis("period"),
+        "positions": pd.concat(positions, names=["firm", "period"]).reset_index(),
+        "slope_mw_per_usd_mwh": market.slope_mw_per_usd_mwh,
+        "water_mwh": pd.Series({one.name: one.water_mwh for one in market.suppliers}),
+        "fringe": market.fringe.name,
+    }
+
+
+def _by_plant(plants: pd.DataFrame, labels: pd.Index) -> Rows:
+    """A row for each plant and period, in the order of the plants' names and then the periods."""
+    rows = Rows.read(plants, "plants", "plant", PLANT_COLUMNS)
+    require_columns(rows.frame, "plants", ["firm"])
+    rows = rows.spread("plant", {"period": labels}, "periods")
+    place, names = sorted_labels(rows.frame["plant"])
+    each = [rows.where(place == i).in_order(labels, name).frame for i, name in enumerate(names)]
+    return Rows("plants", pd.concat(each))
+
+
+def _thermal(rows: Rows, owner: np.ndarray, suppliers: int, periods: int) -> Thermal:
+    """A plant that changes hands counts as two. A supplier with none gets one of no capacity."""
+    low = rows.numbers(COST, signed=True)
+    high = rows.numbers(FULL_LOAD_COST, signed=True) if FULL_LOAD_COST in rows.frame else low
+    rows.refuse(high < low, f"{FULL_LOAD_COST} is below {COST}")
+    plant, _ = sorted_labels(rows.frame["plant"])
+    keys, column = np.unique(plant * suppliers + owner, return_inverse=True)
+    owners = np.append(keys % suppliers, np.setdiff1d(np.arange(suppliers), owner))
+    grids = np.zeros((3, periods, len(owners)))
+    grids[:, rows.frame["at"].to_numpy(), column] = rows.numbers("max_mw"), low, high
+    return Thermal(owners, *grids)
+
+
+def _budgets_mwh(water_mwh: Any, holders: pd.Index) -> dict[Hashable, float]:
+    if water_mwh is None:
+        if len(holders):
+            raise InputError(f"Give water_mwh for the firms with hydro plants: {some(holders)}.")
+        return {}
+    rows = series_rows(water_mwh, "water_mwh", "firm")
+    require_labels(pd.Index(rows.frame["firm"]), "water_mwh", holders)
+    budget_mwh = rows.numbers("water_mwh")
+    rows.where(budget_mwh > 0).require_known("firm", holders, "the hydro rows of plants")
+    return dict(zip(rows.frame["firm"], budget_mwh, strict=True))
+
+
+def _positions_mw(
+    positions: pd.DataFrame | None,
+    firms: pd.Index,
+    fringe: Hashable | None,
+    labels: pd.Index,
+    *,
+    option: bool,
+) -> np.ndarray:
+    """Contracts, then firm energy, by firm and period. A last firm stands for an empty fringe."""
+    held_mw = np.zeros((2, len(firms) + 1, len(labels)))
+    if positions is None:
+        if option:
+            raise InputError("periods has a scarcity price, so give positions with firm_energy_mw.")
+        return held_mw
+    rows = Rows.read(positions, "positions", "firm", POSITION_COLUMNS)
+    rows.require_known("firm", firms, "plants")
+    named = pd.Index(rows.frame["firm"].unique())
+    require_labels(named, "positions", [firm for firm in firms if firm != fringe])
+    rows = rows.spread("firm", {"period": labels}, "periods")
+    for firm in named:
+        own = rows.where(rows.frame["firm"] == firm).in_order(labels, firm)
+        held_mw[:, firms.get_loc(firm)] = (
+            own.numbers("contracts_mw", signed=True),
+            own.numbers("firm_energy_mw", default=None if option else 0),
+        )
+    return held_mw
