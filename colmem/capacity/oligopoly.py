@@ -73,7 +73,7 @@ class CournotSolution(Printed):
 
         Profit here switches sharply at the scarcity price, and the firm keeps to its water budget.
         The solution is a Nash equilibrium if every bound is negligible, and is not one if any gain
-        is material. Rounding alone can give a gain of about 1e-8 of the firm's sales.
+        is material. Rounding alone can give a gain of about 1e-7 of the firm's sales.
 
         In McRae and Wolak's Fig. 3 the conditions hold at a price of 50, but 150 pays better:
 

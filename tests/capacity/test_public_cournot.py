@@ -5,6 +5,7 @@ from scipy.optimize import minimize
 
 from colmem import InputError
 from colmem.capacity import NoEquilibriumError, solve_cournot
+from colmem.capacity.cournot import solve_conditions
 
 COST = "marginal_cost_usd_mwh"
 
@@ -47,6 +48,27 @@ def test_water_is_worth_the_constant_cost_of_the_plant_that_it_displaces():
     best = found.best_deviations()
     assert best.hydro_mw["A"] @ periods["hours"] <= 333 + 1e-4
     assert best.gain_usd["A"] <= best.bound_usd["A"] < 0.01
+
+
+def test_the_cheaper_of_two_nearly_equal_costs_runs_first():
+    plants = pd.DataFrame({"firm": "A", COST: [40.00001, 40], "max_mw": 20_000})
+    found = solve_cournot(
+        plants, pd.DataFrame({"intercept_mw": [24_000]}), slope_mw_per_usd_mwh=100
+    )
+    assert found.profit_usd["A"] == pytest.approx((140 - 40) * 10_000, abs=1e-4)
+
+
+def test_a_round_that_fails_is_smoothed_and_the_answer_is_still_exact(monkeypatch):
+    def only_if_steep(market, **starts):
+        stack = market.firms[0].thermal
+        if (stack.high_usd_mwh - stack.low_usd_mwh).max() < 10:
+            raise NoEquilibriumError("too flat")
+        return solve_conditions(market, **starts)
+
+    monkeypatch.setattr("colmem.capacity.constant_costs.solve_conditions", only_if_steep)
+    plants = pd.DataFrame({"firm": ["A"], COST: 40, "max_mw": 500})
+    found = solve_cournot(plants, pd.DataFrame({"intercept_mw": [240]}), slope_mw_per_usd_mwh=1)
+    assert found.price_usd_mwh[0] == pytest.approx(140, rel=1e-10)
 
 
 def island(seed=0):
