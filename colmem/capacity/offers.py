@@ -1,6 +1,7 @@
 """Every plant's hourly offer and the firm behind it, over a run of days."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ class Offers:
         """The public solvers' `offers`: a row for each hour of each plant that bid."""
         day, plant = np.nonzero(self.firm != "")
         each = self.demand_mw.shape[1]
-        daily: dict[str, np.ndarray | pd.Categorical] = {
+        daily: dict[str, Any] = {
             "plant": pd.Categorical.from_codes(plant, self.plants),
             "firm": pd.Categorical(self.firm[day, plant]),
             "kind": pd.Categorical(np.where(self.thermal[day, plant], "thermal", "hydro")),
