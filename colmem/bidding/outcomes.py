@@ -6,6 +6,7 @@ import numpy as np
 
 from colmem.bidding.beliefs import Offers
 from colmem.dispatch import Day, clear_variants
+from colmem.dispatch.merit import merit_order
 from colmem.dispatch.prices import marginal_price
 from colmem.dispatch.problem import KWH_PER_MWH, TOLERANCE_MW
 
@@ -77,15 +78,12 @@ def clear_draws(
 def auction(
     bid_cop_kwh: np.ndarray, floor_mw: np.ndarray, max_mw: np.ndarray, demand_mw: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`dispatch.clear_auction` for a batch of non-negative bids: output, price and its setter."""
+    """`dispatch.clear_auction` for a batch of offers: output, price and its setter."""
     floor, ceiling = floor_mw.swapaxes(1, 2), max_mw.swapaxes(1, 2)
-    place = np.arange(len(bid_cop_kwh))[:, None], np.argsort(bid_cop_kwh, axis=1, kind="stable")
-    room = (ceiling - floor)[place]
-    wanted = (demand_mw - floor.sum(axis=1))[:, None] - (room.cumsum(axis=1) - room)
-    loaded = np.empty_like(room)
-    loaded[place] = np.minimum(wanted * (wanted > TOLERANCE_MW), room)
-    output = floor + loaded
-    price, setter = marginal_price(bid_cop_kwh, loaded > TOLERANCE_MW, output > TOLERANCE_MW)
+    output = merit_order(bid_cop_kwh, demand_mw, floor, ceiling)
+    price, setter = marginal_price(
+        bid_cop_kwh, output > floor + TOLERANCE_MW, output > TOLERANCE_MW
+    )
     return output.swapaxes(1, 2), price, setter
 
 

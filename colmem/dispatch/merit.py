@@ -5,21 +5,30 @@ import numpy as np
 from colmem.dispatch.problem import TOLERANCE_MW, Problem, Schedule
 
 
-def merit_order(problem: Problem, floor_mw: np.ndarray, ceiling_mw: np.ndarray) -> np.ndarray:
+def merit_order(
+    bid_cop_kwh: np.ndarray, demand_mw: np.ndarray, floor_mw: np.ndarray, ceiling_mw: np.ndarray
+) -> np.ndarray:
     """The cheapest output between two bounds, each hour alone (de Castro's eq. 1).
 
-    Equal bids load in name order. Output may exceed demand, so a negative bid runs at its ceiling.
+    Bounds are by unit and hour, and every array may have a leading axis of variants. Equal bids
+    load in row order. Output may exceed demand, so a negative bid runs at its ceiling.
     """
-    floor_mw = np.where(problem.bid_cop_kwh[:, None] < 0, ceiling_mw, floor_mw)
-    order = np.argsort(problem.bid_cop_kwh, kind="stable")
+    if (negative := bid_cop_kwh < 0).any():
+        floor_mw = np.where(negative[..., None], ceiling_mw, floor_mw)
+    variants = np.indices(bid_cop_kwh.shape, sparse=True)[:-1]
+    order = (*variants, np.argsort(bid_cop_kwh, kind="stable"))
     room_mw = (ceiling_mw - floor_mw)[order]
-    wanted_mw = np.empty_like(room_mw)
-    wanted_mw[:] = problem.demand_mw - floor_mw.sum(axis=0)
-    wanted_mw[1:] -= room_mw[:-1].cumsum(axis=0)
+    # A batch spends its time on memory, so two arrays are reused throughout.
+    wanted_mw = np.zeros_like(room_mw)
+    cheaper, room = np.moveaxis(wanted_mw, -2, 0), np.moveaxis(room_mw, -2, 0)
+    for rank in range(len(room) - 1):  # quicker than cumsum over a batch's middle axis
+        np.add(cheaper[rank], room[rank], out=cheaper[rank + 1])
+    np.subtract((demand_mw - floor_mw.sum(axis=-2))[..., None, :], wanted_mw, out=wanted_mw)
     wanted_mw[wanted_mw < TOLERANCE_MW / 100] = 0  # rounding must not load one more unit
-    output_mw = floor_mw.copy()
-    output_mw[order] += wanted_mw
-    return np.minimum(output_mw, ceiling_mw)
+    output_mw = room_mw
+    output_mw[order] = wanted_mw
+    output_mw += floor_mw
+    return np.minimum(output_mw, ceiling_mw, out=output_mw)
 
 
 def complete(problem: Problem, thermal: Schedule) -> Schedule:
@@ -35,9 +44,8 @@ def complete(problem: Problem, thermal: Schedule) -> Schedule:
     free = dispatchable & ~ramped & ~last
     held_mw = np.where(thermal.on, thermal.output_mw.round(9), 0.0)
     held_mw = np.clip(held_mw, problem.min_mw * dispatchable, problem.max_mw)
-    output_mw = merit_order(
-        problem, np.where(free, problem.min_mw, held_mw), np.where(free, problem.max_mw, held_mw)
-    )
+    floor_mw, ceiling_mw = (np.where(free, mw, held_mw) for mw in (problem.min_mw, problem.max_mw))
+    output_mw = merit_order(problem.bid_cop_kwh, problem.demand_mw, floor_mw, ceiling_mw)
     return Schedule(output_mw, np.where(hydro, output_mw > 0, thermal.on), dispatchable)
 
 

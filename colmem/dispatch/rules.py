@@ -86,6 +86,6 @@ def clear_auction(day: Day) -> Clearing:
         startup_cop=np.zeros_like(offered.startup_cop),
         reconciliation_cop_kwh=np.full_like(offered.reconciliation_cop_kwh, -np.inf),
     )
-    output_mw = merit_order(problem, problem.min_mw, problem.max_mw)
+    output_mw = merit_order(problem.bid_cop_kwh, problem.demand_mw, problem.min_mw, problem.max_mw)
     schedule = Schedule(output_mw, output_mw > 0, np.ones(output_mw.shape, bool))
     return clearing_of(day, problem, schedule, bound_cop=np.inf)  # a merit order has no gap

@@ -5,7 +5,7 @@ import pytest
 
 from colmem.bidding.beliefs import Offers
 from colmem.bidding.moments import UPLIFT_TERMS, exposure, moment_terms
-from colmem.bidding.outcomes import clear_draws, revenue_kcop
+from colmem.bidding.outcomes import auction, clear_draws, revenue_kcop
 from colmem.dispatch import Day, State, Unit, clear_auction, clear_day
 from colmem.errors import InputError
 
@@ -47,6 +47,14 @@ def test_the_batched_auction_is_the_operators():
         one = clear_auction(Day(day.demand_mw, units))
         assert cleared.output_mw[draw] == pytest.approx(one.output_mw.to_numpy())
         assert cleared.price_cop_kwh[draw] == pytest.approx(one.spot_price_cop_kwh)
+
+
+def test_tied_offers_load_in_their_order_and_the_last_loaded_sets_the_price():
+    bids = np.array([[50.0, 50, 50], [90, 50, 50], [-5, 50, 0]])
+    floor_mw, max_mw = np.zeros((3, 1, 3)), np.full((3, 1, 3), 40.0)
+    output_mw, price, setter = auction(bids, floor_mw, max_mw, np.array([[60.0], [60], [30]]))
+    assert output_mw[:, 0].tolist() == [[40, 20, 0], [0, 40, 20], [40, 0, 0]]
+    assert (price[:, 0].tolist(), setter[:, 0].tolist()) == ([50, 50, -5], [1, 2, 0])
 
 
 def test_revenue_with_make_whole_is_what_the_settlement_pays():
