@@ -128,7 +128,7 @@ def _fuels(fuels: Any, declared: pd.DataFrame, prices: pd.DataFrame) -> dict[Any
     require_labels(given.index, "fuels", declared.columns)
     require_known(given.index, "fuels", [*declared], "the units of startup_cop")
     # An empty list becomes NaN, which is no column's name.
-    burned = {unit: [*given.loc[[unit]].explode().unique()] for unit in declared}
+    burned = {unit: [*given[given.index == unit].explode().unique()] for unit in declared}
     for unit, own in burned.items():
         require_known(own, f"For {unit}, fuels", [*prices], "the columns of fuel_cop_mbtu")
     return burned

@@ -113,4 +113,5 @@ def _unit(row: dict[str, Any], limits: dict[Any, Any]) -> Unit:
 
     values = {name: value for name, value in row.items() if not takes_default(name, value)}
     name = values.pop("unit")
-    return Unit(name, **values | {"max_mw": limits.get(name, row.get("max_mw"))})
+    values["max_mw"] = limits.get(name, row.get("max_mw"))
+    return Unit(name, **values)

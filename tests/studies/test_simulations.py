@@ -1,17 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from colmem import InputError
+from colmem import InputError, costs, dispatch, welfare
 from colmem.compute import Workers
 from colmem.inputs import STEPS, Recipe
+from colmem.inputs.costs import plant_costs
+from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_frames
 from colmem.studies.camelo2018 import efficiency
 from colmem.studies.months import Period
 from colmem.studies.replay import Variant
-from colmem.studies.simulations import Specification, simulate, simulate_variants
+from colmem.studies.simulations import Specification, papers_model, simulate, simulate_variants
 
 ALONE = Workers(jobs=1)
 WEEK = pd.date_range("2010-06-07", periods=7, name="date")
@@ -114,6 +118,40 @@ def test_a_variant_run_gives_the_same_accounts_on_any_workers(demo_period):
     )
     accounts = [name for name in alone if name != "real_price_cop_kwh"]
     assert_frame_equal(shared[accounts], alone[accounts], check_exact=True)
+
+
+def test_the_public_calls_give_the_studys_costs_across_the_reform(demo_period):
+    market, records = papers_model(), {}
+    for month in demo_period.months():
+        records |= month.by_date()
+    known = plant_costs(demo_period.store, min(records), max(records))
+    days = {
+        date: build_day(
+            replace(one, startup_cop=known.startup_cop.loc[date].reindex(one.plants).to_numpy()),
+            market.recipe,
+            {},
+        )
+        for date, one in records.items()
+        if date >= pd.Timestamp("2009-07-29")  # where the study's August warms up
+    }
+    rule = {date: "commitment" if market.commits(date) else "auction" for date in days}
+    real = dispatch.clear_days(days, rule=rule)
+    cost = {
+        date: costs.hourly_costs(
+            days[date], known.marginal_cop_kwh.loc[date].dropna(), one.output_mw
+        )
+        for date, one in real.clearings.items()
+    }
+    daily = simulate(demo_period, Specification(), ALONE).daily.loc["2009-08-01":]
+    for name, run in (
+        ("real", real),
+        ("competitive", dispatch.clear_days(days, cost_cop_kwh=cost)),
+    ):
+        found = [
+            welfare.production_cost(run.days[date], run.clearings[date], cost[date]).cost_cop
+            for date in daily.index
+        ]
+        assert found == daily[f"{name}_cost_cop"].tolist()
 
 
 def test_weeks_across_the_reform_or_in_the_drought_are_left_out():
