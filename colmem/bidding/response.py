@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from colmem.bidding.beliefs import Offers
+from colmem.bidding.bootstrap import Auction
 from colmem.bidding.moments import moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
 from colmem.dispatch import Day
@@ -13,6 +15,7 @@ FIRST_STEP_COP_KWH = 16.0
 TOLERANCE_COP_KWH = 0.25
 MOST_ROUNDS = 30
 _NOTHING_MWH = 1e-6
+_COLUMNS = {"plant": str, "bid_cop_kwh": float, "converged": bool, "at_margin": bool, "rounds": int}
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Response:
     rounds: int
 
 
-def best_bids(
+def search_bids(
     day: Day,
     drawn: Offers,
     own: np.ndarray,
@@ -57,3 +60,22 @@ def best_bids(
         if converged.all() or rounds == MOST_ROUNDS:
             return Response(bid, converged, at_margin, rounds)
         bid = bid + move
+
+
+def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.DataFrame]:
+    """The task has, by unit, the bids that stay fixed and the costs of those to choose, or NaN."""
+    auction, fixed_cop_kwh, cost_cop_kwh = task
+    limits = Offers.of(auction.day)
+    fixed = Offers(fixed_cop_kwh[None], limits.min_mw, limits.max_mw)
+    (beliefs,) = auction.pools
+    drawn, rows = auction.drawn(beliefs), []
+    for firm, contracts_mw in auction.contracts_mw.items():
+        own = auction.firms == firm
+        chosen = own & ~np.isnan(cost_cop_kwh)
+        found = search_bids(
+            auction.day, drawn.holding(own, fixed), own, chosen, cost_cop_kwh[chosen], contracts_mw
+        )
+        for place, unit in enumerate(np.flatnonzero(chosen).tolist()):
+            values = found.bid_cop_kwh, found.converged, found.at_margin
+            rows.append((auction.day.units[unit].name, *(v[place] for v in values), found.rounds))
+    return {"bids": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)}

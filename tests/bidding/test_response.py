@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from colmem.bidding.beliefs import Offers
-from colmem.bidding.response import best_bids
+from colmem.bidding.response import search_bids
 from colmem.bidding.water import reduced_form, water_values
 from colmem.demo import bidders
 from colmem.errors import InputError
@@ -21,7 +21,7 @@ def fringe():
 
 def respond(fringe, cost_cop_kwh, sold_mw):
     drawn = replace(Offers.joined([Offers.of(FIRM.day())] * len(fringe)), bid_cop_kwh=fringe)
-    return best_bids(FIRM.day(), drawn, OWN, UNIT, np.array([cost_cop_kwh]), np.full(6, sold_mw))
+    return search_bids(FIRM.day(), drawn, OWN, UNIT, np.array([cost_cop_kwh]), np.full(6, sold_mw))
 
 
 def test_eq_28_finds_the_bid_that_a_search_of_profit_finds(fringe):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from colmem.bidding.beliefs import Offers
+from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import Standards
 from colmem.compute import Workers
 from colmem.demo import bidders
@@ -12,7 +13,6 @@ from colmem.digests import source_files
 from colmem.errors import InputError
 from colmem.paths import PACKAGE
 from colmem.studies.bidding.auctions import auctions, bootstrap_terms
-from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates
 from colmem.studies.martin2017 import checks, findings, trials

@@ -7,19 +7,21 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import Offers, similar_days
+from colmem.bidding.bootstrap import Auction
+from colmem.bidding.response import respond_day
 from colmem.bidding.water import reduced_form
 from colmem.compute import Cache, Frames, Workers, run_tasks
 from colmem.inputs.bidding_state import MATCHED_ON, market_state, plant_storage
 from colmem.inputs.costs import ideal_bids
 from colmem.market import Store
-from colmem.studies.balat.responses import LAYERS, REFERENCE, respond_day
 from colmem.studies.bidding.auctions import History, Owners, history
-from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates, small_choice
 from colmem.studies.remember import remember_frames
 from colmem.studies.simulations import FITTED_STEPS
 
+LAYERS = ("bidding/response.py",)
+REFERENCE = "reference"
 LEAST_REFERENCE_BIDS = 60
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers, recent_days, similar_days
+from colmem.bidding.beliefs import recent_days, similar_days
+from colmem.bidding.bootstrap import Auction, bootstrap_day
+from colmem.bidding.past import PastDays
 from colmem.compute import Cache, Workers, run_tasks
 from colmem.dispatch import Clearing, Day
 from colmem.errors import InputError
@@ -17,50 +18,20 @@ from colmem.inputs.contracts import net_contracts, plant_firms
 from colmem.inputs.days import REFORM
 from colmem.inputs.grids import HOURS
 from colmem.market import Store
-from colmem.studies.bidding.bootstrap import LAYERS, Auction, bootstrap_day
 from colmem.studies.bidding.design import RECENT, SIMILAR, Design
 from colmem.studies.keep import keep_latest
 from colmem.studies.months import Period
 from colmem.studies.remember import remember
 from colmem.studies.replay import Variant, clear_days
 
+LAYERS = ("bidding/bootstrap.py",)
+
 
 @dataclass(frozen=True, eq=False)
-class History:
+class History(PastDays):
     """Consecutive days, replayed on their own bids so that each has a state at midnight."""
 
-    dates: pd.DatetimeIndex
-    days: dict[pd.Timestamp, Day]
     clearings: dict[pd.Timestamp, Clearing]
-
-    @cached_property
-    def plants(self) -> pd.Index:
-        return pd.Index(sorted({unit.name for day in self.days.values() for unit in day.units}))
-
-    @cached_property
-    def offers(self) -> Offers:
-        """By date and `plants`, with a bid of NaN and no power where a plant made no offer."""
-        bid = np.full((len(self.dates), len(self.plants)), np.nan)
-        min_mw, max_mw = np.zeros((2, len(self.dates), HOURS, len(self.plants)))
-        for row, day in enumerate(self.days.values()):
-            own, place = Offers.of(day), self.places(day)
-            bid[row, place] = own.bid_cop_kwh[0]
-            min_mw[row][:, place], max_mw[row][:, place] = own.min_mw[0], own.max_mw[0]
-        return Offers(bid, min_mw, max_mw)
-
-    def places(self, day: Day) -> np.ndarray:
-        return self.plants.get_indexer(pd.Index([unit.name for unit in day.units]))
-
-    def pool(self, dates: pd.DatetimeIndex, day: Day) -> Offers:
-        """What `day`'s units offered on `dates`. One that made no offer then keeps the day's."""
-        rows, place = self.dates.get_indexer(dates), self.places(day)
-        found = Offers(*(values[rows][..., place] for values in vars(self.offers).values()))
-        absent, own = np.isnan(found.bid_cop_kwh) | (place < 0), Offers.of(day)
-        return Offers(
-            np.where(absent, own.bid_cop_kwh, found.bid_cop_kwh),
-            np.where(absent[:, None], own.min_mw, found.min_mw),
-            np.where(absent[:, None], own.max_mw, found.max_mw),
-        )
 
 
 @keep_latest(3)

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pandas as pd
 
 from colmem.bidding.beliefs import Offers
+from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import profit_gain
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws, revenue_kcop
 from colmem.compute import Frames
 from colmem.dispatch import Day, clear_day
-from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import SIMILAR
 
 LAYERS = ("studies/martin2017/checks.py",)

@@ -9,10 +9,7 @@ import pandas as pd
 from colmem.bidding.beliefs import Offers, resample
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
-from colmem.compute import Frames
 from colmem.dispatch import Day
-
-LAYERS = ("studies/bidding/bootstrap.py",)
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,7 @@ class Auction:
     contracts_mw: Mapping[str, np.ndarray]  # by hour, for each firm to be studied
     pools: Mapping[str, Offers]  # the other days' offers, by kind of belief
     draws: int
-    seed: tuple[int, ...]
+    seed: tuple[int, ...] | np.random.Generator
 
     def drawn(self, beliefs: str) -> Offers:
         """Every firm sees the same draws of the others, as §4.1 allows."""
@@ -33,7 +30,7 @@ class Auction:
         return resample(self.pools[beliefs], self.firms, self.draws, rng)
 
 
-def bootstrap_day(task: tuple[Auction, tuple[float, ...]]) -> Frames:
+def bootstrap_day(task: tuple[Auction, tuple[float, ...]]) -> dict[str, pd.DataFrame]:
     """`terms` has a row for each kind of belief, multiple of the bandwidth and unit.
 
     Each row also has the mean and the 5th and 95th percentiles of the daily price that its firm
