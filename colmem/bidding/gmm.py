@@ -37,6 +37,7 @@ UPLIFTS: Mapping[str, list[str]] = {
     "none": [],
 }
 MEAN = "mean"  # the logarithms are centred, so this coefficient is the term's weighted mean
+TOO_FEW_DAYS = "too few days for the instruments"
 Z_95 = 1.959964
 _RANK_TOLERANCE = 1e-7
 
@@ -114,7 +115,7 @@ def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit
     y, x, logs = _regression(sample, model)
     solved = _two_step(y[rows], x[rows], sample.instruments[rows], standards.serial_days)
     if solved is None:
-        return CostFit("too few days for the instruments")
+        return CostFit(TOO_FEW_DAYS)
     theta, covariance, separable, result = solved
 
     widest = standards.widest_interval_share * sample.mean_bid_cop_kwh

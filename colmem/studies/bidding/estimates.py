@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding import gmm
+from colmem.bidding.cost_tables import tabulate_fits
 from colmem.compute import Frames
 from colmem.inputs.bidding_state import assumed
 from colmem.market import Store
@@ -118,39 +119,12 @@ def unidentified_note(units: pd.DataFrame, fuel: str) -> str:
 
 
 def _fit(found: Evidence, choice: Choice) -> Frames:
-    units, coefficients, daily = {}, {}, {}
-    blank = pd.DataFrame(
-        {"estimate": np.nan, "error": np.nan, "identified": False},
-        pd.MultiIndex.from_tuples(
-            gmm.parameters(gmm.MODELS[choice.model]), names=["term", "price"]
-        ),
-    )
-    for plant, sample in found.samples(choice).items():
-        fit, moments = fit_unit(sample, choice), sample.moments
-        table = coefficients[plant] = blank if fit.coefficients is None else fit.coefficients
-        units[plant] = {
-            "margin_days": moments["margin_chance"].sum(),
-            "energy_mwh": moments["energy_mwh"].sum(),
-            "failure": fit.failure,
-            "median_bid_cop_kwh": moments["bid_cop_kwh"].median(),
-            "bid_cop_kwh": sample.mean_bid_cop_kwh,
-            "cost_cop_kwh": fit.cost_cop_kwh,
-            "error_cop_kwh": fit.error_cop_kwh,
-            "markup_cop_kwh": sample.mean_bid_cop_kwh - fit.cost_cop_kwh,
-            "engineering_cop_kwh": sample.at_the_margin(
-                moments["lost"] * found.engineering_cop_kwh[plant][moments.index]
-            ),
-            **{term: table["estimate"].get((term, gmm.MEAN), np.nan) for term in gmm.WEIGHTS},
-            "identified_parameters": table["identified"].sum(),
-            "j": fit.j,
-            "j_p": fit.j_p,
-        }
-        daily[plant] = moments[["bid_cop_kwh", "energy_mwh", "margin_chance"]].assign(
-            cost_cop_kwh=np.nan if fit.daily_cop_kwh is None else fit.daily_cop_kwh,
-            engineering_cop_kwh=found.engineering_cop_kwh[plant],
-        )
-    return {
-        "units": found.units.join(pd.DataFrame.from_dict(units, "index")),
-        "coefficients": pd.concat(coefficients, names=["plant"]),
-        "daily": pd.concat(daily, names=["plant"]),
-    }
+    samples, engineering = found.samples(choice), found.engineering_cop_kwh
+    fits = {plant: fit_unit(sample, choice) for plant, sample in samples.items()}
+    tables = tabulate_fits(samples, fits, gmm.MODELS[choice.model])
+    units, daily = tables["units"], tables["daily"]
+    known = {plant: engineering[plant][one.moments.index] for plant, one in samples.items()}
+    means = [one.at_the_margin(one.moments["lost"] * known[name]) for name, one in samples.items()]
+    units.insert(list(units).index("constant"), "engineering_cop_kwh", means)
+    daily["engineering_cop_kwh"] = pd.concat(known).to_numpy()
+    return tables | {"units": found.units.join(units)}
