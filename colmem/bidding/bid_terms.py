@@ -9,7 +9,7 @@ import pandas as pd
 
 from colmem.bidding.beliefs import Offers
 from colmem.bidding.bootstrap import bootstrap_day
-from colmem.bidding.columns import require_amount
+from colmem.bidding.columns import require_amount, require_switch
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
 from colmem.printing import Printed
@@ -108,6 +108,7 @@ def bid_moments(
     >>> ((terms.output - terms.contracts) / terms.price).round(6).tolist()  # MW exposed
     [10.0, 10.0, 10.0]
     """
+    require_switch(commitment, "commitment")
     multiples = _multiples(bandwidth_multiples)
     sample = SampleDays.from_frames(
         offers, demand_mw, contracts_mw, beliefs, draw_limits, draws, seed

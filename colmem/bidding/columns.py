@@ -94,6 +94,11 @@ def require_amount(value: Any, argument: str) -> None:
         raise InputError(f"{argument} is {value!r}: it must be a number, 0 or more.")
 
 
+def require_switch(value: Any, argument: str) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{argument} is {value!r}: it must be True or False.")
+
+
 def some_places(labels: Iterable[Any]) -> str:
     return some(map(_place, labels))
 

@@ -116,13 +116,13 @@ def fit_costs(
     shifters = cost_samples.instrument_columns(shifters)
     if shifters.shape[1] < (needed := len(gmm.parameters(terms))):
         raise InputError(
-            f"The model has {needed} parameters, so it needs as many instruments besides the "
-            f"constant. instruments gives {shifters.shape[1]}."
+            f"The model needs an instrument for each parameter, besides the constant: {needed} in "
+            f"all. instruments gives {shifters.shape[1]}."
         )
 
-    rows["gain"] = gmm.profit_gain(rows, contract_multiple, uplift)
+    rows["gain"] = gmm.profit_gain(rows, contract_multiple, str(uplift))
     samples = {
-        str(plant): gmm.Sample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
+        plant: gmm.Sample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
         for plant, size_mw in cost_samples.capacities_mw(rows, capacity_mw).items()
     }
     standards = gmm.Standards(least_margin_days, widest_interval_share, serial_days)

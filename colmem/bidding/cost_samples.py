@@ -11,6 +11,7 @@ from colmem.bidding.columns import (
     finite_numbers,
     flat,
     names_as_text,
+    require_amount,
     require_known,
     require_once,
     some_places,
@@ -110,16 +111,19 @@ def instrument_columns(columns: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def capacities_mw(rows: pd.DataFrame, given: Any) -> pd.Series:
+def capacities_mw(rows: pd.DataFrame, given: Any) -> dict[Any, float]:
     largest_mw = rows["max_mw"].groupby("plant").max()
     if given is None:
-        return largest_mw
+        return largest_mw.to_dict()
     if not isinstance(given, pd.Series | Mapping):
         raise InputError(f"capacity_mw must be a Series or a dict, not {type(given).__name__}.")
     table = pd.Series(given).to_frame("capacity")
     table = table.set_axis(names_as_text(table.index, "capacity_mw"))
     require_labels(table.index, "capacity_mw", largest_mw.index)
-    return finite_numbers(table.loc[largest_mw.index], "capacity_mw")["capacity"]
+    sizes_mw = finite_numbers(table.loc[largest_mw.index], "capacity_mw")["capacity"].to_dict()
+    for plant, size_mw in sizes_mw.items():
+        require_amount(size_mw, f"capacity_mw of {plant}")
+    return sizes_mw
 
 
 def _keyed(table: pd.DataFrame, argument: str, keys: list[str]) -> pd.DataFrame:

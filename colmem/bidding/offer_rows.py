@@ -79,7 +79,7 @@ def _hashable(cell: Any) -> Any:
     return tuple(np.ravel(cell).tolist()) if isinstance(cell, list | np.ndarray) else cell
 
 
-def _hourly_limits(rows: pd.DataFrame, hours: pd.Index) -> dict[str, list[list[float]]]:
+def _hourly_limits(rows: pd.DataFrame, hours: pd.Index) -> dict[str, Any]:
     limits = [name for name in _HOURLY if name in rows]
     values = finite_numbers(rows.set_index(_KEYS)[["hour", *limits]], "offers")
     if (extra := values["hour"][~values["hour"].isin(hours)]).size:

@@ -16,6 +16,7 @@ from colmem.bidding.columns import (
     require_count,
     require_known,
     require_once,
+    require_switch,
     some_places,
     whole_days,
 )
@@ -49,13 +50,14 @@ class SampleDays:
         draws: int,
         seed: int | np.random.Generator,
     ) -> Self:
+        require_switch(draw_limits, "draw_limits")
         require_count(draws, "draws", 1)
         if not isinstance(seed, np.random.Generator):
             require_count(seed, "seed", 0)
         rows = offer_rows(offers)
         pools = belief_pools(beliefs, whole_days(rows["date"].unique(), "offers"))
         studied = pd.DatetimeIndex(list(pools))
-        used = studied.append(list(pools.values())).unique().sort_values()
+        used = pd.DatetimeIndex(studied.append(list(pools.values())).unique().sort_values())
         hours, demand = _daily_demand(demand_mw, studied)
 
         whole = rows["date"].isin(used if draw_limits else studied)
@@ -133,5 +135,7 @@ def _on_days(
     times = dates.repeat(len(hours)) + pd.to_timedelta(np.tile(hours, len(dates)), "h")
     if (lacking := times.difference(pd.DatetimeIndex(table.index))).size:
         raise InputError(f"{argument} has nothing for {some_places(lacking)}.")
+    if (extra := table.index.difference(times)).size:
+        raise InputError(f"{argument} has {some_places(extra)}, but demand_mw has no such hour.")
     values = finite_numbers(table, argument).reindex(times)
     return {str(name): one.to_numpy().reshape(len(dates), -1) for name, one in values.items()}
