@@ -170,7 +170,7 @@ def test_a_day_run_apart_has_the_same_draws_and_another_seed_does_not(market):
         bid_moments(**market, beliefs={"2031-01-04": DAYS[1:3]}, seed=seed).terms for seed in (0, 1)
     )
     pd.testing.assert_frame_equal(one, whole.loc[DAYS[3:4]], check_exact=True)
-    assert not np.allclose(one["energy_mwh"], other["energy_mwh"])
+    assert not np.allclose(one["spot_cop_kwh"], other["spot_cop_kwh"])
 
 
 def test_rivals_limits_come_from_the_day_drawn_unless_only_bids_are_drawn():
