@@ -20,8 +20,18 @@ from colmem import loaded
 # A module, and a name in it or EVERYTHING.
 Name = tuple[str, str]
 EVERYTHING = "*"
-# How and where a result is kept or computed cannot change it.
-MACHINERY = ("runs", "compute", "cluster", "digests", "loaded", "reads", "paths", "moved")
+# Where a result is computed, and how it is kept or printed, cannot change it.
+MACHINERY = (
+    "runs",
+    "compute",
+    "cluster",
+    "digests",
+    "loaded",
+    "reads",
+    "paths",
+    "moved",
+    "printing",
+)
 
 _parsing = threading.Lock()  # `ast.parse` is not thread-safe on Python 3.11
 

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import Offers, similar_days
+from colmem.bidding.bootstrap import Auction
+from colmem.bidding.response import respond_day
 from colmem.bidding.water import reduced_form
 from colmem.compute import Workers
 from colmem.inputs.bidding_state import MATCHED_ON, market_state, plant_storage
@@ -14,14 +16,13 @@ from colmem.inputs.costs import ideal_bids
 from colmem.market import Store
 from colmem.runs.cache import Cache
 from colmem.runs.tasks import Frames, run_tasks
-from colmem.studies.balat.responses import REFERENCE, respond_day
 from colmem.studies.bidding.auctions import History, Owners, history
-from colmem.studies.bidding.bootstrap import Auction
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates, small_choice
 from colmem.studies.remember import remember
 from colmem.studies.simulations import FITTED_STEPS
 
+REFERENCE = "reference"
 LEAST_REFERENCE_BIDS = 60
 
 
