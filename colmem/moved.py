@@ -8,7 +8,20 @@ from types import ModuleType
 from typing import Any
 
 # By module and old name, where the same thing is now, and the public name to use in its place.
-MOVED: dict[str, dict[str, tuple[str, str]]] = {}
+MOVED: dict[str, dict[str, tuple[str, str]]] = {
+    "colmem.capacity.cournot": {
+        "solve_cournot": ("colmem.capacity.cournot:solve_conditions", "capacity.solve_cournot"),
+    },
+    "colmem.capacity.response": {
+        "best_response": ("colmem.capacity.response:best_outputs", "capacity.best_response"),
+    },
+    "colmem.output.prices": {
+        "fit_prices": ("colmem.output.prices:fit_hourly_spline", "output.fit_prices"),
+    },
+    "colmem.output.regression": {
+        "fit_output": ("colmem.output.regression:fit_design", "output.fit_output"),
+    },
+}
 
 
 def forward_old_names() -> None:
@@ -29,7 +42,9 @@ class _Forwarding(SourceFileLoader):
             if name not in MOVED[self.name]:
                 raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
             place, successor = MOVED[self.name][name]
-            message = f"{self.name}.{name} is deprecated. New programs should use {successor}."
+            message = (
+                f"{self.name}.{name} is deprecated: see colmem.{successor}, which takes frames."
+            )
             warnings.warn(message, DeprecationWarning, stacklevel=2)
             return resolve_name(place)
 

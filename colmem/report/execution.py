@@ -51,8 +51,6 @@ def execute(
     notebook = with_settings(to_notebook(chapter_page(key), store and store.path), changes)
     chosen = workers_of(workers)
     cache = os.environ.get("COLMEM_CACHE")
-    # With no folders to search, the only kernel is this Python's.
-    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     with TemporaryDirectory() as folder:
         request = Request(folder, publish_to and str(publish_to.resolve()))
         settings = {
@@ -63,7 +61,7 @@ def execute(
             "COLMEM_SCHEDULER": chosen.scheduler or "",
         }
         environment = {**ONE_THREAD, **os.environ, **settings, **request.environment()}
-        client = _Client(notebook, km=kernel, timeout=None, record_timing=False)
+        client = _Client(notebook, km=_kernel(folder), timeout=None, record_timing=False)
         try:
             client.execute(cleanup_kc=True, cwd=folder, env=environment)
         except CellExecutionError as error:
@@ -71,3 +69,12 @@ def execute(
                 raise USER_ERRORS[error.ename](error.evalue) from None
             raise
         return Executed(notebook, request.answered())
+
+
+def _kernel(private_folder: str) -> AsyncKernelManager:
+    # With no folders to search, the only kernel is this Python's.
+    only_this = KernelSpecManager(kernel_dirs=[])
+    if os.name != "posix":
+        return AsyncKernelManager(kernel_spec_manager=only_this)
+    sockets = str(Path(private_folder) / "kernel")  # rather than unencrypted ports
+    return AsyncKernelManager(kernel_spec_manager=only_this, transport="ipc", ip=sockets)
