@@ -5,6 +5,9 @@ import re
 import shlex
 import shutil
 import socket
+from importlib import import_module
+from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
@@ -12,9 +15,11 @@ from colmem.cli import _parser, main
 from colmem.demo import demo_store
 from colmem.dispatch import clear_day, read_day, validate
 from colmem.market import Store
+from colmem.moved import MOVED
 from colmem.paths import PROJECT
 
 MANUAL = PROJECT / "book" / "manual"
+RELEASED = Path(__file__).with_name("released")
 
 
 def blocks(page, language):
@@ -54,12 +59,30 @@ def _offline_in_a_folder_of_its_own(tmp_path, monkeypatch, _no_settings_of_the_u
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", pages_with("python"))
-def test_a_pages_python_runs_and_gives_what_it_states(page):
+def run_page(page):
     shutil.copytree(demo_store().path, "store", ignore=shutil.ignore_patterns("cache"))
-    names = {}
+    names = {"__name__": "__main__"}
     for source in blocks(page, "python"):
         run_example(source, str(MANUAL / page), names)
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_a_pages_python_runs_and_gives_what_it_states(page):
+    run_page(page)
+
+
+@pytest.mark.filterwarnings("ignore:colmem.* is deprecated")
+@pytest.mark.parametrize("page", sorted(RELEASED.glob("manual-*/*.md")), ids=lambda page: page.stem)
+def test_the_examples_of_an_earlier_manual_still_run(page):
+    """These files are never edited."""
+    run_page(page)
+
+
+@pytest.mark.parametrize(("module", "name"), [(m, n) for m in MOVED for n in MOVED[m]])
+def test_an_old_path_warns_and_gives_the_same_function(module, name):
+    with pytest.deprecated_call(match=f"{module}.{name} is deprecated"):
+        found = getattr(import_module(module), name)
+    assert found is resolve_name(MOVED[module][name][0])
 
 
 def test_a_wrong_stated_value_is_caught():

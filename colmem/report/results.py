@@ -152,7 +152,9 @@ def _csv(table: pd.DataFrame) -> str:
 
 
 def _same_numbers(old: str, new: str) -> bool:
-    return same_but_for_rounding(*(pd.read_csv(io.StringIO(text)) for text in (old, new)))
+    # A published number's digits set its verdict, so it is compared as text.
+    tables = (pd.read_csv(io.StringIO(text), dtype={"published": str}) for text in (old, new))
+    return same_but_for_rounding(*tables)
 
 
 def _write(texts: Texts, folder: Path) -> None:

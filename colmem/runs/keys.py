@@ -111,7 +111,7 @@ class _Description:
                 return ["store", value.fingerprint()]
             case partial():
                 return ["partial", inner(value.func), inner(value.args), inner(value.keywords)]
-            case FunctionType() if not _is_library(value.__globals__["__name__"]):
+            case FunctionType() if not _is_library(_home(value)):
                 return self._function(value)
         if dataclasses.is_dataclass(value) and not isinstance(value, type):
             fields = {one.name: getattr(value, one.name) for one in dataclasses.fields(value)}
@@ -140,7 +140,7 @@ class _Description:
         return module
 
     def _function(self, function: FunctionType) -> Any:
-        home = function.__globals__["__name__"]
+        home = _home(function)
         if home.startswith("colmem.runs."):  # a cached function is the one that it wraps
             return self.of(vars(function)["__wrapped__"], "function")
         if function in self._followed:
@@ -180,6 +180,11 @@ class _Description:
         )
         # Which of the project's submodules happen to be imported must not count.
         return [module, *(one for one in described if not is_ours(module))]
+
+
+def _home(function: FunctionType) -> str:
+    """The module that holds its code. `functools.wraps` overwrites `__module__`."""
+    return str(function.__globals__.get("__name__", "__main__"))
 
 
 def _is_library(module: str) -> bool:

@@ -6,43 +6,49 @@ import pytest
 from colmem.report import charts
 from colmem.report.lineage import makers
 from colmem.report.results import PARTS, RESULTS, read_result, writer_of
-from colmem.studies.camelo2018 import efficiency, fit
+from colmem_book import camelo2018 as camelo
 
-NAMES = {"efficiency": efficiency, "fit": fit, "charts": charts, "read_result": read_result}
+NAMES = {"camelo": camelo, "charts": charts, "read_result": read_result}
 
 
 def made_by(*cells):
     """The makers of the expression that ends the last cell."""
     found = makers(ast.parse(cells[-1]).body[-1].value, cells, NAMES)
-    return [name.removeprefix("colmem.").removeprefix("studies.camelo2018.") for name in found]
+    return [
+        name.removeprefix("colmem.").replace("colmem_book.camelo2018", "camelo") for name in found
+    ]
 
 
 def test_the_last_step_comes_first_and_drawing_is_left_out():
     cells = (
-        "daily = efficiency.daily_accounts(store)",
-        "charts.time_lines(efficiency.loss_by(daily))",
+        "daily = camelo.energy_costs(store)",
+        "charts.time_lines(camelo.table_2(daily))",
     )
-    assert made_by(*cells) == ["efficiency.loss_by", "efficiency.daily_accounts"]
+    assert made_by(*cells) == ["camelo.table_2", "camelo.energy_costs"]
 
 
 def test_a_name_that_is_used_twice_means_its_last_value():
-    assert made_by("rows = fit.table_1(store)", "rows = fit.table_2(store)\nrows") == [
-        "fit.table_2"
+    assert made_by("rows = camelo.errors(store)", "rows = camelo.table_2(store)\nrows") == [
+        "camelo.table_2"
     ]
 
 
 def test_each_name_of_a_tuple_has_its_own_value():
-    assert made_by("one, two = fit.table_1(store), fit.table_2(store)\none") == ["fit.table_1"]
+    assert made_by("one, two = camelo.errors(store), camelo.table_2(store)\none") == [
+        "camelo.errors"
+    ]
 
 
 def test_a_new_column_adds_to_a_table():
-    cell = "rows = fit.table_1(store)\nrows['more'] = fit.table_2(store)\nrows"
-    assert made_by(cell) == ["fit.table_2", "fit.table_1"]
+    cell = "rows = camelo.errors(store)\nrows['more'] = camelo.table_2(store)\nrows"
+    assert made_by(cell) == ["camelo.table_2", "camelo.errors"]
 
 
 def test_a_parameter_hides_the_pages_variable():
-    cell = "rows = fit.table_1(store)\ndef tidy(rows):\n    return rows\ntidy(fit.table_2(store))"
-    assert made_by(cell) == ["fit.table_2"]
+    cell = (
+        "rows = camelo.errors(store)\ndef tidy(rows):\n    return rows\ntidy(camelo.table_2(store))"
+    )
+    assert made_by(cell) == ["camelo.table_2"]
 
 
 def test_a_saved_result_names_the_function_that_wrote_it():

@@ -12,8 +12,8 @@ from colmem.dispatch import Day, State, Unit, clear_on_costs
 from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_files, import_frames
 from colmem.report.scorecard import verdict
+from colmem.studies.benchmark import specification_of
 from colmem.studies.camelo2018 import efficiency as camelo
-from colmem.studies.camelo2018.robustness import alternatives
 from colmem.studies.decastro2013 import (
     benchmarks,
     descriptives,
@@ -110,7 +110,7 @@ def test_the_reports_costs_give_its_ratios():
 
 
 def test_the_bridge_ends_at_camelos_measure():
-    assert benchmarks.redefined(*benchmarks.DEFINITIONS) == alternatives()["Base"].specification
+    assert benchmarks.redefined(*benchmarks.DEFINITIONS) == specification_of(engine="fast")
     days, rng = pd.date_range("2009-06-01", "2010-04-30"), np.random.default_rng(0)
     accounts = {
         name: accounts_of(pd.Series(rng.uniform(100, 130, len(days)), days), 100.0, 3.0)
@@ -118,7 +118,7 @@ def test_the_bridge_ends_at_camelos_measure():
     }
     bridge = robustness.bridge(accounts)
     last = accounts[benchmarks.up_to(benchmarks.DEFINITIONS[-1])]
-    theirs = camelo.loss_by(last, camelo.eras(days))["ours"]
+    theirs = pd.Series([side.mean() for side in camelo.era_losses(last)], ["before", "after"])
     ours = efficiency.loss_table(accounts[benchmarks.BASE], startups=False)["ratio"]
     assert bridge.iloc[-1][robustness.SIDES].tolist() == pytest.approx(theirs.tolist())
     assert bridge.iloc[0][robustness.SIDES].tolist() == pytest.approx(ours.iloc[-2:].tolist())

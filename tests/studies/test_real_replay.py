@@ -6,8 +6,7 @@ from colmem.inputs import split_spot_price
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
 from colmem.report.results import read_result
 from colmem.studies import replay_market
-from colmem.studies.accuracy import daily_mean
-from colmem.studies.camelo2018.fit import fit_measures
+from colmem.studies.accuracy import daily_mean, price_errors
 
 pytestmark = pytest.mark.archive
 
@@ -15,7 +14,7 @@ pytestmark = pytest.mark.archive
 def daily_mape(store, start, end):
     observed = store.read("spot_price", start, end).set_index("time")["spot_price_cop_kwh"]
     replayed = replay_market(store, start, end).hourly["spot_price_cop_kwh"]
-    return fit_measures(daily_mean(observed), daily_mean(replayed))["daily", "mape"]
+    return price_errors(daily_mean(observed), daily_mean(replayed))["mape"]
 
 
 def test_the_error_before_the_reform_is_within_its_target(archive_store):

@@ -160,4 +160,3 @@ def test_weeks_across_the_reform_or_in_the_drought_are_left_out():
     daily = pd.DataFrame({"real_cost_cop": 100 + extra, "competitive_cost_cop": 100.0}, days)
     before, after = efficiency.era_losses(daily)
     assert (before.tolist(), after.tolist()) == (pytest.approx([10]), pytest.approx([4, 4]))
-    assert len(efficiency.era_losses(daily, keep_drought=True)[1]) == 32

@@ -76,27 +76,9 @@ def shares_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
     return shares.assign(hydro_excess=shares["competitive"] - shares["real"])
 
 
-def loss_by(daily: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
-    """Tables 6 and 7: the mean weekly ratio in %, and its parts from energy and from start-ups."""
-    rows = {}
-    for name, weeks in weeks_by(daily, groups).items():
-        ratio = loss_pct(weeks)
-        starts = welfare.deadweight_cop(weeks["real_startup_cop"], weeks["competitive_startup_cop"])
-        from_starts = 100 * (starts / weeks["competitive_cost_cop"]).mean()
-        rows[name] = {
-            "ours": ratio.mean(),
-            "from_energy": ratio.mean() - from_starts,
-            "from_startups": from_starts,
-            "weekly_sd": ratio.std(),
-            "autocorrelation": ratio.corr(ratio.shift()) if len(ratio) > 3 else np.nan,
-            "weeks": len(weeks),
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(str(groups.name))
-
-
-def era_losses(daily: pd.DataFrame, *, keep_drought: bool = False) -> tuple[pd.Series, pd.Series]:
+def era_losses(daily: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """The weekly ratios before and after the reform; empty for a side with no days."""
-    weeks = weeks_by(daily, eras(daily.index, keep_drought=keep_drought))
+    weeks = weeks_by(daily, eras(daily.index))
     before, after = (
         loss_pct(weeks[era]) if era in weeks else pd.Series(dtype=float)
         for era in ("before", "after")

@@ -1,0 +1,118 @@
+"""When a published run answers a call, and that those in `data/runs/` are up to date."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from colmem import InputError, reads
+from colmem.digests import reach
+from colmem.inputs import Recipe
+from colmem.report.settings import chapter_pages, default_settings
+from colmem.runs import cached, codec, decorator, published
+from colmem.runs.cache import Entry
+from colmem.runs.freshness import stale_items
+from colmem.studies import replay_prices, simulate_benchmark
+
+REFRESH = "Refresh the published runs: make replicate ONLY={}"
+
+
+@cached
+def scaled_price(store, day):
+    print("computed")
+    price = store.read("spot_price", day, day)["spot_price_cop_kwh"]
+    return price * Recipe().values["small_plant_share"]
+
+
+@pytest.fixture
+def book(make_store, tmp_path, monkeypatch, capsys):
+    """A project of its own, with one published run."""
+    for name in ("assumptions.csv", "hydro_minimum.csv"):
+        (tmp_path / name).write_bytes((reads.DATA / name).read_bytes())
+    monkeypatch.setattr(reads, "DATA", tmp_path)
+    monkeypatch.setattr(published, "RUNS", tmp_path / "runs")
+    monkeypatch.setattr(decorator, "journal", decorator.journal)
+    journal = decorator.new_journal(publishing=True)
+    scaled_price(make_store(), "2009-08-03")
+    published.publish(published.RUNS, "paper", journal.runs, {}, "fingerprint")
+    decorator.new_journal(publishing=False)
+    capsys.readouterr()
+    return journal.runs
+
+
+def test_with_no_store_only_the_published_call_is_answered(book, make_store, tmp_path):
+    expected = scaled_price.__wrapped__(make_store(), "2009-08-03")
+    pd.testing.assert_series_equal(scaled_price(None, day="2009-08-03"), expected)
+    with pytest.raises(InputError, match=r"an argument or the function.*`colmem fetch --store"):
+        scaled_price(None, "2009-08-04")
+    table = tmp_path / "assumptions.csv"
+    table.write_bytes(table.read_bytes().replace(b"plant_share,0.65", b"plant_share,0.6"))
+    with pytest.raises(InputError, match=r"because data/assumptions\.csv is not as in the book"):
+        scaled_price(None, "2009-08-03")
+
+
+def test_with_a_store_its_tables_and_the_code_must_match_too(book, make_store, capsys):
+    def computed(store):
+        journal = decorator.new_journal(publishing=False)
+        scaled_price(store, "2009-08-03")
+        return bool(capsys.readouterr().out), journal.as_published
+
+    assert computed(make_store(agc=None)) == (False, True)
+    assert computed(make_store(spot_price=lambda rows: rows[1:])) == (True, False)
+    index = published.RUNS / "paper.json"
+    index.write_text(index.read_text().replace('"code": "', '"code": "older'))
+    assert computed(make_store()) == (True, True)
+
+
+def test_publishing_reads_no_published_run(book, make_store, capsys):
+    decorator.new_journal(publishing=True)
+    scaled_price(make_store(), "2009-08-03")
+    assert capsys.readouterr().out == "computed\n"
+
+
+def test_a_file_is_rewritten_only_for_more_than_rounding_and_goes_when_unused(book):
+    ((key, entry),) = book.items()
+    file = published.RUNS / published.file_name(key)
+    for factor, rewritten in ((1 + 1e-12, False), (1 + 1e-7, True)):
+        content = codec.encode(codec.decode(entry.content) * factor, "run")
+        published.publish(published.RUNS, "paper", {key: Entry(content, entry.read)}, {}, "")
+        assert file.read_bytes() == (content if rewritten else entry.content)
+    published.publish(published.RUNS, "paper", {}, {}, "")
+    assert not file.exists()
+
+
+@pytest.mark.parametrize("chapter", chapter_pages())
+def test_the_books_runs_are_of_todays_code_assumptions_and_settings(chapter):
+    index = published.chapter_index(chapter)
+    assert index["settings"] == default_settings(chapter), REFRESH.format(chapter)
+    for name, run in index["runs"].items():
+        code = reach(tuple(root.split(":")) for root in run["code_from"])
+        assert (name, code.digest) == (name, run["code"]), REFRESH.format(chapter)
+        assert stale_items(run["read"], None) == [], REFRESH.format(chapter)
+
+
+def test_the_books_runs_are_small_and_all_in_use():
+    indexes = [json.loads(path.read_bytes()) for path in published.RUNS.glob("*.json")]
+    listed = {name for index in indexes for name in index["runs"]}
+    assert {path.name for path in published.RUNS.glob("*.zip")} == listed
+    assert sum(path.stat().st_size for path in published.RUNS.iterdir()) < 10e6
+
+
+@pytest.mark.archive
+@pytest.mark.parametrize("chapter", chapter_pages())
+def test_the_books_runs_are_of_the_archives_tables(chapter, archive_store):
+    for name, run in published.chapter_index(chapter)["runs"].items():
+        assert stale_items(run["read"], archive_store) == [], name
+
+
+@pytest.mark.archive
+@pytest.mark.parametrize(
+    ("run", "month"),
+    [(simulate_benchmark, "2008-02"), (simulate_benchmark, "2011-02"), (replay_prices, "2011-02")],
+)
+def test_a_month_of_a_published_run_is_what_the_archive_gives(run, month, archive_store):
+    (name,) = (n for n in published.chapter_index("camelo2018")["runs"] if run.__name__ in n)
+    whole = codec.decode((published.RUNS / name).read_bytes())
+    again = run(archive_store, f"{month}-01", f"{month}-28", workers=1)
+    pd.testing.assert_frame_equal(again, whole.loc[again.index], rtol=1e-6, check_freq=False)
+    assert len(again) == 28
