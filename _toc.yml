@@ -32,6 +32,7 @@ parts:
   - caption: Manual
     chapters:
       - file: book/manual/commands
+      - file: book/manual/chapters
       - file: book/manual/store
       - file: book/manual/own-data
       - file: book/manual/service

@@ -25,7 +25,7 @@ RELEASED = Path(__file__).with_name("released")
 def blocks(page, language):
     """Each fenced block, after blank lines that give it the page's line numbers."""
     text = (MANUAL / page).read_text(encoding="utf-8")
-    fences = re.finditer(rf"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+    fences = re.finditer(rf"^ *```{language}\n(.*?)^ *```$", text, re.MULTILINE | re.DOTALL)
     return ["\n" * text.count("\n", 0, fence.start(1)) + fence[1] for fence in fences]
 
 
@@ -98,7 +98,7 @@ def test_the_commands_have_only_flags_that_exist():
         for page in pages_with("console")
         for block in blocks(page, "console")
         for line in block.splitlines()
-        if line.startswith("colmem ")
+        if line.lstrip().startswith("colmem ")
     ]
     assert lines
     for line in lines:

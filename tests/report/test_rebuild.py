@@ -1,10 +1,12 @@
-"""When a page runs again."""
+"""When a page runs again, and which of its prose a changed run keeps."""
 
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from bs4 import BeautifulSoup
 
 from colmem.market import import_frames
 from colmem.paths import PROJECT
@@ -24,13 +26,41 @@ print("tables:", len(open_store().tables))
 """
 
 
-def test_a_page_runs_again_only_when_its_data_changes(small_market, tmp_path):
+CHANGED_RUN = """---
+file_format: mystnb
+kernelspec: {name: python3}
+---
+# Changed
+
+- **{conclusion}`It fell.`** The loss is {glue:text}`loss:.1f`.
+- At most *{glue:text}`most:.1f`*.
+
+:::{conclusion}
+Water is the cause.
+:::
+
+Never more than {glue:text}`most`.
+
+```{code-cell}
+:tags: [remove-input]
+from colmem.report import page
+page.begin(changed=lambda: True)
+page.quote(loss=4.04)
+page.end()
+```
+"""
+
+
+def test_a_page_follows_its_data(small_market, tmp_path):
     book = tmp_path / "project"
     (book / "pages").mkdir(parents=True)
     shutil.copy(PROJECT / "_config.yml", book)
     (book / "book").mkdir()
     shutil.copy(PROJECT / "book" / "references.bib", book / "book")
-    (book / "_toc.yml").write_text("format: jb-book\nroot: pages/rows\n")
+    (book / "_toc.yml").write_text(
+        "format: jb-book\nroot: pages/rows\nchapters:\n- file: pages/changed\n"
+    )
+    (book / "pages" / "changed.md").write_text(CHANGED_RUN)
     (book / "pages" / "rows.md").write_text(PAGE)
 
     def build():
@@ -47,3 +77,6 @@ def test_a_page_runs_again_only_when_its_data_changes(small_market, tmp_path):
     runs, text = build()
     assert runs == 2
     assert "tables: 2" in text
+    changed = (book / "_build" / "html" / "pages" / "changed.html").read_text(encoding="utf-8")
+    article = BeautifulSoup(changed, "html.parser").article
+    assert article.text.split() == ["Changed#", "The", "loss", "is", "4.0."]

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from colmem.cli import main
 from colmem.paths import PROJECT
 from colmem.report.results import read_result
 
@@ -117,6 +118,17 @@ def test_the_menu_opens_on_a_phone(visit):
     page.locator(".primary-toggle:visible").click()
     page.get_by_role("link", name="Glossary").click(timeout=5000)
     page.wait_for_url("**/about/glossary.html")
+
+
+def test_the_page_of_a_run_draws_offline_and_fits_a_phone(visit, tmp_path):
+    assert main(["run", "camelo2018", "--set", "robustness=False", "--out", str(tmp_path)]) == 0
+    page = visit((tmp_path / "index.html").as_uri(), offline=True, viewport=DESKTOP)
+    assert page.locator(".colmem-chart").count() > 10
+    page.wait_for_function(DRAWN, arg=[400, "#000"])
+    page.wait_for_function(TYPESET)
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(DRAWN, arg=[250, "#000"])
+    assert page.evaluate(OVERFLOW) == 0
 
 
 def test_folded_code_opens(visit):

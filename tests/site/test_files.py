@@ -1,6 +1,7 @@
 """What the built site's files must hold, read without a browser."""
 
 import json
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -10,6 +11,8 @@ from bs4 import BeautifulSoup
 from colmem import __version__
 from colmem.report.chart_spec import layers
 from colmem.report.results import read_result
+from colmem.report.settings import chapter_pages
+from tests.released.summaries import differs, released
 
 pytestmark = pytest.mark.site
 
@@ -117,13 +120,31 @@ def test_a_chapter_opens_with_real_figures_before_any_simulated_one(chapters):
             assert simulated.find_previous(class_="colmem-notice"), name
 
 
-def test_a_chapter_folds_its_code_and_says_how_to_cite_it(chapters):
+def test_a_chapter_says_how_to_cite_it(chapters):
     fingerprint = read_result("provenance").data_fingerprint[0][:16]
     for name, chapter in chapters.items():
-        assert all(cell.find_parent("details") for cell in chapter.select(".cell_input")), name
         assert not chapter.select("details[open]"), name
         citation = chapter.select_one(".colmem-cite").text
         assert all(part in citation for part in (__version__, fingerprint, "independent")), name
+
+
+def test_a_chapter_with_settings_shows_its_solvers_and_is_real_but_for_its_toy(chapters):
+    chapter = chapters["camelo2018"]
+    cells = chapter.select(".cell_input")
+    shown = "".join(cell.text for cell in cells if not cell.find_parent("details"))
+    folded = "".join(cell.text for cell in cells if cell.find_parent("details"))
+    for call in ("dispatch.clear_on_costs(", "studies.simulate_benchmark(", "page.score("):
+        assert call in shown
+    assert not re.search(r"\b(dispatch|costs|welfare|studies)\.\w+\(", folded)
+    assert {one["id"] for one in chapter.select("figure.simulated")} == {"toy", "fig-a-1"}
+    assert "from a much lower level" in chapter.text
+
+
+@pytest.mark.parametrize("key", chapter_pages())
+def test_a_chapter_with_settings_has_the_released_exhibits(site, key):
+    files = {name: one for name, one in released("0.2.0").items() if f"/{key}/" in name}
+    assert files
+    assert [name for name, summary in files.items() if differs(site / name, summary)] == []
 
 
 def test_a_chapter_offers_its_notebook(pages):
