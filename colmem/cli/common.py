@@ -12,6 +12,11 @@ from typing import TextIO
 from colmem.errors import InputError
 
 Arguments = argparse.Namespace
+# Programs trust these endings, and would take the text that a command writes for a damaged file.
+NOT_TEXT = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers"),
+    *(".parquet", ".feather", ".dta", ".sav", ".rds", ".rdata", ".pdf", ".zip", ".gz"),
+)
 
 
 def store_folder(arguments: Arguments) -> Path:
@@ -33,6 +38,7 @@ def output(path: Path | None) -> Iterator[TextIO]:
             yield stream
         return
     target = path.resolve()
+    _check_target(path, target)
     partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         stream = partial.open("w", encoding="utf-8", newline="")
@@ -44,3 +50,15 @@ def output(path: Path | None) -> Iterator[TextIO]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _check_target(path: Path, target: Path) -> None:
+    from colmem.market.transaction import is_store_file
+
+    if is_store_file(target):
+        raise InputError(f"{path}: this is one of a store's own files. Give --out another name.")
+    if path.suffix.lower() in NOT_TEXT:
+        raise InputError(
+            f"{path}: the command writes text, not a {path.suffix} file. Name a table .csv, which "
+            "a spreadsheet opens, and a page .html."
+        )

@@ -56,19 +56,20 @@ def run_export(arguments: Arguments) -> None:
 def run_template(arguments: Arguments) -> None:
     """Write an empty table to fill in and import, or list the tables."""
     from colmem.market import TABLES
-    from colmem.market.export import describe_columns, write_template
+    from colmem.market.export import describe_columns, template_text
 
-    if arguments.out and arguments.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(
-            f"{arguments.out}: a template is CSV. Name it .csv, and once it is filled in, save it "
-            "as CSV or as a workbook."
-        )
-    with output(arguments.out) as stream:
-        if arguments.table is None:
-            print(*(f"{t.name}: {t.description}" for t in TABLES.values()), sep="\n", file=stream)
-        else:
-            write_template(arguments.table, stream)
-            print(describe_columns(arguments.table), file=sys.stderr)
+    out, table = arguments.out, arguments.table
+    listing = "".join(f"{t.name}: {t.description}\n" for t in TABLES.values())
+    text = listing if table is None else template_text(table)
+    with output(out) as stream:
+        if out and out.is_file() and out.read_bytes() not in (b"", text.encode()):
+            raise InputError(
+                f"{out}: the file already exists, and a template would erase what it holds. "
+                "Give --out another name, or delete the file."
+            )
+        stream.write(text)
+    if table is not None:
+        print(describe_columns(table), file=sys.stderr)
 
 
 def run_status(arguments: Arguments) -> None:

@@ -45,9 +45,9 @@ def export_csv(store: Store, table: str, stream: TextIO) -> None:
         stream.write(cells.to_csv(index=False, header=start == 0, lineterminator="\n"))
 
 
-def write_template(table: str, stream: TextIO) -> None:
-    """Write the header alone. Each name ends in its unit, so any CSV reader can take the file."""
-    stream.write(",".join(table_named(table).names) + "\n")
+def template_text(table: str) -> str:
+    """The header alone. Each name ends in its unit, so any CSV reader can take the file."""
+    return ",".join(table_named(table).names) + "\n"
 
 
 def describe_columns(table: str) -> str:

@@ -12,8 +12,14 @@ from colmem.market.schema import LABELS
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+# Stands in the folder from before a first import writes any table, until it becomes the manifest.
+FIRST_MANIFEST = ".import.first"
 TABLE_FOLDER = "tables"
 TABLE_FILE = re.compile(r"[a-z0-9_]+-[0-9a-f]{16}\.parquet")
+RECOVER = (
+    "Nothing was changed. Copy the store again, whole, from where it came, or import your files "
+    f"into a new folder. If those are lost, pandas.read_parquet reads each file in {TABLE_FOLDER}/."
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,10 @@ def read_manifest(store: Path) -> dict[str, Entry]:
             return {name: _entry(entry) for name, entry in content["tables"].items()}
         newer = version > FORMAT_VERSION
     except (FileNotFoundError, NotADirectoryError):
+        if has_lost_manifest(store):
+            raise InputError(
+                f"{path}: the file is missing, but the tables are there. {RECOVER}"
+            ) from None
         raise InputError(
             f"{store}: there is no store here. Make one with `colmem fetch` or `colmem import`."
         ) from None
@@ -62,6 +72,19 @@ def read_manifest(store: Path) -> dict[str, Entry]:
     raise InputError(
         f"{path}: the store has format version {version}, and this colmem reads version "
         f"{FORMAT_VERSION}. {'Upgrade colmem' if newer else 'Import into a new folder'}."
+    )
+
+
+def table_files(store: Path) -> list[Path]:
+    """The files that an import wrote, whether or not the manifest names them."""
+    return [path for path in store.glob(f"{TABLE_FOLDER}/*") if TABLE_FILE.fullmatch(path.name)]
+
+
+def has_lost_manifest(store: Path) -> bool:
+    """Whether there are tables with no manifest, other than those of a killed first import."""
+    # In this order, since a first import may be renaming the one file to the other.
+    return bool(table_files(store)) and not any(
+        (store / name).exists() for name in (FIRST_MANIFEST, MANIFEST)
     )
 
 

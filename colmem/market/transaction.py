@@ -16,17 +16,22 @@ from filelock import FileLock
 
 from colmem.errors import InputError
 from colmem.market.manifest import (
+    FIRST_MANIFEST,
     MANIFEST,
+    RECOVER,
     TABLE_FILE,
     TABLE_FOLDER,
     Entry,
+    has_lost_manifest,
     manifest_text,
     read_manifest,
+    table_files,
 )
 from colmem.market.parquet import SOURCE, read_parquet
 
 LOCK = ".import.lock"
 PARTIAL = ".import.partial"
+WORKING_FILES = (LOCK, PARTIAL, FIRST_MANIFEST)
 
 
 def current_entries(store: Path) -> dict[str, Entry]:
@@ -36,7 +41,7 @@ def current_entries(store: Path) -> dict[str, Entry]:
             raise InputError(f"{store}: this is a file. A store is a folder.")
         # Listed before the manifest is looked for, which another import may be about to add.
         foreign = _foreign_files(store)
-        if (store / MANIFEST).exists():
+        if has_lost_manifest(store) or (store / MANIFEST).exists():
             return read_manifest(store)
     except OSError as error:
         raise InputError(f"{store}: cannot be read: {error.strerror}.") from error
@@ -55,11 +60,14 @@ def transaction(store: Path) -> Iterator[dict[str, Entry]]:
         (store / TABLE_FOLDER).mkdir(parents=True, exist_ok=True)
         with FileLock(store / LOCK):
             before = current_entries(store)
+            _check_whole(store, before)
             entries = dict(before)
+            staged = PARTIAL if (store / MANIFEST).exists() else FIRST_MANIFEST
             try:
+                (store / staged).touch()
                 yield entries
                 if entries != before:
-                    _write(store, store / MANIFEST, manifest_text(entries).encode())
+                    _write(store / staged, store / MANIFEST, manifest_text(entries).encode())
             finally:
                 _sweep(store)
     except OSError as error:
@@ -82,16 +90,31 @@ def stored_rows(
 def write_table(store: Path, table: str, content: bytes) -> str:
     """Add a table's file, inside a transaction, and return its name."""
     name = f"{table}-{hashlib.sha256(content).hexdigest()[:16]}.parquet"
-    _write(store, store / TABLE_FOLDER / name, content)
+    _write(store / PARTIAL, store / TABLE_FOLDER / name, content)
     return name
 
 
-def _write(store: Path, path: Path, content: bytes) -> None:
-    with (store / PARTIAL).open("wb") as stream:
+def _check_whole(store: Path, entries: dict[str, Entry]) -> None:
+    """A manifest of another date than its tables would have them swept up as leftovers."""
+    for entry in entries.values():
+        if not (path := store / TABLE_FOLDER / entry.file).exists():
+            raise InputError(f"{path}: the file is missing, but {MANIFEST} names it. {RECOVER}")
+
+
+def is_store_file(path: Path) -> bool:
+    """Whether a store keeps, or would keep, a file of its own at this resolved path."""
+    name = path.name.lower()
+    if name in (MANIFEST, *WORKING_FILES):
+        return (path.parent / TABLE_FOLDER).is_dir()
+    return bool(TABLE_FILE.fullmatch(name))
+
+
+def _write(staged: Path, path: Path, content: bytes) -> None:
+    with staged.open("wb") as stream:
         stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
-    (store / PARTIAL).replace(path)
+    staged.replace(path)
     with suppress(OSError):  # not every system can sync a folder
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -102,8 +125,8 @@ def _write(store: Path, path: Path, content: bytes) -> None:
 
 def _sweep(store: Path) -> None:
     live = {entry.file for entry in current_entries(store).values()}
-    tables = [path for path in (store / TABLE_FOLDER).iterdir() if TABLE_FILE.fullmatch(path.name)]
-    for path in [store / PARTIAL, *(path for path in tables if path.name not in live)]:
+    dead = [path for path in table_files(store) if path.name not in live]
+    for path in [*dead, store / PARTIAL, store / FIRST_MANIFEST]:
         with suppress(OSError):  # a reader on Windows may have it open
             path.unlink()
 
@@ -114,6 +137,6 @@ def _foreign_files(store: Path) -> list[str]:
         if path.name == TABLE_FOLDER and path.is_dir():
             names = [file.name for file in path.iterdir() if not TABLE_FILE.fullmatch(file.name)]
             found += [f"{TABLE_FOLDER}/{name}" for name in names]
-        elif path.name not in (LOCK, PARTIAL, ".DS_Store"):
+        elif path.name not in (*WORKING_FILES, ".DS_Store"):
             found.append(path.name)
     return found

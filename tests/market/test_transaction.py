@@ -64,6 +64,8 @@ def test_a_killed_import_leaves_the_old_store_or_the_new(store, update, steps):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_first_import_can_be_followed_by_another(tmp_path, update):
     killed_import(2, tmp_path / "store", update)
+    with pytest.raises(InputError, match="there is no store here"):
+        Store(tmp_path / "store")
     import_files(update[1:], tmp_path / "store")
     assert contents(tmp_path / "store") == {"oni": [1]}
     assert len(snapshot(tmp_path / "store")) == 2
@@ -115,6 +117,27 @@ def test_a_folder_of_other_files_does_not_become_a_store(tmp_path, update, name)
     with pytest.raises(InputError, match=f"holds {name} and is not a store"):
         import_files(update, tmp_path / "mine")
     assert list(snapshot(tmp_path / "mine").values()) == [b"mine\n"]
+
+
+def test_a_store_without_its_manifest_is_refused_and_keeps_its_tables(store, update):
+    manifest = (store / "manifest.json").rename(store.parent / "kept.json")
+    before = snapshot(store)
+    for attempt in (lambda: import_files(update, store), lambda: Store(store)):
+        with pytest.raises(InputError, match=r"manifest\.json: the file is missing.*Copy the"):
+            attempt()
+    assert snapshot(store) == before
+    manifest.rename(store / "manifest.json")
+    assert contents(store) == {"spot_price": [1, 2]}
+
+
+def test_a_manifest_older_than_the_tables_is_refused_and_they_are_kept(store, update):
+    older = (store / "manifest.json").read_bytes()
+    import_files(update[:1], store)
+    (store / "manifest.json").write_bytes(older)
+    before = snapshot(store)
+    with pytest.raises(InputError, match=r"spot_price-.*missing, but manifest\.json names it"):
+        import_files(update[1:], store)
+    assert snapshot(store) == before
 
 
 def test_other_files_in_a_store_are_left_alone(store, update):
