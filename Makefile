@@ -18,7 +18,7 @@ book: .venv/installed
 
 replicate: .venv/installed
 ifdef ARCHIVE
-	$(BIN)/colmem import $(FOLDERS) --store "$(STORE)"
+	$(BIN)/colmem import $(FOLDERS) --skip-known --store "$(STORE)"
 else
 	$(BIN)/colmem fetch --store "$(STORE)"
 endif

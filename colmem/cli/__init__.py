@@ -86,6 +86,16 @@ def _parser() -> argparse.ArgumentParser:
         ("--hours", ["0-23", "1-24"], "hours that include neither 0 nor 24"),
     ):
         sub.add_argument(flag, choices=choices, help=f"how to read {ambiguous}")
+    sub.add_argument(
+        "--skip-known",
+        action="store_true",
+        help="leave files that the store has below what was imported since",
+    )
+
+    sub = command("forget", data.run_forget)
+    sub.add_argument(
+        "paths", nargs="+", type=Path, metavar="FILE", help="a file, a folder, or a source's hash"
+    )
 
     sub = command("fetch", data.run_fetch)
     sub.add_argument(

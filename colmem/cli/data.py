@@ -9,11 +9,25 @@ from colmem.errors import InputError
 
 def run_import(arguments: Arguments) -> None:
     """Import files or folders into a store, recognising each file by its content."""
-    from colmem.market import import_files
+    from colmem.market.importer import add_files
+    from colmem.market.spelling import Spelling
 
-    names = ("label", "table", "dates", "decimal", "hours")
-    options = {name: getattr(arguments, name) for name in names}
-    print(import_files(arguments.paths, store_folder(arguments), **options), file=sys.stderr)
+    report = add_files(
+        arguments.paths,
+        store_folder(arguments),
+        label=arguments.label,
+        table=arguments.table,
+        spelling=Spelling(arguments.dates, arguments.decimal, arguments.hours),
+        skip_known=arguments.skip_known,
+    )
+    print(report, file=sys.stderr)
+
+
+def run_forget(arguments: Arguments) -> None:
+    """Take imported files back, and restore the rows that they displaced."""
+    from colmem.market import forget_files
+
+    print(forget_files(arguments.paths, store_folder(arguments)), file=sys.stderr)
 
 
 def run_fetch(arguments: Arguments) -> None:

@@ -15,6 +15,7 @@
 
 from colmem.market.export import export_csv
 from colmem.market.fetch import fetch_archive
+from colmem.market.forget import forget_files
 from colmem.market.importer import import_files, import_frames
 from colmem.market.names import owner_groups, plant_names
 from colmem.market.service.fetch import fetch_service
@@ -27,6 +28,7 @@ __all__ = [
     "export_csv",
     "fetch_archive",
     "fetch_service",
+    "forget_files",
     "import_files",
     "import_frames",
     "owner_groups",

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from colmem.errors import InputError
 from colmem.market.import_report import ImportReport, join_reports
-from colmem.market.importer import import_files
+from colmem.market.importer import add_files
 from colmem.market.progress import progress
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
@@ -72,7 +72,7 @@ def fetch_archive(
     """Download the pinned archive, check each file's hash, and import it.
 
     A file already downloaded with the right hash is not fetched again, so a second run resumes
-    where the first stopped.
+    where the first stopped. A file that the store has is skipped, and displaces no later import.
 
     :param store_dir: The store's folder, which is made if need be.
     :param downloads: The folder that keeps the files. By default it is in the user's cache.
@@ -94,7 +94,7 @@ def fetch_archive(
     with progress(archive, "Fetching", "file") as bar:
         for file in bar:
             _download(file)
-    reports = [import_files([file.path for file in archive], store_dir)]
+    reports = [add_files([file.path for file in archive], Path(store_dir), skip_known=True)]
 
     kinds, failures = _download_extras(extras)
     unread: dict[Path, str] = {}
@@ -184,7 +184,7 @@ def _download_extras(files: list[_Pinned]) -> tuple[dict[Path, list[Path]], list
 def _import_readable(paths: list[Path], store: Path, unread: dict[Path, str]) -> list[ImportReport]:
     """Import the files together, which writes their table once, or failing that one by one."""
     try:
-        return [import_files(paths, store)]
+        return [add_files(paths, store, skip_known=True)]
     except InputError as error:
         if isinstance(error.__cause__, OSError):  # the disk is at fault, not the file
             raise

@@ -8,7 +8,9 @@ from colmem.market.notes import Note, combine
 
 WORTH_NAMING = (
     "unknown_plant",
+    "unknown_agent",
     "unknown_fuel",
+    "earlier_version",
     "overlap_differs",
     "doubtful_unit",
     "plant_not_listed",

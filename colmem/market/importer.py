@@ -1,28 +1,25 @@
 """Imports files or frames into a store."""
 
-import hashlib
-import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.market.agents import note_unknown_agents
 from colmem.market.import_report import ImportReport
-from colmem.market.limits import check_file_size
-from colmem.market.manifest import MANIFEST, TABLE_FOLDER, Entry
+from colmem.market.manifest import Entry, Source
 from colmem.market.names import squash
 from colmem.market.progress import progress
 from colmem.market.readers import read_file
 from colmem.market.reading import Origin, Reading
 from colmem.market.schema import LABELS
+from colmem.market.source_files import distinct_files, path_hash
 from colmem.market.spelling import UNSTATED, Spelling
 from colmem.market.tables import TABLES, table_named
 from colmem.market.transaction import current_entries, stored_rows, transaction
-from colmem.market.update import Part, make_part, update_table
-
-SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX")
+from colmem.market.update import Part, could_rise, make_part, update_table
 
 
 def import_files(
@@ -37,8 +34,9 @@ def import_files(
 ) -> ImportReport:
     r"""Import files, each recognised by its content, all of them or none.
 
-    A file that the store already has is skipped, unless ``dates``, ``decimal`` or ``hours`` is
-    given. Those settle a file that reads two ways, so it is read again to undo a wrong choice.
+    Among equal labels the later import wins, so a file that the store already has takes back its
+    rows from those imported since. ``dates``, ``decimal`` and ``hours`` settle a file that reads
+    two ways, so with any of them it is read again, which undoes a wrong choice.
 
     :param paths: A file or folder, or several. Folders are searched to any depth.
     :param store_dir: The store's folder, which is made if need be.
@@ -60,32 +58,49 @@ def import_files(
     >>> Store("example").tables
     ['fuel_prices']
     """
-    store = Path(store_dir)
-    _check_label(label)
     spelling = Spelling(dates, decimal, hours)
+    return add_files(paths, Path(store_dir), label=label, table=table, spelling=spelling)
+
+
+def add_files(
+    paths: Iterable[str | Path] | str | Path,
+    store: Path,
+    *,
+    label: str | None = None,
+    table: str | None = None,
+    spelling: Spelling = UNSTATED,
+    skip_known: bool = False,
+) -> ImportReport:
+    """As `import_files`. With `skip_known`, a file that the store has stays below later imports."""
+    _check_label(label)
     if table is not None:
         table_named(table)
     entries = current_entries(store)
-    files = _distinct_files([paths] if isinstance(paths, str | Path) else paths)
-    new = {
-        sha: path
-        for sha, path in files.items()
-        if spelling != UNSTATED or not _has(entries, sha, label, table)
-    }
-    if not new:
+    files = distinct_files([paths] if isinstance(paths, str | Path) else paths)
+    held = _held(entries, table)
+    known = {sha for sha in files if sha in held and label in (None, held[sha].label)}
+    if not skip_known:
+        known = known - _lacking_rows(entries, files) if spelling == UNSTATED else set()
+    unread = {sha256: path for sha256, path in files.items() if sha256 not in known}
+    named = set() if skip_known else known
+    if not unread and not any(could_rise(entry, named) for entry in entries.values()):
         return ImportReport(store, 0, len(files))
-    check_not_mixed(store, entries, label)
+    labels = {sha: label or (held[sha].label if sha in held else None) for sha in unread}
+    for one in set(labels.values()):
+        check_not_mixed(store, entries, one)
     listed = _listed_codes(store)
 
     parts: dict[str, list[Part]] = defaultdict(list)
-    with progress(new.items(), "Reading", "file") as bar:
+    with progress(unread.items(), "Reading", "file") as bar:
         for sha256, path in bar:
             readings = defaultdict(list)
             for reading in read_file(path, table, spelling):
                 readings[reading.table].append(reading)
             for name, group in readings.items():
-                parts[name].append(make_part(group, path.name, sha256, label, listed))
-    return commit(store, parts, label, len(files))
+                part = make_part(group, path.name, sha256, labels[sha256], listed, path_hash(path))
+                parts[name].append(part)
+    note_unknown_agents(store, parts)
+    return commit(store, parts, len(files), named=named)
 
 
 def import_frames(
@@ -117,7 +132,8 @@ def import_frames(
     for name, frame in frames.items():
         reading = Reading(table_named(name).name, frame, f"The frame for {name}", Origin.USER)
         parts[name] = [make_part([reading], "(frame)", None, label, listed)]
-    return commit(store, parts, label, len(frames))
+    note_unknown_agents(store, parts)
+    return commit(store, parts, len(frames))
 
 
 def _listed_codes(store: Path) -> dict[str, str]:
@@ -130,21 +146,23 @@ def _listed_codes(store: Path) -> dict[str, str]:
 
 
 def commit(
-    store: Path, parts: dict[str, list[Part]], label: str | None, offered: int
+    store: Path, parts: dict[str, list[Part]], offered: int, *, named: Collection[str] = ()
 ) -> ImportReport:
+    """Add the parts, and make the latest of the sources that are `named` by hash."""
     changed, imported = {}, set()
-    names = [name for name in TABLES if name in parts]
-    with (
-        transaction(store) as entries,
-        progress(names, "Writing", "table") as bar,
-    ):
-        check_not_mixed(store, entries, label)  # another import may have finished meanwhile
-        for name in bar:
-            hashes = {part.source.sha256 for part in parts[name]}
-            entry, notes = update_table(store, entries.get(name), parts.pop(name))
-            if entry != entries.get(name):
-                entries[name], changed[name] = entry, (entry, notes)
-                imported |= hashes
+    with transaction(store) as entries:
+        for label in {part.source.label for group in parts.values() for part in group}:
+            check_not_mixed(store, entries, label)  # another import may have finished meanwhile
+        rising = [name for name, entry in entries.items() if could_rise(entry, named)]
+        names = [name for name in TABLES if name in parts or name in rising]
+        with progress(names, "Writing", "table") as bar:
+            for name in bar:
+                old, added = entries.get(name), parts.pop(name, [])
+                entry, notes = update_table(store, TABLES[name], old, added, named)
+                if entry != old:
+                    entries[name], changed[name] = entry, (entry, notes)
+                    read = {part.source.sha256 for part in added}
+                    imported |= read or _held(entries, name).keys() & named
     return ImportReport(store, len(imported), offered - len(imported), changed)
 
 
@@ -167,46 +185,19 @@ def check_not_mixed(store: Path, entries: dict[str, Entry], label: str | None) -
         )
 
 
-def _has(entries: dict[str, Entry], sha256: str, label: str | None, table: str | None) -> bool:
-    return any(
-        source.sha256 == sha256 and label in (None, source.label) and table in (None, name)
-        for name, entry in entries.items()
-        for source in entry.sources
-    )
+def _held(entries: dict[str, Entry], table: str | None) -> dict[str, Source]:
+    """The store's sources by hash: those of one `table`, if it is given."""
+    chosen = [entry for name, entry in entries.items() if table in (None, name)]
+    return {source.sha256: source for entry in chosen for source in entry.sources}
 
 
-def _distinct_files(paths: Iterable[str | Path]) -> dict[str, Path]:
-    """The files by hash, smallest first, so that a stray note fails the import at once."""
-    files: dict[str, Path] = {}
-    try:
-        found = [file for path in paths for file in _files_at(Path(path))]
-        for path in sorted(found, key=lambda path: (path.stat().st_size, path.name)):
-            check_file_size(path)
-            with path.open("rb") as stream:
-                files.setdefault(hashlib.file_digest(stream, "sha256").hexdigest(), path)
-    except OSError as error:
-        raise InputError(f"{error.filename}: cannot be read: {error.strerror}.") from error
-    if not files:
-        raise InputError("There is nothing to import: name a file or a folder.")
-    return files
+def _lacking_rows(entries: dict[str, Entry], named: Container[str]) -> set[str]:
+    """The named files that must be read again to win, since format 1 dropped their losing rows.
 
-
-def _files_at(path: Path) -> list[Path]:
-    files = list(_walk(path, set())) if path.is_dir() else [path]
-    if not files:
-        raise InputError(f"{path}: the folder holds no files to import.")
-    for file in files:
-        if not file.is_file():
-            cause = "not an ordinary file" if file.exists() else "no such file or folder"
-            raise InputError(f"{file}: {cause}.")
-    return files
-
-
-def _walk(folder: Path, visited: set[str]) -> Iterator[Path]:
-    is_store = (folder / MANIFEST).is_file() and (folder / TABLE_FOLDER).is_dir()
-    if is_store or os.path.realpath(folder) in visited:
-        return
-    visited.add(os.path.realpath(folder))
-    for path in sorted(folder.iterdir()):
-        if not path.name.startswith((".", "~$")) and path.name not in SYSTEM_FILES:
-            yield from _walk(path, visited) if path.is_dir() else [path]
+    Several of one table keep their order, which only their winning rows still show.
+    """
+    lacking = set()
+    for entry in entries.values():
+        partial = [s for s in entry.sources if s.sha256 in named and s.kept != "all"]
+        lacking |= {s.sha256 for s in partial if s.kept == "some" or len(partial) == 1}
+    return lacking

@@ -2,19 +2,22 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from colmem.errors import InputError
 from colmem.market.notes import Note
 from colmem.market.schema import LABELS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 # Stands in the folder from before a first import writes any table, until it becomes the manifest.
 FIRST_MANIFEST = ".import.first"
 TABLE_FOLDER = "tables"
+DISPLACED_FOLDER = "displaced"
+FOLDERS = (TABLE_FOLDER, DISPLACED_FOLDER)
+SHORT_HASH_DIGITS = 12
 TABLE_FILE = re.compile(r"[a-z0-9_]+-[0-9a-f]{16}\.parquet")
 RECOVER = (
     "Nothing was changed. Copy the store again, whole, from where it came, or import your files "
@@ -24,17 +27,26 @@ RECOVER = (
 
 @dataclass(frozen=True)
 class Source:
-    """A file or frame that a table was imported from."""
+    """A file or frame that a table was imported from.
+
+    Format 1 dropped the rows that lost an overlap. `kept` says which of a source's rows are left:
+    `all`, the `winning` ones, or just `some`, once a source that may have beaten it is forgotten.
+    """
 
     file: str
     sha256: str
     label: str
     notes: list[Note]
+    origin: int = 0  # an `Origin`
+    turn: int = 0  # higher for a later import
+    path_hash: str | None = None
+    overlapped_in_format_1: bool = False
+    kept: Literal["all", "winning", "some"] = "all"
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One table. The `source` column of its Parquet file indexes `sources`."""
+    """One table. The `source` column of its Parquet files indexes `sources`."""
 
     file: str
     content_sha256: str
@@ -44,6 +56,13 @@ class Entry:
     last: str | None
     sources: list[Source]
     notes: list[Note]  # on overlaps between sources, and on days that none of them has
+    displaced_file: str | None = None
+    format_1_notes: list[Note] = field(default_factory=list)  # on overlaps that left no rows
+
+    def paths(self, store: Path) -> list[Path]:
+        """The table's file, then that of its displaced rows if it has any."""
+        files = zip(FOLDERS, (self.file, self.displaced_file), strict=True)
+        return [store / folder / file for folder, file in files if file]
 
 
 def read_manifest(store: Path) -> dict[str, Entry]:
@@ -51,8 +70,9 @@ def read_manifest(store: Path) -> dict[str, Entry]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = content["format_version"]
-        if version == FORMAT_VERSION:
-            return {name: _entry(entry) for name, entry in content["tables"].items()}
+        if version in (1, FORMAT_VERSION):
+            entries = {name: _entry(entry) for name, entry in content["tables"].items()}
+            return {name: _from_format_1(e) if version == 1 else e for name, e in entries.items()}
         newer = version > FORMAT_VERSION
     except (FileNotFoundError, NotADirectoryError):
         if has_lost_manifest(store):
@@ -70,14 +90,15 @@ def read_manifest(store: Path) -> dict[str, Entry]:
             "Import into a new folder."
         ) from error
     raise InputError(
-        f"{path}: the store has format version {version}, and this colmem reads version "
-        f"{FORMAT_VERSION}. {'Upgrade colmem' if newer else 'Import into a new folder'}."
+        f"{path}: the store has format version {version}, and this colmem reads versions "
+        f"1 to {FORMAT_VERSION}. {'Upgrade colmem' if newer else 'Import into a new folder'}."
     )
 
 
 def table_files(store: Path) -> list[Path]:
     """The files that an import wrote, whether or not the manifest names them."""
-    return [path for path in store.glob(f"{TABLE_FOLDER}/*") if TABLE_FILE.fullmatch(path.name)]
+    paths = [path for folder in FOLDERS for path in store.glob(f"{folder}/*")]
+    return [path for path in paths if TABLE_FILE.fullmatch(path.name)]
 
 
 def has_lost_manifest(store: Path) -> bool:
@@ -95,14 +116,26 @@ def manifest_text(entries: dict[str, Entry]) -> str:
 
 def _entry(raw: dict[str, Any]) -> Entry:
     sources = [Source(**source | {"notes": _notes(source)}) for source in raw["sources"]]
-    fields: dict[str, Any] = raw | {"sources": sources, "notes": _notes(raw)}
+    notes = {key: _notes(raw, key) for key in ("notes", "format_1_notes") if key in raw}
+    fields: dict[str, Any] = raw | notes | {"sources": sources}
     entry = Entry(**fields)
-    if not TABLE_FILE.fullmatch(entry.file):
-        raise ValueError(f"{entry.file} is not the name of a table's file")
+    for file in (entry.file, entry.displaced_file or entry.file):
+        if not TABLE_FILE.fullmatch(file):
+            raise ValueError(f"{file} is not the name of a table's file")
     if unknown := {entry.label, *(source.label for source in sources)} - set(LABELS):
         raise ValueError(f"{unknown.pop()} is not a label")
     return entry
 
 
-def _notes(raw: dict[str, Any]) -> list[Note]:
-    return [Note(**note) for note in raw["notes"]]
+def _from_format_1(entry: Entry) -> Entry:
+    """Its files stay as they are. Only its notes tell whether any source lost rows to another."""
+    overlaps = [note for note in entry.notes if note.rule.startswith("overlap_")]
+    if not overlaps:
+        return entry
+    sources = [replace(s, overlapped_in_format_1=True, kept="winning") for s in entry.sources]
+    others = [note for note in entry.notes if note not in overlaps]
+    return replace(entry, sources=sources, notes=others, format_1_notes=overlaps)
+
+
+def _notes(raw: dict[str, Any], key: str = "notes") -> list[Note]:
+    return [Note(**note) for note in raw[key]]

@@ -16,6 +16,8 @@ RULES = {
     "overlap_agrees": "Rows that another file also gives, with the same values",
     "overlap_differs": "Keys to which two files give different values; precedence decides",
     "unknown_plant": "Names not among the plant aliases, given a code made from the name",
+    "unknown_agent": "Agents that no list, bid or capacity names; use XM's codes, such as ISGG",
+    "earlier_version": "Rows that an earlier file of the same name still supplies. To drop them",
     "unknown_fuel": "Fuels with no English name here, kept as written",
     "doubtful_unit": "Columns far smaller than real ones, so check their unit",
     "plant_not_listed": "Plants left out of capacity, since no list describes them",
@@ -64,6 +66,11 @@ def combine(notes: Iterable[Note]) -> list[Note]:
     for note in notes:
         counts[note.rule] += int(note.count)
         subjects[note.rule].update(note.subjects if note.count else [])
-    for rule in counts.keys() & {"unknown_plant", "unknown_fuel", "plant_not_listed"}:
+    for rule in counts.keys() & {
+        "unknown_plant",
+        "unknown_agent",
+        "unknown_fuel",
+        "plant_not_listed",
+    }:
         counts[rule] = len(subjects[rule])  # a name counts once, however many files have it
     return [Note(rule, n, sorted(subjects[rule])) for rule, n in sorted(counts.items()) if n]

@@ -119,7 +119,8 @@ class Store:
         rows = []
         for name in self.tables:
             entry = self._entries[name]
-            notes = [*entry.notes, *(note for source in entry.sources for note in source.notes)]
+            notes = [*entry.notes, *entry.format_1_notes]
+            notes += [note for source in entry.sources for note in source.notes]
             rows += [(name, note.rule, note.count, note.detail) for note in combine(notes)]
         return pd.DataFrame(rows, columns=["table", "rule", "count", "detail"])
 

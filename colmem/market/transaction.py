@@ -16,7 +16,9 @@ from filelock import FileLock
 
 from colmem.errors import InputError
 from colmem.market.manifest import (
+    DISPLACED_FOLDER,
     FIRST_MANIFEST,
+    FOLDERS,
     MANIFEST,
     RECOVER,
     TABLE_FILE,
@@ -64,7 +66,8 @@ def transaction(store: Path) -> Iterator[dict[str, Entry]]:
             entries = dict(before)
             staged = PARTIAL if (store / MANIFEST).exists() else FIRST_MANIFEST
             try:
-                (store / staged).touch()
+                if staged == FIRST_MANIFEST:
+                    (store / staged).touch()
                 yield entries
                 if entries != before:
                     _write(store / staged, store / MANIFEST, manifest_text(entries).encode())
@@ -75,29 +78,42 @@ def transaction(store: Path) -> Iterator[dict[str, Entry]]:
 
 
 def stored_rows(
-    store: Path, table: str, columns: list[str], filters: list[tuple[str, str, Any]] | None = None
+    store: Path,
+    table: str,
+    columns: list[str],
+    filters: list[tuple[str, str, Any]] | None = None,
+    *,
+    displaced: bool = False,
 ) -> pd.DataFrame:
-    """With the `file` and `label` of each row's source. No rows if there is no such table."""
-    if table not in current_entries(store):
-        return pd.DataFrame(columns=[*columns, "file", "label"])
-    with transaction(store) as entries:  # another import may be replacing the file
-        entry = entries[table]
-        rows = read_parquet(store / TABLE_FOLDER / entry.file, [*columns, SOURCE], filters)
-    sources = pd.DataFrame([(s.file, s.label) for s in entry.sources], columns=["file", "label"])
-    return rows.join(sources.astype("category"), on=SOURCE).drop(columns=SOURCE)
+    """With the `file` and `label` of each row's source, and the `displaced` rows if asked for.
+
+    No rows if there is no such table.
+    """
+    if table in current_entries(store):
+        with transaction(store) as entries:  # another command may be replacing the file
+            if entry := entries.get(table):
+                paths = entry.paths(store)[: None if displaced else 1]
+                frames = [read_parquet(path, [*columns, SOURCE], filters) for path in paths]
+                named = [(source.file, source.label) for source in entry.sources]
+                sources = pd.DataFrame(named, columns=["file", "label"], dtype="category")
+                rows = pd.concat(frames, ignore_index=True)
+                return rows.join(sources, on=SOURCE).drop(columns=SOURCE)
+    return pd.DataFrame(columns=[*columns, "file", "label"])
 
 
-def write_table(store: Path, table: str, content: bytes) -> str:
-    """Add a table's file, inside a transaction, and return its name."""
+def write_table(store: Path, table: str, content: bytes, *, displaced: bool = False) -> str:
+    """Add a table's file, or that of its displaced rows, inside a transaction. Returns its name."""
     name = f"{table}-{hashlib.sha256(content).hexdigest()[:16]}.parquet"
-    _write(store / PARTIAL, store / TABLE_FOLDER / name, content)
+    folder = store / (DISPLACED_FOLDER if displaced else TABLE_FOLDER)
+    folder.mkdir(exist_ok=True)
+    _write(store / PARTIAL, folder / name, content)
     return name
 
 
 def _check_whole(store: Path, entries: dict[str, Entry]) -> None:
     """A manifest of another date than its tables would have them swept up as leftovers."""
-    for entry in entries.values():
-        if not (path := store / TABLE_FOLDER / entry.file).exists():
+    for path in (path for entry in entries.values() for path in entry.paths(store)):
+        if not path.exists():
             raise InputError(f"{path}: the file is missing, but {MANIFEST} names it. {RECOVER}")
 
 
@@ -124,8 +140,8 @@ def _write(staged: Path, path: Path, content: bytes) -> None:
 
 
 def _sweep(store: Path) -> None:
-    live = {entry.file for entry in current_entries(store).values()}
-    dead = [path for path in table_files(store) if path.name not in live]
+    live = {path for entry in current_entries(store).values() for path in entry.paths(store)}
+    dead = [path for path in table_files(store) if path not in live]
     for path in [*dead, store / PARTIAL, store / FIRST_MANIFEST]:
         with suppress(OSError):  # a reader on Windows may have it open
             path.unlink()
@@ -134,9 +150,9 @@ def _sweep(store: Path) -> None:
 def _foreign_files(store: Path) -> list[str]:
     found = []
     for path in sorted(store.iterdir()) if store.exists() else []:
-        if path.name == TABLE_FOLDER and path.is_dir():
+        if path.name in FOLDERS and path.is_dir():
             names = [file.name for file in path.iterdir() if not TABLE_FILE.fullmatch(file.name)]
-            found += [f"{TABLE_FOLDER}/{name}" for name in names]
+            found += [f"{path.name}/{name}" for name in names]
         elif path.name not in (*WORKING_FILES, ".DS_Store"):
             found.append(path.name)
     return found

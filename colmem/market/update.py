@@ -1,7 +1,7 @@
 """Adds checked rows to one table of a store."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +9,14 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.market.conform import conform
-from colmem.market.manifest import TABLE_FOLDER, Entry, Source
-from colmem.market.merge import Merged, merge, stack
-from colmem.market.notes import Note, combine, day_spans
-from colmem.market.parquet import SOURCE, content_hash, read_parquet, to_parquet
+from colmem.market.manifest import SHORT_HASH_DIGITS, Entry, Source
+from colmem.market.merge import merge, stack
+from colmem.market.notes import Note, combine
+from colmem.market.parquet import SOURCE, content_hash
 from colmem.market.reading import Origin, Reading
-from colmem.market.schema import LABELS, Table
+from colmem.market.schema import Table
+from colmem.market.settle import in_turn, settle, source_rows
 from colmem.market.tables import TABLES
-from colmem.market.transaction import write_table
-
-ALREADY_STORED = max(Origin) + 1
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,6 @@ class Part:
 
     table: str
     rows: pd.DataFrame
-    origin: Origin
     source: Source
 
 
@@ -37,6 +34,7 @@ def make_part(
     sha256: str | None,
     label: str | None,
     listed: Mapping[str, str],
+    path_hash: str | None = None,
 ) -> Part:
     """Check and join one file's readings of one table. A frame has no hash but its content's."""
     table = TABLES[readings[0].table]
@@ -48,81 +46,68 @@ def make_part(
         frames.append(frame)
         notes += reading.notes + found
     merged = merge(table, stack(frames))
-    if origin == Origin.USER and len(merged.conflicts):
-        raise _conflict(table, readings, frames, merged.conflicts.iloc[0])
-    notes += _merge_notes(merged, "repeated_row", "conflicting_rows")
+    if origin == Origin.USER and len(conflicts := merged.overlaps.conflicts):
+        raise _conflict(table, readings, frames, conflicts.iloc[0])
+    notes += merged.overlaps.notes("repeated_row", "conflicting_rows")
     sha256 = sha256 or content_hash(table, merged.rows)
-    return Part(table.name, merged.rows, origin, Source(file, sha256, label, combine(notes)))
+    source = Source(file, sha256, label, combine(notes), int(origin), path_hash=path_hash)
+    return Part(table.name, merged.rows, source)
 
 
-def update_table(store: Path, old: Entry | None, parts: list[Part]) -> tuple[Entry, list[Note]]:
+def update_table(
+    store: Path, table: Table, old: Entry | None, parts: list[Part], named: Container[str]
+) -> tuple[Entry, list[Note]]:
     """Write the table with these parts added. Returns its entry and this import's notes.
 
-    An overlap goes to the stronger label, then to this import over what is stored, then to the
-    lower `Origin`, then to the larger value.
+    Sources that the table has, and that are `named` by hash or come as parts, become the latest
+    but keep their order. New ones come after those, so a correction added to a folder wins.
     """
-    table = TABLES[parts[0].table]
-    sources = {source.sha256: source for source in old.sources} if old else {}
+    known = {source.sha256: source for source in old.sources} if old else {}
     parts = sorted(parts, key=lambda part: part.source.sha256)
-    sources |= {part.source.sha256: part.source for part in parts}
-    position = {sha256: index for index, sha256 in enumerate(sources)}
+    read = {part.source.sha256: _renewed(part.source, known) for part in parts}
+    latest = {sha256: 1 for sha256 in known if sha256 in named or sha256 in read}
+    latest |= {sha256: 2 for sha256 in read if sha256 not in known}
+    sources = in_turn(list((known | read).values()), latest)
 
+    position = {source.sha256: index for index, source in enumerate(sources)}
     frames = [p.rows.assign(**{SOURCE: np.int32(position[p.source.sha256])}) for p in parts]
-    recency = np.full(len(sources), ALREADY_STORED, np.int8)
-    renewed = [position[part.source.sha256] for part in parts]
-    recency[renewed] = [part.origin for part in parts]
     if old:
-        stored = read_parquet(store / TABLE_FOLDER / old.file, [*table.names, SOURCE])
-        stored = stored.astype({c.name: "category" for c in table.columns if c.dtype == "str"})
-        frames.append(stored[~stored[SOURCE].isin(renewed)])
+        stored = source_rows(store, table, old)
+        frames.append(stored[~stored[SOURCE].isin([position[sha256] for sha256 in read])])
     rows = stack(frames)
+    entry, merged = settle(store, table, rows, sources, old)
 
-    strength = np.array([LABELS.index(source.label) for source in sources.values()], np.int8)
-    precedence = strength * np.int8(ALREADY_STORED + 1) + recency
     source = rows[SOURCE].to_numpy()
-    merged = merge(table, rows, precedence=precedence[source], strength=strength[source])
-    rows = merged.rows
-
-    content = content_hash(table, rows)
-    label = LABELS[strength[rows[SOURCE].to_numpy()].max()]
-    listed = list(sources.values())
-    if old and (content, label, listed) == (old.content_sha256, old.label, old.sources):
+    is_latest = np.array([one.sha256 in latest for one in sources])[source]
+    # The turn of a source that already wins wherever it overlaps can never matter.
+    wins_already = not is_latest[merged.displaced].any() or sources == list(known.values())
+    if old and wins_already and _but_for_turns(entry) == _but_for_turns(old):
         return old, []
-    notes = [*_merge_notes(merged, "overlap_agrees", "overlap_differs"), _missing_days(table, rows)]
-    earlier = [note for note in old.notes if note.rule != "missing_days"] if old else []
-    entry = Entry(
-        write_table(store, table.name, to_parquet(table, rows)),
-        content,
-        label,
-        len(rows),
-        *_span(table, rows),
-        sources=listed,
-        notes=combine(notes + earlier),
-    )
-    return entry, combine(notes + [note for part in parts for note in part.source.notes])
+    notes = merged.overlaps.involving(is_latest).notes("overlap_agrees", "overlap_differs")
+    notes += [note for note in entry.notes if note.rule == "missing_days"]
+    notes += [note for part in parts for note in part.source.notes]
+    names = {one.file for one in read.values() if one.origin == Origin.USER and one.path_hash}
+    for index, one in enumerate(sources):
+        if one.file in names and one.sha256 not in latest:
+            command = f"`colmem forget {one.sha256[:SHORT_HASH_DIGITS]}` for {one.file}"
+            notes.append(Note("earlier_version", merged.used[source == index].sum(), [command]))
+    return entry, combine(notes)
 
 
-def _merge_notes(merged: Merged, repeated: str, conflicting: str) -> list[Note]:
-    owners = merged.conflicts.select_dtypes("category")
-    subjects = [str(name) for column in owners for name in owners[column].unique()]
-    return [Note(repeated, merged.repeats), Note(conflicting, len(merged.conflicts), subjects)]
+def could_rise(entry: Entry, named: Container[str]) -> bool:
+    """Whether making these sources the latest could change the table, now or after a forget."""
+    latest = {source.sha256: 1 for source in entry.sources if source.sha256 in named}
+    return bool(entry.displaced_file) and in_turn(entry.sources, latest) != entry.sources
 
 
-def _missing_days(table: Table, rows: pd.DataFrame) -> Note:
-    if table.sparse or table.date_column not in ("time", "date"):
-        return Note("missing_days", 0)
-    days = pd.DatetimeIndex(rows[table.date_column].unique()).normalize().unique()
-    missing = pd.date_range(days[0], days[-1]).difference(days)
-    return Note("missing_days", len(missing), day_spans(missing))
+def _renewed(source: Source, known: Mapping[str, Source]) -> Source:
+    if (old := known.get(source.sha256)) is None:
+        return source
+    return replace(source, turn=old.turn, overlapped_in_format_1=old.overlapped_in_format_1)
 
 
-def _span(table: Table, rows: pd.DataFrame) -> tuple[str | None, str | None]:
-    if table.date_column is None:
-        return None, None
-    first, last = rows[table.date_column].iloc[[0, -1]]
-    if table.date_column == "month":
-        last += pd.offsets.MonthEnd()
-    return f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}"
+def _but_for_turns(entry: Entry) -> Entry:
+    return replace(entry, sources=[replace(source, turn=0) for source in entry.sources])
 
 
 def _conflict(

@@ -71,7 +71,7 @@ def test_a_store_of_format_1_reads_and_takes_more(tmp_path):
 @pytest.mark.parametrize(
     ("manifest", "message"),
     [
-        (json.dumps({"format_version": 2}), "format version 2.* Upgrade colmem"),
+        (json.dumps({"format_version": 3}), "format version 3.* Upgrade colmem"),
         ('{"format_version": 1, "tab', "damaged"),
         ('{"name": "a web page"}', "not the manifest of a colmem store"),
     ],
@@ -178,3 +178,15 @@ def test_a_folder_is_searched_but_not_its_hidden_files(tmp_path, imported):
 def test_importing_the_package_loads_no_slow_library():
     code = "import sys, colmem.market; print({'rdata', 'pooch'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_an_agent_that_nothing_else_names_is_reported(tmp_path, imported):
+    rows = [f"2010-02-13 00:00,{agent},450" for agent in ("Isagen S.A.", "isgg", "ZZZG")]
+    net = text(tmp_path / "net.csv", "time,agent,net_contracts_mwh", *rows)
+    bids = text(
+        tmp_path / "bids.csv", "date,plant,agent,ideal_bid_cop_kwh", "2010-02-13,URRA,ZZZG,9"
+    )
+    assert "ISGG: ISAGEN S.A., ZZZG" in str(import_files(net, tmp_path / "alone"))
+    assert counts(imported(net, bids)) == {"unknown_agent": 1}
+    import_files(bids, tmp_path / "store")
+    assert str(import_files(net, tmp_path / "store")).endswith("ISGG: ISAGEN S.A.")

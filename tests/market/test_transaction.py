@@ -8,14 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from colmem.errors import InputError
-from colmem.market import Store, import_files
+from colmem.market import Store, forget_files, import_files
 from tests.market.files import prices, snapshot, text
 
-# An import of two tables renames three files: each table, then the manifest.
-KILLED_IMPORT = """
+# An import of two tables renames four files: the tables, the displaced row and the manifest.
+KILLED = """
 import os, signal, sys
 from pathlib import Path
-from colmem.market import import_files
+from colmem.market import forget_files, import_files
 
 steps, rename = int(sys.argv[1]), Path.replace
 
@@ -26,7 +26,7 @@ def step():
         os.kill(os.getpid(), signal.SIGKILL)
 
 Path.replace = lambda *paths: (step(), rename(*paths), step())
-import_files(sys.argv[3:], sys.argv[2])
+(import_files if sys.argv[2] == "import" else forget_files)(sys.argv[4:], sys.argv[3])
 """
 
 
@@ -46,24 +46,38 @@ def contents(folder):
     return {name: store.read(name).iloc[:, -1].tolist() for name in store.tables}
 
 
-def killed_import(steps, folder, files):
-    result = subprocess.run([sys.executable, "-c", KILLED_IMPORT, str(steps), folder, *files])
+def killed(command, steps, folder, files):
+    result = subprocess.run([sys.executable, "-c", KILLED, str(steps), command, folder, *files])
     assert result.returncode == -9
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-@pytest.mark.parametrize("steps", [0, 1, 4, 5])
+@pytest.mark.parametrize("steps", [0, 1, 3, 6, 7])
 def test_a_killed_import_leaves_the_old_store_or_the_new(store, update, steps):
-    killed_import(steps, store, update)
+    killed("import", steps, store, update)
     old, new = {"spot_price": [1, 2]}, {"spot_price": [5, 2], "oni": [1]}
-    assert contents(store) == (new if steps == 5 else old)
+    assert contents(store) == (new if steps == 7 else old)
     import_files(update, store)
     assert contents(store) == new
+    forget_files(update, store)
+    assert contents(store) == old
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+@pytest.mark.parametrize("steps", [2, 3])
+def test_a_killed_forget_leaves_the_old_store_or_the_new(tmp_path, store, update, steps):
+    import_files(update, store)
+    killed("forget", steps, store, update)
+    old, new = {"spot_price": [5, 2], "oni": [1]}, {"spot_price": [1, 2]}
+    assert contents(store) == (new if steps == 3 else old)
+    import_files(update, store)
+    forget_files(tmp_path / "a.csv", store)
+    assert contents(store) == new | {"oni": [1]}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_first_import_can_be_followed_by_another(tmp_path, update):
-    killed_import(2, tmp_path / "store", update)
+    killed("import", 2, tmp_path / "store", update)
     with pytest.raises(InputError, match="there is no store here"):
         Store(tmp_path / "store")
     import_files(update[1:], tmp_path / "store")

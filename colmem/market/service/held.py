@@ -7,9 +7,14 @@ import pandas as pd
 from colmem.market.readers.hours import HOURS
 from colmem.market.schema import LABELS
 from colmem.market.tables import TABLES
-from colmem.market.transaction import stored_rows
+from colmem.market.transaction import current_entries, stored_rows
 
 SOURCE_NAME = "Sinergox"
+
+
+def has_source(store: Path, table: str, sha256: str) -> bool:
+    entry = current_entries(store).get(table)
+    return entry is not None and any(source.sha256 == sha256 for source in entry.sources)
 
 
 def days_to_ask(
@@ -22,7 +27,7 @@ def days_to_ask(
     """
     when = TABLES[table].key[0]
     span = [(when, ">=", days[0].replace(day=1)), (when, "<", days[-1] + pd.Timedelta(days=1))]
-    rows = stored_rows(store, table, [when, *columns], span)
+    rows = stored_rows(store, table, [when, *columns], span, displaced=True)
     if rows.empty:
         return days
     stronger = rows["label"].isin(LABELS[: LABELS.index(label)])

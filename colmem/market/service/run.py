@@ -102,7 +102,7 @@ class Run:
     def save(self) -> None:
         parts, self._parts = self._parts, defaultdict(list)
         if parts:
-            self.saved.append(commit(self.store, parts, None, sum(map(len, parts.values()))))
+            self.saved.append(commit(self.store, parts, sum(map(len, parts.values()))))
 
     def report(self, joined: ImportReport) -> ServiceReport:
         missing = {name: pd.DatetimeIndex(days) for name, days in self._missing.items() if days}
@@ -174,7 +174,10 @@ class Run:
         source = f"{held.SOURCE_NAME} {what}"
         reading = Reading(table, rows.set_axis(range(1, len(rows) + 1)), source, notes=notes)
         known = {squash(code): code for code in self._codes.values()}
-        self._parts[table].append(make_part([reading], source, None, TABLE_LABELS[table], known))
+        part = make_part([reading], source, None, TABLE_LABELS[table], known)
+        # The same reply again must not displace what was imported since.
+        if self.refresh or not held.has_source(self.store, table, part.source.sha256):
+            self._parts[table].append(part)
 
     def _note_missing(self, table: str, days: pd.DatetimeIndex, kept: dict[str, pd.Series]) -> None:
         for metric in METRICS[table]:
