@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 
 from colmem.inputs.availability import Fill
+from colmem.inputs.generation_coverage import (
+    DISPATCHED,
+    TOTALS,
+    has_every_hour,
+    whole_days_by_plant,
+    whole_days_by_technology,
+)
 from colmem.inputs.grids import HOURS, hourly_grid, hours_of, read_days, year_days
-from colmem.inputs.records import DISPATCHED, read_year, unit_parameters
+from colmem.inputs.records import read_year, unit_parameters
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
-TOTALS = "ideal_generation_by_technology"
 # The bidders make about 95% of the hydro and thermal total. Far less marks a table of a few plants.
 MIN_COVERED_SHARE = 0.75
 
@@ -90,20 +96,25 @@ def read_evidence(store: Store, year: int) -> tuple[Evidence, dict[pd.Timestamp,
         unbid_capacity_mw=unbid_capacity,
         parameters=unit_parameters(store),
     )
-    lacking = dict.fromkeys(days[np.isnan(totals).all(axis=1).any(axis=1)], TOTALS) | read.lacking
+    lacking = dict.fromkeys(days[~whole_days_by_technology(store, year)], TOTALS) | read.lacking
     return evidence.on(~days.isin(list(lacking))), lacking
 
 
 def read_published(
     store: Store, table: str, days: pd.DatetimeIndex, plants: pd.Index
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A table of generation by plant, MWh, and the days that it has in whole and only in part."""
+    """A table of generation by plant, MWh, and which `days` of one year it has whole or in part."""
     output_mwh = hourly_grid(store, table, f"{table}_mwh", days, "plant", plants)
-    hours = (~np.isnan(output_mwh)).any(axis=1).sum(axis=1)
+    has_rows = ~np.isnan(output_mwh).all(axis=(1, 2))
     output_mwh = np.nan_to_num(output_mwh)
     total_mwh = np.nansum(_totals_mw(store, days), axis=(1, 2))
-    whole = (hours == HOURS) & (output_mwh.sum(axis=(1, 2)) >= MIN_COVERED_SHARE * total_mwh)
-    return output_mwh, whole, (hours > 0) & ~whole
+    whole = output_mwh.sum(axis=(1, 2)) >= MIN_COVERED_SHARE * total_mwh
+    year, in_year = days[0].year, days.day_of_year - 1
+    has_totals = whole_days_by_technology(store, year)[in_year]
+    if (has_rows & ~has_totals).any():
+        whole = np.where(has_totals, whole, whole_days_by_plant(store, table, year)[in_year])
+    whole &= has_every_hour(output_mwh)
+    return output_mwh, whole, has_rows & ~whole
 
 
 def by_hour_and_plant(grid: np.ndarray, days: pd.DatetimeIndex, plants: pd.Index) -> pd.DataFrame:

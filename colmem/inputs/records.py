@@ -8,6 +8,13 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.inputs.assumptions import false_zero_table
 from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
+from colmem.inputs.generation_coverage import (
+    DISPATCHED,
+    TECHNOLOGIES,
+    TOTALS,
+    whole_days_by_plant,
+    whole_days_by_technology,
+)
 from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days, year_days
 from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
@@ -24,8 +31,6 @@ RECORD_TABLES = (
     "unit_parameters",
     *STARTUP_TABLES,
 )
-DISPATCHED = ("hydro", "thermal")
-TECHNOLOGIES = pd.Index([*DISPATCHED, "cogeneration", "wind", "solar"])
 CAPACITY_CARRY_DAYS = 31
 
 
@@ -112,10 +117,7 @@ def read_year(store: Store, year: int) -> YearRecords:
     silent_hydro = unbid & listed & ~declares & (technology == "hydro")
     small = dispatched & ~central & listed
 
-    generation, other = _generation_by_technology(store, days)
-    if np.isnan(generation).any() and "ideal_generation" in store:
-        by_plant = _generation_by_plant(store, days, plants, dispatched)
-        generation, other = np.where(np.isnan(generation), by_plant, (generation, other))
+    (generation, other), generation_table = _generation(store, days, plants, dispatched)
     exports_mw = _exports_mw(store, days)
     startups = startup_prices(store, days[0], days[-1])
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
@@ -129,7 +131,7 @@ def read_year(store: Store, year: int) -> YearRecords:
             "bids": mine.any(),
             "capacity": listed[d].any(),
             "declared_availability": (fill[d, mine] <= Fill.REAL).any(),
-            "ideal_generation_by_technology": not np.isnan(generation[d]).any(),
+            generation_table[d]: not np.isnan(generation[d]).any(),
         }
         if not all(present.values()):
             year_records.lacking[date] = next(table for table in present if not present[table])
@@ -200,9 +202,26 @@ def _listed(capacity_mw: pd.DataFrame) -> np.ndarray:
     return nearest.to_numpy(bool)
 
 
+def _generation(
+    store: Store, days: pd.DatetimeIndex, plants: pd.Index, dispatched: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """The system's totals, NaN on a day that no table has whole, and the table to blame for it."""
+    year, blamed = days[0].year, np.full(len(days), TOTALS, object)
+    totals = _generation_by_technology(store, days)
+    whole = whole_days_by_technology(store, year)
+    blamed[~np.isnan(totals[0]).all(axis=1)] = f"{TOTALS}, which lacks some technologies or hours,"
+    if not whole.all() and "ideal_generation" in store:
+        by_plant = _generation_by_plant(store, days, plants, dispatched)
+        blamed[~np.isnan(by_plant[0]).all(axis=1)] = (
+            "ideal_generation, which lacks some plants or hours,"
+        )
+        totals = np.where(whole[:, None], totals, by_plant)
+        whole = whole | whole_days_by_plant(store, "ideal_generation", year)
+    return np.where(whole[:, None], totals, np.nan), blamed.tolist()
+
+
 def _generation_by_technology(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
-    table, column = "ideal_generation_by_technology", "ideal_generation_mwh"
-    grid = hourly_grid(store, table, column, days, "technology", TECHNOLOGIES)
+    grid = hourly_grid(store, TOTALS, "ideal_generation_mwh", days, "technology", TECHNOLOGIES)
     return _totals(grid, np.broadcast_to(TECHNOLOGIES.isin(DISPATCHED), grid.shape[:2]))
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import hashlib
-import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from colmem.errors import InputError
 from colmem.market.import_report import ImportReport, join_reports
 from colmem.market.importer import add_files
 from colmem.market.progress import progress
+from colmem.market.retries import PassingFault, with_retries
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
 
@@ -27,7 +27,6 @@ HASHES: dict[str, tuple[str, Callable[[bytes], str]]] = {
     ),
 }
 TIMEOUT_S = 30
-RETRY_WAITS_S = (1, 3)
 
 
 @dataclass(frozen=True)
@@ -127,31 +126,39 @@ def _pinned(sources: Path, hash_column: str, base_url: str, folder: Path) -> lis
 
 
 def _download(file: _Pinned) -> None:
-    for wait in (*RETRY_WAITS_S, None):
-        try:
-            if file.is_on_disk():
-                return
-            file.path.unlink(missing_ok=True)
-            _retrieve(file.url, file.path)
-            if file.is_on_disk():
-                return
-            file.path.unlink()
-            raise _NotServed(
-                f"{file.path}: what {file.url} sent does not have the pinned "
-                f"{HASHES[file.hash_column][0]} {file.digest}, so it was discarded."
-            )
-        except OSError as error:  # the errors of `requests` are among these
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            refused = status in (403, 404, 410)
-            if wait is None or refused:
-                cause = (
-                    f"HTTP status {status}" if status else error.strerror or type(error).__name__
-                )
-                raise (_NotServed if refused else InputError)(
-                    f"{file.path}: cannot be fetched from {file.url} ({cause}). "
-                    "The files fetched so far are kept: run the command again to resume."
-                ) from error
-            time.sleep(wait)
+    try:
+        with_retries(file.url, lambda: _try_download(file))
+    except PassingFault as fault:
+        raise InputError(_cannot_fetch(file, str(fault))) from fault
+
+
+def _try_download(file: _Pinned) -> None:
+    try:
+        if file.is_on_disk():
+            return
+        file.path.unlink(missing_ok=True)
+        _retrieve(file.url, file.path)
+        if file.is_on_disk():
+            return
+        file.path.unlink()
+    except OSError as error:  # the errors of `requests` are among these
+        if (response := getattr(error, "response", None)) is None:
+            raise PassingFault(error.strerror or type(error).__name__) from error
+        cause = f"HTTP status {response.status_code}"
+        if response.status_code in (403, 404, 410):
+            raise _NotServed(_cannot_fetch(file, cause)) from error
+        raise PassingFault(cause, response.raw) from error
+    raise _NotServed(
+        f"{file.path}: what {file.url} sent does not have the pinned "
+        f"{HASHES[file.hash_column][0]} {file.digest}, so it was discarded."
+    )
+
+
+def _cannot_fetch(file: _Pinned, cause: str) -> str:
+    return (
+        f"{file.path}: cannot be fetched from {file.url} ({cause}). "
+        "The files fetched so far are kept: run the command again to resume."
+    )
 
 
 def _retrieve(url: str, path: Path) -> None:

@@ -12,6 +12,7 @@ WORTH_NAMING = (
     "unknown_fuel",
     "earlier_version",
     "overlap_differs",
+    "unpublished_hours",
     "doubtful_unit",
     "plant_not_listed",
 )

@@ -56,6 +56,11 @@ class Table:
         return [column for column in self.columns if column.name not in self.key]
 
     @property
+    def blank_hour_is_zero(self) -> bool:
+        """Whether it is an hourly series by plant or agent, in which a blank means none."""
+        return self.date_column == "time" and self.values[0].blank == "zero"
+
+    @property
     def date_column(self) -> str | None:
         """`time`, `date` or `month`; None for a table that is not a series."""
         return self.key[0] if self.key[0] in ("time", "date", "month") else None

@@ -41,6 +41,7 @@ def make_part(
     label = label or table.label
     origin = min(reading.origin for reading in readings)
     frames, notes = [], []
+    readings = _published(table, readings)
     for reading in readings:
         frame, found = conform(reading, label, listed)
         frames.append(frame)
@@ -52,6 +53,25 @@ def make_part(
     sha256 = sha256 or content_hash(table, merged.rows)
     source = Source(file, sha256, label, combine(notes), int(origin), path_hash=path_hash)
     return Part(table.name, merged.rows, source)
+
+
+def _published(table: Table, readings: list[Reading]) -> list[Reading]:
+    """Leave out each hour that is blank for every plant or agent, if the file has several."""
+    column = table.values[0].name
+    frames = [reading.frame for reading in readings]
+    has_columns = all(sorted(frame.columns, key=str) == sorted(table.names) for frame in frames)
+    if not (table.blank_hour_is_zero and has_columns):  # `conform` refuses the wrong columns
+        return readings
+    cells = pd.concat([frame[["time", column]] for frame in frames], ignore_index=True)
+    hours = cells.groupby("time", sort=False)[column].agg(["count", "size"])
+    blank = hours.index[(hours["count"] == 0) & (hours["size"] > 1)]
+    if blank.empty:
+        return readings
+    kept = [replace(one, frame=one.frame[~one.frame["time"].isin(blank)]) for one in readings]
+    kept = [reading for reading in kept if len(reading.frame)] or kept
+    days = sorted({str(hour)[:10] for hour in blank})
+    kept[0].notes = [*kept[0].notes, Note("unpublished_hours", len(blank), days)]
+    return kept
 
 
 def update_table(

@@ -1,4 +1,6 @@
 import itertools
+import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,3 +18,12 @@ def imported(tmp_path):
         return Store(folder)
 
     return run
+
+
+@pytest.fixture
+def waits_s(monkeypatch):
+    """The waits between tries, which take no time."""
+    waits = []
+    clock = SimpleNamespace(sleep=waits.append, time=time.time)
+    monkeypatch.setattr("urllib3.util.retry.time", clock)
+    return waits

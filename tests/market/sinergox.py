@@ -2,6 +2,7 @@
 
 import json
 import threading
+from copy import deepcopy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pandas as pd
@@ -48,7 +49,7 @@ def answer(endpoint, request):
         values = {code: plant[COLUMN[metric]] for code, plant in PLANTS.items()}
     rows = [_row(endpoint, entity, *pair) for pair in values.items() if pair[1] is not None]
     key = f"{endpoint.title()}Entities"
-    return 200, {"Items": [{"Date": f"{day.date()}", key: rows} for day in days if rows]}
+    return 200, {"Items": [{"Date": f"{day.date()}", key: deepcopy(rows)} for day in days if rows]}
 
 
 def _row(endpoint, entity, owner, value):
@@ -69,7 +70,7 @@ def _listed(metric):
 
 
 class Server(ThreadingHTTPServer):
-    """`fault(request, body)` may return another status and body, or "stall" or "trickle"."""
+    """`fault(request, body)` may return status, body and any headers; "stall"; or "trickle"."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -87,8 +88,10 @@ class _Handler(BaseHTTPRequestHandler):
         if fault == "stall":
             self.server.closing.wait()
             return
-        status, body = (status, body) if fault in (None, "trickle") else fault
+        status, body, *headers = (status, body) if fault in (None, "trickle") else fault
         self.send_response(status)
+        for header in headers:
+            self.send_header(*header)
         self.end_headers()
         try:
             while fault == "trickle" and not self.server.closing.wait(0.02):

@@ -9,7 +9,7 @@ import pytest
 
 from colmem import cli
 from colmem.errors import InputError
-from colmem.market import Store, fetch, fetch_archive
+from colmem.market import Store, fetch, fetch_archive, import_files
 from colmem.paths import DATA
 from tests.market.files import plant_day, plant_hours, text
 
@@ -26,8 +26,14 @@ class Handler(BaseHTTPRequestHandler):
         name = unquote(self.path).removeprefix("/owner/repository/abc/")
         self.server.asked.append(name)
         fault = self.server.faults.pop(name, None)
+        if isinstance(fault, list):
+            self.server.faults[name] = fault[1:] or None
+            fault = fault[0]
         if isinstance(fault, int):
-            self.send_error(fault)
+            self.send_response(fault)
+            if fault == 429:
+                self.send_header("Retry-After", "30")
+            self.end_headers()
             return
         content = self.server.files[name]
         content = content.upper() if fault == "altered" else content
@@ -41,9 +47,8 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def server(monkeypatch):
+def server(monkeypatch, waits_s):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(fetch, "RETRY_WAITS_S", (0,))
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.faults, server.files = [], {}, dict(FILES)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -90,6 +95,20 @@ def test_a_passing_fault_is_retried(server, run, fault):
     server.faults[PRICES] = fault
     assert run().imported == 2
     assert server.asked == [PRICES, PRICES, ONI]
+
+
+def test_a_busy_server_is_given_the_time_that_it_asks_for(server, run, waits_s, caplog):
+    server.faults[PRICES] = [429] * 4
+    assert run().imported == 2
+    assert waits_s == [30] * 4
+    assert "HTTP status 429. Trying again in 30 s" in caplog.text
+
+
+def test_fetching_again_displaces_no_later_import(tmp_path, run):
+    run()
+    import_files(text(tmp_path / "mine.csv", "month,oni_c", "2003-01-01,0.5"), tmp_path / "store")
+    assert run().imported == 0
+    assert Store(tmp_path / "store").read("oni")["oni_c"].tolist() == [0.5]
 
 
 def test_a_damaged_download_is_fetched_again(tmp_path, server, run):
@@ -170,12 +189,11 @@ def test_an_extra_that_is_not_served_loses_no_other(tmp_path, server, run_extra,
     assert real_generation_mwh(tmp_path) == {800, 900}
 
 
-def test_a_failing_server_stops_the_extras(tmp_path, server, run_extra, monkeypatch):
-    monkeypatch.setattr(fetch, "RETRY_WAITS_S", ())
-    server.faults[DRIFTED] = 503
+def test_a_failing_server_stops_the_extras(tmp_path, server, run_extra):
+    server.faults[DRIFTED] = [503] * 3
     with pytest.raises(InputError, match="status 503"):
         run_extra()
-    assert server.asked == [PRICES, ONI, REAL_2010, DRIFTED]
+    assert server.asked == [PRICES, ONI, REAL_2010, *[DRIFTED] * 3]
     assert real_generation_mwh(tmp_path) == {800}
 
 

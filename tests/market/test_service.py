@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 from colmem.cli import main
-from colmem.market import Store, import_files
-from colmem.market.service import client
+from colmem.market import Store, import_files, import_frames
 from colmem.market.service.metrics import LISTS, METRICS
 from tests.market.files import counts, snapshot, text
 from tests.market.sinergox import NO_METRIC, Server
@@ -15,8 +14,7 @@ SEASON = ("2023-01-01", "2023-03-31")
 
 
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setattr(client, "RETRY_WAITS_S", (0, 0))
+def server(monkeypatch, waits_s):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with Server() as running:
         threading.Thread(target=running.serve_forever, args=[0.01]).start()
@@ -118,19 +116,36 @@ def test_a_bad_reply_is_named_and_stores_nothing(fetch, server, store, reply, tr
     status, message = fetch(*SPOT, "--timeout", "0.1" if reply == "trickle" else "30")
     assert status == 2
     assert cause in message
+    assert "nothing came back" in cause or f"{server.url}/hourly" in message
     assert "2023-03-01 to 2023-03-02 (2): spot_price" in message
     assert reply == "trickle" or len(server.requests) == tries
     assert not store.exists()
 
 
-def test_retries_wait_longer_each_time(fetch, server, monkeypatch):
-    waits = []
-    monkeypatch.undo()
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(client.time, "sleep", waits.append)
-    server.fault = lambda request, body: (500, b"") if len(server.requests) < 3 else None
+@pytest.mark.parametrize(
+    ("reply", "failures", "expected_s"),
+    [
+        ((500, b""), 2, [4]),
+        ((429, b""), 5, [4, 8, 16, 32]),
+        ((429, b"", ("Retry-After", "soon")), 3, [4, 8]),
+        ((429, b"", ("Retry-After", "45")), 4, [45] * 4),
+        ((503, b"", ("Retry-After", "7")), 3, [7] * 3),
+    ],
+)
+def test_retries_wait_as_asked_or_longer_each_time(
+    fetch, server, waits_s, reply, failures, expected_s
+):
+    server.fault = lambda request, body: reply if len(server.requests) <= failures else None
     assert fetch(*SPOT)[0] == 0
-    assert waits == [1, 3]
+    assert waits_s == expected_s
+
+
+@pytest.mark.parametrize(("wait_s", "tries", "cause"), [(1, 6, "in 6 tries"), (601, 1, "600 s")])
+def test_a_server_that_stays_busy_is_asked_nothing_more(fetch, server, wait_s, tries, cause):
+    server.fault = lambda request, body: (429, b"", ("Retry-After", wait_s))
+    status, message = fetch(*SPOT, days=SEASON)
+    assert (status, len(server.requests)) == (2, tries)
+    assert cause in message
 
 
 def test_a_stall_in_the_second_month_keeps_the_first_and_resumes(fetch, server, store):
@@ -182,6 +197,71 @@ def test_a_blank_day_of_generation_is_missing_and_not_zero(fetch, server, store)
     server.fault = blank
     assert "2023-03-02 (1): real_generation" in fetch("--table", "real_generation")[1]
     assert Store(store).rows("real_generation") == 4 * 24
+
+
+def only_the_first_hours(request, body):
+    for item in body.get("Items", []):
+        for row in item.get("HourlyEntities", []) if item["Date"] == "2023-03-02" else []:
+            if row["Id"] != "Recurso" or request["MetricId"] != "DispoDeclarada":
+                row["Values"] |= {f"Hour{hour:02}": "" for hour in range(4, 25)}
+
+
+def replayed(store):
+    days = ["--from", "2023-03-02", "--to", "2023-03-02", "--jobs", "1"]
+    out = store.parent / "prices.csv"
+    status = main(["replay", *days, "--store", str(store), "--out", str(out)])
+    return None if status else set(pd.read_csv(out)["marginal_price_cop_kwh"])
+
+
+def test_hours_not_yet_published_are_missing_and_fetched_again(fetch, server, store):
+    server.fault = only_the_first_hours
+    assert "ideal_generation (GeneIdea)" in fetch()[1]
+    for table, owners in {"ideal_generation": 4, "contract_sales": 1, "fuel_use": 1}.items():
+        assert Store(store).rows(table) == owners * (24 + 3)
+    assert Store(store).rows("daily_demand") == 1
+    assert replayed(store) is None
+
+    server.fault = lambda request, body: None
+    fetch()
+    assert Store(store).read("daily_demand")["exports_mwh"].tolist() == [240, 240]
+    assert replayed(store) == {250}
+
+
+def test_a_store_that_holds_unpublished_hours_as_zeros_recovers(fetch, server, store, capsys):
+    def as_zeros(request, body):
+        only_the_first_hours(request, body)
+        for item in body.get("Items", []):
+            for row in item.get("HourlyEntities", []):
+                row["Values"] = {key: value or "0" for key, value in row["Values"].items()}
+
+    tables = ["ideal_generation", "contract_sales", "daily_demand"]
+    server.fault = as_zeros
+    fetch()
+    assert replayed(store) is None
+    assert "ideal_generation, which lacks some plants or hours," in capsys.readouterr().err
+
+    server.fault = lambda request, body: None
+    flags = [word for table in tables for word in ("--table", table)]
+    fetch(*flags)
+    assert {request.get("StartDate") for request in server.requests} == {None, "2023-03-02"}
+    assert set(Store(store).read("contract_sales")["contract_sales_mwh"]) == {80}
+    assert set(Store(store).read("daily_demand")["generation_mwh"]) == {24 * 705}
+    assert replayed(store) == {250}
+    fetch(*flags)
+    assert {request.get("StartDate") for request in server.requests} == {None}
+
+
+def test_fetching_again_displaces_no_later_import(fetch, store):
+    fetch(*SPOT, "--table", "agents")
+    mine = {
+        "spot_price": pd.DataFrame({"time": [pd.Timestamp(2023, 3, 1)], "spot_price_cop_kwh": 99}),
+        "agents": pd.DataFrame({"agent": ["EPMG"], "name": "Mine"}),
+    }
+    import_frames(mine, store, label="observed")
+    fetch(*SPOT, "--table", "agents")
+    assert (first_row(store, "spot_price"), first_row(store, "agents")[0]) == ([99], "Mine")
+    fetch(*SPOT, "--refresh")
+    assert first_row(store, "spot_price") == [260]
 
 
 def test_fuels_stay_apart_and_a_repeated_row_counts_once(fetch, server, store):

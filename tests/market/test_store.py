@@ -9,7 +9,7 @@ import pytest
 
 from colmem.errors import InputError
 from colmem.market import Store, import_files, import_frames
-from tests.market.files import counts, prices, snapshot, text
+from tests.market.files import counts, plant_day, plant_hours, prices, snapshot, text
 
 VERSION_1 = Path(__file__).parent / "store_v1"
 VERSION_1_FINGERPRINT = "8bc00bd3f16e33d82e56b2834b2bb244a8eb864b0ce76c61913157c866ecbe0b"
@@ -190,3 +190,10 @@ def test_an_agent_that_nothing_else_names_is_reported(tmp_path, imported):
     assert counts(imported(net, bids)) == {"unknown_agent": 1}
     import_files(bids, tmp_path / "store")
     assert str(import_files(net, tmp_path / "store")).endswith("ISGG: ISAGEN S.A.")
+
+
+def test_an_hour_that_is_blank_for_every_plant_is_missing_and_not_zero(tmp_path, imported):
+    rows = plant_day("GUAVIO", [9e5, 9e5, 0] + [None] * 21), plant_day("URRA", [8e4] + [None] * 23)
+    store = imported(plant_hours(tmp_path / "a.xlsx", *rows, title="Generación Ideal (kWh)"))
+    assert store.read("ideal_generation").iloc[:, -1].tolist() == [900, 80, 900, 0, 0, 0]
+    assert counts(store) == {"blank_is_zero": 2, "unpublished_hours": 21}

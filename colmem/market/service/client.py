@@ -6,13 +6,16 @@ import time
 from typing import Any
 from urllib.parse import urlsplit
 
+from urllib3 import BaseHTTPResponse
+from urllib3.exceptions import HTTPError, ReadTimeoutError
+
 from colmem.errors import InputError
 from colmem.market.limits import MB
+from colmem.market.retries import PassingFault, with_retries
 
 SERVICE_URL = "https://servapibi.xm.com.co"
 TIMEOUT_S = 30.0
 TIMEOUTS_IN_A_REPLY = 4  # bounds a reply that trickles in
-RETRY_WAITS_S = (1, 3)
 MOST_REPLY_BYTES = 256 * MB
 MOST_GARBLED_IN_A_ROW = 3
 WORTH_RETRYING = (408, 429)
@@ -24,10 +27,6 @@ class Refused(InputError):
 
 class Unreachable(InputError):
     """Further requests would only fail in the same way."""
-
-
-class _Garbled(Exception):
-    pass
 
 
 class Client:
@@ -44,36 +43,38 @@ class Client:
         self.url, self.timeout_s = url.rstrip("/"), timeout_s
         self._garbled_in_a_row = 0
 
+    def address(self, endpoint: str) -> str:
+        return f"{self.url}/{endpoint}"
+
     def items(self, endpoint: str, request: dict[str, Any]) -> list[Any]:
         """The reply's `Items`."""
+        url = self.address(endpoint)
+        garbled, self._garbled_in_a_row = self._garbled_in_a_row, 0
+        try:
+            return with_retries(url, lambda: self._try(url, request))
+        except PassingFault as fault:
+            self._garbled_in_a_row = garbled + 1
+            hopeless = fault.response is None or fault.is_busy
+            hopeless |= self._garbled_in_a_row >= MOST_GARBLED_IN_A_ROW
+            raise (Unreachable if hopeless else Refused)(str(fault)) from None
+
+    def _try(self, url: str, request: dict[str, Any]) -> list[Any]:
         import requests
-        import urllib3
 
-        for wait_s in (*RETRY_WAITS_S, None):
-            answered = True
-            try:
-                status, content = self._post(endpoint, request)
-                before, self._garbled_in_a_row = self._garbled_in_a_row, 0
-                return _items(status, content)
-            except _Garbled as error:
-                cause, self._garbled_in_a_row = str(error), before
-            except (requests.Timeout, urllib3.exceptions.ReadTimeoutError, TimeoutError):
-                cause, answered = f"no answer within the time-out of {self.timeout_s:g} s", False
-            except (OSError, urllib3.exceptions.HTTPError) as error:
-                cause, answered = f"the connection failed ({type(error).__name__})", False
-            if wait_s is not None:
-                time.sleep(wait_s)
-        self._garbled_in_a_row += 1
-        hopeless = not answered or self._garbled_in_a_row >= MOST_GARBLED_IN_A_ROW
-        raise (Unreachable if hopeless else Refused)(f"{cause}, in {len(RETRY_WAITS_S) + 1} tries")
+        try:
+            return _items(*self._post(url, request))
+        except (requests.Timeout, ReadTimeoutError, TimeoutError):
+            raise PassingFault(f"no answer within the time-out of {self.timeout_s:g} s") from None
+        except (OSError, HTTPError) as error:
+            raise PassingFault(f"the connection failed ({type(error).__name__})") from None
 
-    def _post(self, endpoint: str, request: dict[str, Any]) -> tuple[int, bytearray]:
+    def _post(self, url: str, request: dict[str, Any]) -> tuple[BaseHTTPResponse, bytearray]:
         import requests
 
         deadline = time.monotonic() + TIMEOUTS_IN_A_REPLY * self.timeout_s
         content = bytearray()
         with requests.post(
-            f"{self.url}/{endpoint}",
+            url,
             json=request,
             timeout=self.timeout_s,
             stream=True,
@@ -85,10 +86,11 @@ class Client:
                     raise TimeoutError
                 if len(content) > MOST_REPLY_BYTES:
                     raise Refused(f"the reply passes the limit of {MOST_REPLY_BYTES // MB} MB")
-        return response.status_code, content
+        return response.raw, content
 
 
-def _items(status: int, content: bytearray) -> list[Any]:
+def _items(response: BaseHTTPResponse, content: bytearray) -> list[Any]:
+    status = response.status
     try:
         reply = json.loads(content)
     except (ValueError, RecursionError):
@@ -103,4 +105,5 @@ def _items(status: int, content: bytearray) -> list[Any]:
         kind = "HTML, not JSON" if start.startswith(b"<") else "not JSON with Items"
         cause = f"the reply is {kind if start else 'empty'}"
         passing |= status in (200, 204)
-    raise (_Garbled if passing else Refused)(f"{cause} (HTTP status {status})")
+    cause = f"{cause} (HTTP status {status})"
+    raise PassingFault(cause, response) if passing else Refused(cause)

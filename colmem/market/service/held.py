@@ -10,6 +10,7 @@ from colmem.market.tables import TABLES
 from colmem.market.transaction import current_entries, stored_rows
 
 SOURCE_NAME = "Sinergox"
+MIN_SUPPLIED_SHARE = 0.97  # a day's generation that lacks one hour falls below it
 
 
 def has_source(store: Path, table: str, sha256: str) -> bool:
@@ -32,8 +33,19 @@ def days_to_ask(
         return days
     stronger = rows["label"].isin(LABELS[: LABELS.index(label)])
     rows = rows[rows["file"].str.startswith(SOURCE_NAME) | stronger]
+    rows = _without_unfinished(table, rows)
     lacking = [days_without(rows.set_index(when)[column], days) for column in columns]
     return days[days.isin([day for some in lacking for day in some])]
+
+
+def _without_unfinished(table: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """A store may hold, as zeros, hours that XM had not yet published when they were fetched."""
+    if TABLES[table].blank_hour_is_zero:
+        return rows[rows[TABLES[table].values[0].name] != 0]
+    if table == "daily_demand":
+        supply_mwh = rows["generation_mwh"] + rows["imports_mwh"] - rows["exports_mwh"]
+        return rows[~(supply_mwh < MIN_SUPPLIED_SHARE * rows["demand_mwh"])]
+    return rows
 
 
 def days_without(values: pd.Series, days: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -54,7 +54,11 @@ def series_rows(
     keys = ["date", "owner", "part"][: len(table.key)]
     grouped = rows.groupby(keys)["value"]
     unit = next(column.unit for column in table.columns if column.name == metric.column)
-    series = grouped.sum(min_count=1) if unit in SUMMED_UNITS else grouped.max()
+    sums_hours = metric.period == "hourly" and table.date_column != "time" and not metric.sparse
+    needed = HOURS if sums_hours else 1
+    series = grouped.sum(min_count=needed) if unit in SUMMED_UNITS else grouped.max()
+    if table.blank_hour_is_zero:  # as with a day, but even if the reply has one plant
+        series = series[series.notna().groupby(level=0).transform("any")]
     return series.rename_axis(list(table.key)).rename(metric.column), notes
 
 

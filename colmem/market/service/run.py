@@ -1,7 +1,7 @@
 """One fetch: turns replies into checked rows, and keeps account of what is missing."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -50,11 +50,11 @@ class Run:
 
     def fetch_lists(self) -> None:
         companies = {}
-        with self._attempt(LISTS["agents"]):
+        with self._attempt(LISTS["agents"], ["lists"]):
             agents = lists.agent_rows(self._list("agents"))
             self._add("agents", agents, [], LISTS["agents"])
             companies = dict(zip(agents["agent"], agents["name"], strict=True))
-        with self._attempt(LISTS["plants"]):
+        with self._attempt(LISTS["plants"], ["lists"]):
             bidders = stored_rows(self.store, "bids", ["plant"])["plant"].unique()
             in_store = {*self._described.index, *bidders}
             plants, unknown = lists.plant_rows(self._list("plants"), in_store)
@@ -75,7 +75,9 @@ class Run:
         failed = set()
         for metric in METRICS[table] if len(days) else []:
             failed.add(metric)
-            with self._attempt(f"{metric.id} for {days[0]:%Y-%m}", metric.optional):
+            with self._attempt(
+                f"{metric.id} for {days[0]:%Y-%m}", [metric.period], metric.optional
+            ):
                 values, found = series_rows(self._series(metric, days), metric, TABLES[table], days)
                 earlier = columns.get(metric.column)
                 columns[metric.column] = (
@@ -89,8 +91,9 @@ class Run:
         kept = {}
         if columns and not any(metric.column in zero_if_blank for metric in failed):
             optional = all(metric.optional for metric in METRICS[table])
-            with self._attempt(f"{table} for {days[0]:%Y-%m}", optional):
-                self._add_series(table, pd.DataFrame(columns), notes, days)
+            endpoints = sorted({metric.period for metric in METRICS[table]})
+            with self._attempt(f"{table} for {days[0]:%Y-%m}", endpoints, optional):
+                self._add_series(table, columns, notes, days)
                 kept = columns
         self._note_missing(table, days, kept)
         self._done.add((table, month[0]))
@@ -109,13 +112,16 @@ class Run:
         return ServiceReport(**vars(joined), missing=missing, failures=dict(self._failures))
 
     @contextmanager
-    def _attempt(self, what: str, optional: bool = False) -> Iterator[None]:
+    def _attempt(
+        self, what: str, endpoints: Iterable[str], optional: bool = False
+    ) -> Iterator[None]:
+        where = " and ".join(map(self.client.address, endpoints))
         try:
             yield
         except Unreachable as error:
-            raise Unreachable(f"{what}: {error}") from None
+            raise Unreachable(f"{what}: {where}: {error}") from None
         except InputError as error:
-            self._failures[str(error).rstrip(".")].append(what)
+            self._failures[f"{where}: {error}".rstrip(".")].append(what)
             self.incomplete |= not (optional or isinstance(error, _EmptyList))
 
     def _list(self, table: str) -> list[object]:
@@ -147,11 +153,14 @@ class Run:
         return days
 
     def _add_series(
-        self, table: str, values: pd.DataFrame, notes: list[Note], days: pd.DatetimeIndex
+        self, table: str, columns: dict[str, pd.Series], notes: list[Note], days: pd.DatetimeIndex
     ) -> None:
-        rows = values.reset_index()
+        rows = pd.DataFrame(columns).reset_index()
         if table == "daily_demand":  # exports alone would make a day look published
             rows = rows.dropna(subset="demand_mwh") if "demand_mwh" in rows else rows[:0]
+            if (generation := columns.get("generation_mwh")) is not None:
+                # Blank hours there show that the day's other sums are unfinished too.
+                rows = rows[~rows["date"].isin(generation.index[generation.isna()])]
         if rows.empty:
             return
         if "plant" in rows:
