@@ -35,7 +35,7 @@ class ForgetReport:
                 lines.append(
                     "      Rows that it displaced cannot be restored, nor values that it lent to "
                     "blanks removed: the store was of format 1, which kept no record of them. "
-                    f"To repair the table, import again: {first_few(files, MOST_SUBJECTS_SHOWN)}."
+                    f"To repair the table, import again: {', '.join(files)}."
                 )
         return "\n".join(lines)
 
