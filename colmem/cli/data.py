@@ -9,11 +9,25 @@ from colmem.errors import InputError
 
 def run_import(arguments: Arguments) -> None:
     """Import files or folders into a store, recognising each file by its content."""
-    from colmem.market import import_files
+    from colmem.market.importer import add_files
+    from colmem.market.spelling import Spelling
 
-    names = ("label", "table", "dates", "decimal", "hours")
-    options = {name: getattr(arguments, name) for name in names}
-    print(import_files(arguments.paths, store_folder(arguments), **options), file=sys.stderr)
+    report = add_files(
+        arguments.paths,
+        store_folder(arguments),
+        label=arguments.label,
+        table=arguments.table,
+        spelling=Spelling(arguments.dates, arguments.decimal, arguments.hours),
+        skip_known=arguments.skip_known,
+    )
+    print(report, file=sys.stderr)
+
+
+def run_forget(arguments: Arguments) -> None:
+    """Take imported files back, and restore the rows that they displaced."""
+    from colmem.market import forget_files
+
+    print(forget_files(arguments.paths, store_folder(arguments)), file=sys.stderr)
 
 
 def run_fetch(arguments: Arguments) -> None:
@@ -56,19 +70,20 @@ def run_export(arguments: Arguments) -> None:
 def run_template(arguments: Arguments) -> None:
     """Write an empty table to fill in and import, or list the tables."""
     from colmem.market import TABLES
-    from colmem.market.export import describe_columns, write_template
+    from colmem.market.export import describe_columns, template_text
 
-    if arguments.out and arguments.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(
-            f"{arguments.out}: a template is CSV. Name it .csv, and once it is filled in, save it "
-            "as CSV or as a workbook."
-        )
-    with output(arguments.out) as stream:
-        if arguments.table is None:
-            print(*(f"{t.name}: {t.description}" for t in TABLES.values()), sep="\n", file=stream)
-        else:
-            write_template(arguments.table, stream)
-            print(describe_columns(arguments.table), file=sys.stderr)
+    out, table = arguments.out, arguments.table
+    listing = "".join(f"{t.name}: {t.description}\n" for t in TABLES.values())
+    text = listing if table is None else template_text(table)
+    with output(out) as stream:
+        if out and out.is_file() and out.read_bytes() not in (b"", text.encode()):
+            raise InputError(
+                f"{out}: the file already exists, and a template would erase what it holds. "
+                "Give --out another name, or delete the file."
+            )
+        stream.write(text)
+    if table is not None:
+        print(describe_columns(table), file=sys.stderr)
 
 
 def run_status(arguments: Arguments) -> None:

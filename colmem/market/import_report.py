@@ -8,8 +8,11 @@ from colmem.market.notes import Note, combine
 
 WORTH_NAMING = (
     "unknown_plant",
+    "unknown_agent",
     "unknown_fuel",
+    "earlier_version",
     "overlap_differs",
+    "unpublished_hours",
     "doubtful_unit",
     "plant_not_listed",
 )

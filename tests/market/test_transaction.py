@@ -8,14 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from colmem.errors import InputError
-from colmem.market import Store, import_files
+from colmem.market import Store, forget_files, import_files
 from tests.market.files import prices, snapshot, text
 
-# An import of two tables renames three files: each table, then the manifest.
-KILLED_IMPORT = """
+# An import of two tables renames four files: the tables, the displaced row and the manifest.
+KILLED = """
 import os, signal, sys
 from pathlib import Path
-from colmem.market import import_files
+from colmem.market import forget_files, import_files
 
 steps, rename = int(sys.argv[1]), Path.replace
 
@@ -26,7 +26,7 @@ def step():
         os.kill(os.getpid(), signal.SIGKILL)
 
 Path.replace = lambda *paths: (step(), rename(*paths), step())
-import_files(sys.argv[3:], sys.argv[2])
+(import_files if sys.argv[2] == "import" else forget_files)(sys.argv[4:], sys.argv[3])
 """
 
 
@@ -46,24 +46,40 @@ def contents(folder):
     return {name: store.read(name).iloc[:, -1].tolist() for name in store.tables}
 
 
-def killed_import(steps, folder, files):
-    result = subprocess.run([sys.executable, "-c", KILLED_IMPORT, str(steps), folder, *files])
+def killed(command, steps, folder, files):
+    result = subprocess.run([sys.executable, "-c", KILLED, str(steps), command, folder, *files])
     assert result.returncode == -9
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-@pytest.mark.parametrize("steps", [0, 1, 4, 5])
+@pytest.mark.parametrize("steps", [0, 1, 3, 6, 7])
 def test_a_killed_import_leaves_the_old_store_or_the_new(store, update, steps):
-    killed_import(steps, store, update)
+    killed("import", steps, store, update)
     old, new = {"spot_price": [1, 2]}, {"spot_price": [5, 2], "oni": [1]}
-    assert contents(store) == (new if steps == 5 else old)
+    assert contents(store) == (new if steps == 7 else old)
     import_files(update, store)
     assert contents(store) == new
+    forget_files(update, store)
+    assert contents(store) == old
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+@pytest.mark.parametrize("steps", [2, 3])
+def test_a_killed_forget_leaves_the_old_store_or_the_new(tmp_path, store, update, steps):
+    import_files(update, store)
+    killed("forget", steps, store, update)
+    old, new = {"spot_price": [5, 2], "oni": [1]}, {"spot_price": [1, 2]}
+    assert contents(store) == (new if steps == 3 else old)
+    import_files(update, store)
+    forget_files(tmp_path / "a.csv", store)
+    assert contents(store) == new | {"oni": [1]}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_first_import_can_be_followed_by_another(tmp_path, update):
-    killed_import(2, tmp_path / "store", update)
+    killed("import", 2, tmp_path / "store", update)
+    with pytest.raises(InputError, match="there is no store here"):
+        Store(tmp_path / "store")
     import_files(update[1:], tmp_path / "store")
     assert contents(tmp_path / "store") == {"oni": [1]}
     assert len(snapshot(tmp_path / "store")) == 2
@@ -115,6 +131,27 @@ def test_a_folder_of_other_files_does_not_become_a_store(tmp_path, update, name)
     with pytest.raises(InputError, match=f"holds {name} and is not a store"):
         import_files(update, tmp_path / "mine")
     assert list(snapshot(tmp_path / "mine").values()) == [b"mine\n"]
+
+
+def test_a_store_without_its_manifest_is_refused_and_keeps_its_tables(store, update):
+    manifest = (store / "manifest.json").rename(store.parent / "kept.json")
+    before = snapshot(store)
+    for attempt in (lambda: import_files(update, store), lambda: Store(store)):
+        with pytest.raises(InputError, match=r"manifest\.json: the file is missing.*Copy the"):
+            attempt()
+    assert snapshot(store) == before
+    manifest.rename(store / "manifest.json")
+    assert contents(store) == {"spot_price": [1, 2]}
+
+
+def test_a_manifest_older_than_the_tables_is_refused_and_they_are_kept(store, update):
+    older = (store / "manifest.json").read_bytes()
+    import_files(update[:1], store)
+    (store / "manifest.json").write_bytes(older)
+    before = snapshot(store)
+    with pytest.raises(InputError, match=r"spot_price-.*missing, but manifest\.json names it"):
+        import_files(update[1:], store)
+    assert snapshot(store) == before
 
 
 def test_other_files_in_a_store_are_left_alone(store, update):
