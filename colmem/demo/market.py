@@ -53,8 +53,12 @@ def simulate_market(
     (3, 9)
     """
     # Any date that pandas reads is taken here, unlike elsewhere, and programs may rely on that.
-    days = days_between(pd.Timestamp(start), pd.Timestamp(end))
-    rng = np.random.default_rng(seed)
+    try:
+        first, last = pd.Timestamp(start), pd.Timestamp(end)
+        rng = np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Cannot simulate {start!r} to {end!r}, seed {seed!r}: {error}") from None
+    days = days_between(first, last)
     history = trade(days, rng)
     return DemoMarket(
         publish(history, rng),

@@ -80,6 +80,12 @@ def plant_costs(
     fleet, prices = startups.fleet, startups.fuel_prices
     bidding = ideal_bids(store, days, fleet.plants).notna()
     plants = bidding.columns
+    if plants.empty:
+        first, last = (day.date() for day in store.span("bids"))
+        raise InputError(
+            f"{store.path}: no thermal plant bids from {days[0].date()} to {days[-1].date()}. "
+            f"The store's bids run from {first} to {last}."
+        )
     fuel = fleet.burned(recipe).loc[days, plants].where(bidding)
 
     price, heat_rate, vom = (pd.DataFrame(np.nan, days, plants) for _ in range(3))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from colmem.frames import require_columns
 from colmem.inputs.economy import REFORM
 from colmem.inputs.grids import HOURS
 
@@ -34,6 +35,8 @@ def split_spot_price(spot_price: pd.DataFrame, bids: pd.DataFrame) -> pd.DataFra
     >>> split_spot_price(spot, bids)["uplift_cop_kwh"].unique().tolist()
     [5.0]
     """
+    require_columns(spot_price, "spot_price", ["time", "spot_price_cop_kwh"])
+    require_columns(bids, "bids", ["date", "ideal_bid_cop_kwh"])
     spot = spot_price.set_index("time")["spot_price_cop_kwh"].dropna()
     date = pd.DatetimeIndex(spot.index).normalize()
     offered = bids.dropna(subset="ideal_bid_cop_kwh").groupby("date")["ideal_bid_cop_kwh"]

@@ -4,8 +4,9 @@ from typing import TextIO
 
 import pandas as pd
 
+from colmem.errors import InputError
 from colmem.market.schema import DATETIME, Column
-from colmem.market.store import Store
+from colmem.market.store import Store, as_store
 from colmem.market.tables import TABLES, table_named
 
 ROWS_AT_A_TIME = 200_000
@@ -35,7 +36,9 @@ def export_csv(store: Store, table: str, stream: TextIO) -> None:
     >>> Path("prices.csv").read_text().splitlines()[0]
     'time,spot_price_cop_kwh'
     """
-    rows = store.read(table)
+    if not hasattr(stream, "write"):
+        raise InputError(f'stream is {stream!r}: pass an open file, as from open(name, "w").')
+    rows = as_store(store).read(table)
     columns = TABLES[table].columns
     for start in range(0, len(rows), ROWS_AT_A_TIME):
         chunk = rows.iloc[start : start + ROWS_AT_A_TIME]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.frames import require_columns
 from colmem.market.agents import note_unknown_agents
 from colmem.market.import_report import ImportReport
 from colmem.market.manifest import Entry, Source
@@ -123,6 +124,10 @@ def import_frames(
     >>> Store("example").rows("exchange_rate")
     2
     """
+    if not isinstance(frames, Mapping):
+        raise InputError('frames must be a dictionary by table, such as {"spot_price": frame}.')
+    for name, frame in frames.items():
+        require_columns(frame, f"The table {name}", ())
     store = Path(store_dir)
     _check_label(label)
     if not frames:

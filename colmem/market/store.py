@@ -4,8 +4,11 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Sequence
+from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from colmem import reads
@@ -44,11 +47,16 @@ class Store:
     """
 
     def __init__(self, path: str | Path) -> None:
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"A store is named by its folder, not by {type(path).__name__}.")
         self.path = Path(path).absolute()
         self._entries = read_manifest(self.path)
 
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     def __contains__(self, table: object) -> bool:
         if not (isinstance(table, str) and table in TABLES):
@@ -81,6 +89,8 @@ class Store:
         :raises InputError: For an unknown column, a bad date, or a date for a table with none.
         """
         entry, schema = self._entry(table), TABLES[table]
+        if isinstance(columns, str):
+            columns = [columns]
         wanted = schema.names if columns is None else list(columns)
         if unknown := [name for name in wanted if name not in schema.names]:
             raise InputError(no_such_column(schema, unknown[0]))
@@ -119,7 +129,7 @@ class Store:
 
     def fingerprint(self, *tables: str) -> str:
         """A SHA-256 of the content and labels of these ``tables``, or of all if none is named."""
-        entries = {name: self._entry(name) for name in tables or self.tables}
+        entries = {table_named(name).name: self._entry(name) for name in tables or self.tables}
         state = sorted((name, e.content_sha256, e.label) for name, e in entries.items())
         return hashlib.sha256(json.dumps(state).encode()).hexdigest()
 
@@ -162,17 +172,14 @@ class Store:
 
 
 def as_store(store: Store | str | Path) -> Store:
-    if isinstance(store, Store):
-        return store
-    if not isinstance(store, str | Path):
-        raise InputError(f"store must be a Store or its folder, not {type(store).__name__}.")
-    return Store(store)
+    return store if isinstance(store, Store) else Store(store)
 
 
 def parse_day(value: Date) -> pd.Timestamp:
-    try:
-        # pandas alone would guess at 01/02/2010.
+    """The day as it is written, whatever its time and zone."""
+    with suppress(ValueError):
+        # pandas alone would guess at 01/02/2010, and take a number for nanoseconds.
         day = dt.datetime.fromisoformat(value) if isinstance(value, str) else value
-        return pd.Timestamp(day).normalize()
-    except (ValueError, AttributeError):
-        raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+        if isinstance(day, dt.date | np.datetime64) and not pd.isna(day):
+            return pd.Timestamp(day).tz_localize(None).normalize()
+    raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.")

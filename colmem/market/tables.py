@@ -369,6 +369,6 @@ def check_required(table: Table, present: Container[str], place: str) -> None:
 
 def table_named(name: str) -> Table:
     """The schema of a table whose name a user gave."""
-    if name not in TABLES:
+    if not isinstance(name, str) or name not in TABLES:
         raise InputError(f"There is no table {name!r}. The tables are: {', '.join(TABLES)}.")
     return TABLES[name]

@@ -100,6 +100,8 @@ def vary_benchmark(
     >>> daily["Water at its bid"].shape
     (7, 18)
     """
+    if not (isinstance(cases, Mapping) and all(isinstance(c, Mapping) for c in cases.values())):
+        raise InputError("cases must be a dictionary that has a dictionary for each case's name.")
     known = inspect.signature(specification_of).parameters
     for name, choices in cases.items():
         if unknown := [choice for choice in choices if choice not in known]:

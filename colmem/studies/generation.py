@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.assumptions import Recipe
+from colmem.inputs.assumptions import Recipe, as_recipe
 from colmem.inputs.generation import reconstruct
 from colmem.inputs.generation_evidence import (
     bidding_plants,
@@ -72,7 +72,7 @@ def plant_generation(
     if kind not in TABLES_BY_KIND:
         raise InputError(f"The kind {kind!r} is not one of {', '.join(TABLES_BY_KIND)}.")
     period = Period.of(store, start, end)
-    result = _gather(period, kind, TABLES_BY_KIND[kind], recipe or Recipe(), use_price=True)
+    result = _gather(period, kind, TABLES_BY_KIND[kind], as_recipe(recipe), use_price=True)
     if kind == "real" and (result.source != "real_generation").any():
         log.warning("%s", result.summary)
     return result
@@ -92,7 +92,7 @@ def reconstructed_generation(
     use_price: bool = True,
 ) -> PlantGeneration:
     """The reconstruction even on days that XM's tables cover, to compare a study on both."""
-    return _gather(Period.of(store, start, end), "ideal", (), recipe or Recipe(), use_price)
+    return _gather(Period.of(store, start, end), "ideal", (), as_recipe(recipe), use_price)
 
 
 def _gather(

@@ -20,7 +20,7 @@ from colmem.inputs.availability import Fill
 from colmem.inputs.labels import is_simulated
 from colmem.inputs.records import DayRecord, read_year, require_tables
 from colmem.market import Store
-from colmem.market.store import as_store
+from colmem.market.store import as_store, parse_day
 from colmem.runs.cache import Cache
 from colmem.runs.memory import keep_latest
 from colmem.runs.tasks import Frames, run_tasks
@@ -85,7 +85,7 @@ class Period:
         """Both days are inside the store, and a day between them that lacks an input is skipped."""
         period = replace(cls.of(store, start, end), whole=False)
         days = pd.date_range(period.start, period.end)
-        if len(holes := days.difference(clearable(store, days))):
+        if len(holes := days.difference(clearable(period.store, days))):
             log.warning("Skipped %d days that lack an input, from %s.", len(holes), holes[0].date())
         return period
 
@@ -184,9 +184,8 @@ def _caveats(record: DayRecord) -> list[str]:
 
 
 def _day(value: DateLike) -> pd.Timestamp:
+    """Unlike `parse_day`, it refuses text with a time, which could be taken to start a range."""
     try:
-        return pd.Timestamp(
-            date.fromisoformat(value) if isinstance(value, str) else value
-        ).normalize()
+        return parse_day(date.fromisoformat(value) if isinstance(value, str) else value)
     except ValueError:
         raise InputError(f"{value!r} is not a date: write it as YYYY-MM-DD.") from None

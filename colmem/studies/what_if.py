@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord
 from colmem.market import Store, owner_groups
+from colmem.market.store import as_store
 from colmem.runs.tasks import Frames
 from colmem.studies.months import WARM_UP, DateLike, Month, Period
 from colmem.studies.replay import Variant
@@ -107,7 +108,7 @@ def replay_what_if(
     >>> result.summary.columns.tolist()
     ['baseline', 'scenario', 'change']
     """
-    baseline = papers_model(engine)
+    store, baseline = as_store(store), papers_model(engine)
     variants = baseline, replace(baseline, rule=rule)
     period, recipe = Period.of(store, start, end), _cost_recipe(fuel_prices or {})
     first = period.start.replace(day=1) - WARM_UP
@@ -139,6 +140,8 @@ def replay_what_if(
 
 
 def _cost_recipe(fuel_prices: Mapping[str, float]) -> CostRecipe:
+    if not isinstance(fuel_prices, Mapping):
+        raise InputError(f'fuel_prices is {fuel_prices!r}: give a dictionary, as {{"gas": 1.5}}.')
     for fuel, multiple in fuel_prices.items():
         if fuel not in FUELS:
             raise InputError(f"fuel_prices names {fuel!r}: choose from {', '.join(FUELS)}.")
@@ -150,7 +153,9 @@ def _cost_recipe(fuel_prices: Mapping[str, float]) -> CostRecipe:
 def _among(
     names: str | Collection[str], known: Collection[str], kind: str, aliases: Mapping[str, str]
 ) -> list[str]:
-    asked = [aliases.get(name, name) for name in ([names] if isinstance(names, str) else names)]
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        names = [] if names is None else [names]
+    asked = [aliases.get(name, name) for name in names]
     choices = sorted(pd.Series(list(known)).dropna().unique())
     if unknown := [name for name in asked if name not in choices]:
         raise InputError(

@@ -13,6 +13,7 @@ from colmem.inputs.days import OUT_OF_MERIT, REFORM
 from colmem.inputs.firm_energy import contract_positions
 from colmem.inputs.labels import input_label
 from colmem.market import Store, plant_names
+from colmem.market.store import as_store
 from colmem.studies.monitor import screens
 from colmem.studies.monitor.uplift import settlements
 from colmem.studies.monitor.watch import BENCHMARK, Watch
@@ -44,6 +45,7 @@ class Monitor:
 def monitor(
     store: Store, start: DateLike, end: DateLike, workers: Workers | None = None
 ) -> Monitor:
+    store = as_store(store)
     watch = Watch(store, start, end, workers)
     measures, left_out = {}, {}
     for key, measure in MEASURES.items():
