@@ -1,7 +1,7 @@
 """What a dispatch truly costs, its deadweight loss, and whether that loss changed."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,11 @@ from colmem.dispatch import Clearing, Day
 from colmem.dispatch.labels import hours_by_unit, unit_names
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
+from colmem.frames import (
+    column_numbers,
+    one_number,
+    true_or_false,
+)
 from colmem.printing import Printed
 
 __all__ = [
@@ -120,7 +125,7 @@ def production_cost(
         output_mw = hours_by_unit(dispatch, "dispatch", day)
         on = output_mw > 0
     energy_cop = energy_cost_cop(output_mw, hours_by_unit(cost_cop_kwh, "cost_cop_kwh", day))
-    starts = thermal_starts(day, on, bridge_stops)
+    starts = thermal_starts(day, on, true_or_false(bridge_stops, "bridge_stops"))
     price_cop = np.array([unit.startup_cop for unit in day.units])
     by_unit = pd.DataFrame(
         {
@@ -150,12 +155,22 @@ def deadweight_ratio(real_cop: Cost, competitive_cop: Cost) -> Cost:
 
     :param real_cop: :math:`C^R`, the true cost of the dispatch on bids: a number, or a series.
     :param competitive_cop: :math:`C^C`, that of the dispatch on costs, in the same form.
+    :raises InputError: For anything but numbers, or a single competitive cost of zero.
 
     >>> from colmem.welfare import deadweight_ratio
     >>> deadweight_ratio(110e9, 100e9)
     0.1
     """
-    return deadweight_cop(real_cop, competitive_cop) / competitive_cop
+    try:
+        return deadweight_cop(real_cop, competitive_cop) / competitive_cop
+    except ZeroDivisionError:
+        raise InputError("competitive_cop is 0, so the loss is no share of it.") from None
+    except (TypeError, ValueError):
+        raise InputError(
+            "real_cop and competitive_cop must be two numbers, or two series of numbers, not "
+            f"{type(real_cop).__name__} and {type(competitive_cop).__name__}. Of a production "
+            "cost, pass its cost_cop."
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -192,7 +207,7 @@ def welch_test(before: pd.Series, after: pd.Series) -> FallTest:
     >>> print(f"{test.fall:.1f} {test.t:.2f} {test.p:.3f}")
     3.0 3.67 0.011
     """
-    _check_samples(before, after)
+    before, after = _test_sample(before, "before"), _test_sample(after, "after")
     test = stats.ttest_ind(before, after, equal_var=False, alternative="greater")
     error = np.hypot(stats.sem(before), stats.sem(after))
     return FallTest(before.mean() - after.mean(), error, test.statistic, test.pvalue)
@@ -222,8 +237,8 @@ def hac_test(before: pd.Series, after: pd.Series, lags: int) -> FallTest:
     """
     from linearmodels.iv import IV2SLS
 
-    _check_samples(before, after)
-    if lags < 0:
+    before, after = _test_sample(before, "before"), _test_sample(after, "after")
+    if one_number(lags, "lags") < 0:
         raise InputError(f"lags is {lags}: it must be 0 or more.")
 
     def error_of_mean(sample: pd.Series) -> float:
@@ -236,10 +251,14 @@ def hac_test(before: pd.Series, after: pd.Series, lags: int) -> FallTest:
     return FallTest(fall, error, fall / error, stats.norm.sf(fall / error))
 
 
-def _check_samples(before: pd.Series, after: pd.Series) -> None:
-    for name, sample in (("before", before), ("after", after)):
-        if len(sample) < 2 or sample.isna().any():
-            raise InputError(
-                f"The sample {name} the change has {sample.count()} values and "
-                f"{sample.isna().sum()} gaps. A test needs two or more values and no gap."
-            )
+def _test_sample(values: Any, name: str) -> pd.Series:
+    if not pd.api.types.is_list_like(values, allow_sets=False) or getattr(values, "ndim", 1) > 1:
+        raise InputError(f"{name} must be a Series or a list, not {type(values).__name__}.")
+    sample = pd.Series(values)
+    floats = column_numbers(sample, name, blanks=True)
+    if len(sample) < 2 or sample.isna().any():
+        raise InputError(
+            f"The sample {name} the change has {sample.count()} values and "
+            f"{sample.isna().sum()} gaps. A test needs two or more values and no gap."
+        )
+    return sample if sample.dtype.kind in "fiu" else pd.Series(floats)

@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import Offers
-from colmem.bidding.columns import (
-    finite_numbers,
-    names_as_text,
-    require_known,
-    require_once,
-    whole_days,
-)
 from colmem.bidding.response import respond_day
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
-from colmem.frames import require_labels
+from colmem.frames import (
+    frame_numbers,
+    names_as_text,
+    read_dates,
+    read_series,
+    require_known,
+    require_labels,
+    require_once,
+)
 from colmem.printing import Printed
 
 
@@ -106,20 +107,20 @@ def best_bids(
 def _by_date_and_plant(given: Any, sample: SampleDays) -> pd.Series:
     """Like `sample.firms`, with NaN where a plant has no cost."""
     argument = "cost_cop_kwh"
-    if not isinstance(given, pd.Series | Mapping):
-        raise InputError(f"{argument} must be a Series or a dict, not {type(given).__name__}.")
-    costs = pd.Series(given)
+    costs = read_series(given, argument, "plant")
     dated = costs.index.nlevels > 1
     if dated and sorted(map(str, costs.index.names)) != ["date", "plant"]:
         raise InputError(f"The levels of {argument} must be named date and plant.")
     plants = costs.index.get_level_values("plant") if dated else costs.index
     keys = pd.DataFrame({"plant": names_as_text(plants, argument)})
     if dated:
-        keys["date"] = whole_days(costs.index.get_level_values("date"), argument)
+        keys["date"] = read_dates(costs.index.get_level_values("date"), argument)
     require_once(keys, argument)
     for name, labels in keys.items():
-        require_known(labels.unique(), argument, sample.rows[name].unique(), "offers")
+        require_known(
+            labels.unique(), argument, sample.rows[name].unique(), f"the {name}s of offers"
+        )
     table = keys.assign(cost=costs.to_numpy()).set_index(list(keys.columns))
     wanted = sample.firms.index.to_frame(index=False)
-    found = wanted.join(finite_numbers(table, argument), on=list(keys.columns))
+    found = wanted.join(frame_numbers(table, argument), on=list(keys.columns))
     return found["cost"].set_axis(sample.firms.index)

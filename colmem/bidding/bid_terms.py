@@ -9,9 +9,12 @@ import pandas as pd
 
 from colmem.bidding.beliefs import Offers
 from colmem.bidding.bootstrap import bootstrap_day
-from colmem.bidding.columns import require_amount, require_switch
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
+from colmem.frames import (
+    one_number,
+    one_of,
+)
 from colmem.printing import Printed
 
 
@@ -61,7 +64,7 @@ def bid_moments(
     contracts_mw: pd.DataFrame,
     beliefs: int | Mapping[Any, Any] | None = None,
     draw_limits: bool = True,
-    commitment: bool = False,
+    rule: str = "auction",
     bandwidth_multiples: float | Sequence[float] = 1,
     draws: int = 100,
     seed: int | np.random.Generator = 0,
@@ -72,10 +75,8 @@ def bid_moments(
     cleared. The derivatives are smoothed with a normal kernel. They hold the commitment fixed,
     so under ``commitment`` they miss the effect of a bid on which plants start.
 
-    :param offers: A row for each ``date`` and ``plant``, with its ``firm``, ``bid_cop_kwh`` and
-        ``max_mw``. Any other argument of :class:`colmem.dispatch.Unit` may be a column, such as
-        ``min_mw`` or ``startup_cop``; ``kind`` is ``thermal`` by default. For limits that change
-        by hour, give a row for each ``hour`` of the clock, or a list in the cell.
+    :param offers: As for :func:`colmem.dispatch.days_from_frames`, with each plant's ``firm``, and
+        a ``date`` or a ``time``.
     :param demand_mw: By time: the start of each hour. Every day has the same hours, 24 or fewer.
     :param contracts_mw: Net forward sales by time, or by date if flat, with a column for each firm
         to be studied. Give 0 for one that has none.
@@ -85,8 +86,8 @@ def bid_moments(
         no offer on the day drawn keeps that of the day studied.
     :param draw_limits: If false, only bids are drawn, and limits stay those of the day studied.
         Days that are only drawn from then need no cells but date, plant and bid.
-    :param commitment: Clear by the ``fast`` unit commitment, with its uplift, instead of the
-        hourly auction. A thermal plant starts each day off, unless it has an ``initial`` state.
+    :param rule: ``auction`` clears each hour alone. ``commitment`` uses the ``fast`` engine, with
+        its uplift. A thermal plant then starts each day off, unless it has an ``initial`` state.
     :param bandwidth_multiples: One or more multiples of Silverman's rule, which is taken on the
         prices that the firm expects that day and is at least 1 COP/kWh. They share the clearings.
     :param draws: For each day. All firms see the same draws.
@@ -108,7 +109,7 @@ def bid_moments(
     >>> ((terms.output - terms.contracts) / terms.price).round(6).tolist()  # MW exposed
     [10.0, 10.0, 10.0]
     """
-    require_switch(commitment, "commitment")
+    one_of(rule, "rule", ("commitment", "auction"))
     multiples = _multiples(bandwidth_multiples)
     sample = SampleDays.from_frames(
         offers, demand_mw, contracts_mw, beliefs, draw_limits, draws, seed
@@ -116,7 +117,7 @@ def bid_moments(
     days = {}
     for date in sample.pools:
         if firms := set(sample.firms.xs(date)) & set(sample.contracts_mw):
-            auction = sample.auction(date, firms, commitment)
+            auction = sample.auction(date, firms, commitment=rule == "commitment")
             terms = bootstrap_day((auction, multiples))["terms"].drop(columns="beliefs")
             largest_mw = Offers.of(auction.day).max_mw[0].max(axis=0)
             by_plant = pd.Series(largest_mw, sample.firms.xs(date).index)
@@ -130,7 +131,7 @@ def bid_moments(
 def _multiples(given: Any) -> tuple[float, ...]:
     listed = list(given) if pd.api.types.is_list_like(given) else [given]
     for multiple in listed:
-        require_amount(multiple, "bandwidth_multiples")
+        one_number(multiple, "bandwidth_multiples", 0)
     if not listed or 0 in listed:
         raise InputError(f"bandwidth_multiples is {given!r}: give one or more positive numbers.")
     return tuple(sorted(set(map(float, listed))))

@@ -7,9 +7,12 @@ import pandas as pd
 
 from colmem.bidding import cost_samples, gmm
 from colmem.bidding.bid_terms import BidMoments
-from colmem.bidding.columns import require_amount, require_count
 from colmem.bidding.cost_tables import tabulate_fits
 from colmem.errors import InputError
+from colmem.frames import (
+    one_number,
+    whole_number,
+)
 from colmem.printing import Printed
 
 
@@ -55,7 +58,7 @@ def fit_costs(
     capacity_mw: pd.Series | Mapping[str, float] | None = None,
     least_margin_days: float = 10,
     widest_interval_share: float = 0.25,
-    serial_days: int = 14,
+    hac_lags: int = 14,
     held_out_folds: int | None = None,
 ) -> CostEstimates:
     """The marginal cost at which each plant's bids were optimal (Balat et al., eq. 19-24).
@@ -81,7 +84,7 @@ def fit_costs(
     :param least_margin_days: A plant must expect to set the price on this many days.
     :param widest_interval_share: A number is reported only if its 95% interval moves the cost by
         less than this share of the mean bid, either way.
-    :param serial_days: The Bartlett kernel's bandwidth in the errors, in days at the margin.
+    :param hac_lags: The Bartlett kernel's bandwidth in the errors, in days at the margin.
     :param held_out_folds: If given, months are dealt into this many folds, each is predicted from
         the rest, and ``plants`` gains the mean absolute ``held_out_error_cop_kwh``.
     :returns: :class:`CostEstimates`.
@@ -102,12 +105,12 @@ def fit_costs(
     >>> fit.plants.loc["A", ["bid_cop_kwh", "cost_cop_kwh"]].map(round).tolist()
     [96, 90]
     """
-    require_amount(contract_multiple, "contract_multiple")
-    require_amount(least_margin_days, "least_margin_days")
-    require_amount(widest_interval_share, "widest_interval_share")
-    require_count(serial_days, "serial_days", 0)
+    one_number(contract_multiple, "contract_multiple", 0)
+    one_number(least_margin_days, "least_margin_days", 0)
+    one_number(widest_interval_share, "widest_interval_share", 0)
+    whole_number(hac_lags, "hac_lags", 0)
     if held_out_folds is not None:
-        require_count(held_out_folds, "held_out_folds", 2)
+        whole_number(held_out_folds, "held_out_folds", 2)
     terms = cost_samples.cost_model({} if model is None else model)
     rows = cost_samples.plant_days(moments, bandwidth_multiple, plants)
     priced = cost_samples.listed([name for names in terms.values() for name in names])
@@ -125,7 +128,7 @@ def fit_costs(
         plant: gmm.Sample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
         for plant, size_mw in cost_samples.capacities_mw(rows, capacity_mw).items()
     }
-    standards = gmm.Standards(least_margin_days, widest_interval_share, serial_days)
+    standards = gmm.Standards(least_margin_days, widest_interval_share, hac_lags)
     fits = {plant: _fit_plant(sample, terms, standards) for plant, sample in samples.items()}
     tables = tabulate_fits(samples, fits, terms)
     by_plant = rows[["firm"]].groupby("plant").last().join(tables["units"])

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from colmem.bidding.beliefs import recent_days, similar_days
-from colmem.bidding.columns import (
-    finite_numbers,
-    require_count,
+from colmem.errors import InputError
+from colmem.frames import (
+    frame_numbers,
+    read_dates,
+    require_columns,
     require_known,
     require_once,
-    whole_days,
+    whole_number,
 )
-from colmem.errors import InputError
-from colmem.frames import require_columns
 
 Pools = dict[pd.Timestamp, pd.DatetimeIndex]
 
@@ -41,18 +41,20 @@ def match_days(
     >>> match_days(state, 2)[mondays[0]].day.tolist()
     [22, 15]
     """
-    require_columns(state, "state", ())
-    require_count(count, "count", 1)
+    require_columns(state, "state")
+    whole_number(count, "count", 1)
     state = state.set_index("date") if "date" in state else state
     if state.empty:
         raise InputError("state must have at least one column and one day.")
-    dates = whole_days(state.index, "state")
+    dates = read_dates(state.index, "state")
     require_once(dates.to_frame(), "state")
-    state = finite_numbers(state.set_axis(dates).sort_index(), "state")
+    state = frame_numbers(state.set_axis(dates).sort_index(), "state")
     matched = candidates = dates.sort_values()
     if among is not None:
-        candidates = whole_days(list(among), "among").unique().sort_values()
-        require_known(candidates, "among", dates, "state")
+        if not pd.api.types.is_list_like(among):
+            raise InputError(f"among must list dates, not {among!r}.")
+        candidates = read_dates(list(among), "among").unique().sort_values()
+        require_known(candidates, "among", dates, "the dates of state")
         matched = matched.difference(candidates)
     return {date: similar_days(state, date, candidates, count) for date in matched}
 
@@ -64,7 +66,7 @@ def belief_pools(beliefs: Any, offered: pd.DatetimeIndex) -> Pools:
     elif isinstance(beliefs, Mapping):
         pools = _listed_pools(beliefs, offered)
     elif pd.api.types.is_integer(beliefs):
-        require_count(beliefs, "beliefs", 1)
+        whole_number(beliefs, "beliefs", 1)
         pools = {date: recent_days(date, offered, int(beliefs)) for date in offered[beliefs:]}
     else:
         raise InputError(
@@ -80,12 +82,14 @@ def belief_pools(beliefs: Any, offered: pd.DatetimeIndex) -> Pools:
 
 
 def _listed_pools(beliefs: Mapping[Any, Any], offered: pd.DatetimeIndex) -> Pools:
-    dates = whole_days(list(beliefs), "beliefs")
+    dates = read_dates(list(beliefs), "beliefs")
     require_once(dates.to_frame(), "beliefs")
     pools = {}
     for date, others in zip(dates, beliefs.values(), strict=True):
         if not pd.api.types.is_list_like(others, allow_sets=False):
             raise InputError(f"beliefs must give {date.date()} a list of dates, not {others!r}.")
-        pools[date] = whole_days(others, "beliefs")
-    require_known(dates.append(list(pools.values())).unique(), "beliefs", offered, "offers")
+        pools[date] = read_dates(others, "beliefs")
+    require_known(
+        dates.append(list(pools.values())).unique(), "beliefs", offered, "the dates of offers"
+    )
     return {date: pools[date] for date in dates.sort_values()}

@@ -5,7 +5,7 @@ a *scarcity price*. :func:`scarcity_cases` finds the hours in which a firm can b
 :func:`best_response` whether it pays. :func:`solve_cournot` lets all the firms choose at once.
 
 A label such as ``firm`` or ``time`` may be a column or the index. Rows and columns may come in any
-order. A column that a solver does not know is refused, since it may be a misspelt optional one.
+order. A column that no solver knows is refused, since it may be a misspelt optional one.
 """
 
 from colmem.capacity.cases import ScarcityCases, scarcity_cases

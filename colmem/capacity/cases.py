@@ -45,10 +45,12 @@ def scarcity_cases(
     ``"none"`` if the firm cannot produce less than that, and ``"forced"`` if it cannot produce as
     much. Otherwise it has a ``"choice"``.
 
-    :param offers: A row for each ``plant``, with its ``firm``, ``bid_cop_kwh`` and ``max_mw``. An
-        optional ``min_mw`` runs at any price. A row holds for the hour in a column ``time``, or for
-        the day in a column ``date``, or with neither for all hours. A plant may be absent for whole
-        days. Give each step of a stepped bid as a plant.
+    :param offers: A row for each ``plant``, with its ``firm``, ``bid_cop_kwh`` and ``max_mw``. Its
+        ``kind`` is ``thermal``, the default, or ``hydro``. A hydro plant's ``min_mw`` runs at any
+        price. A row holds for the hour in a column ``time``, or for the day in a column ``date``,
+        or with neither for all hours. A plant may be absent for whole days. Give each step of a
+        stepped bid as a plant. As in :func:`colmem.dispatch.clear_auction`, a thermal plant's
+        minimum, start-up price and other settings are not used.
     :param hours: A row for each ``time``, the start of an hour, with ``demand_mw`` and the day's
         ``scarcity_price_cop_kwh``. An optional ``uplift_cop_kwh`` is added to every bid. Both
         frames may have the further columns of :func:`best_response`, which are not used.
@@ -75,7 +77,7 @@ def scarcity_cases(
     names = list(firms) if isinstance(firms, Iterable) and not isinstance(firms, str) else [firms]
     if not names:
         raise InputError("firms is empty. Name a firm, or leave it out to test them all.")
-    require_labels(chosen := pd.Index(names, name="firm"), "firms", ())
+    require_labels(chosen := pd.Index(names, name="firm"), "firms")
     codes, grid = [market.code(name) for name in names], market.hours
     price = pd.Series(grid.scarcity_price_cop_kwh(top=False), grid.dates)
     offered, _ = market.offers()

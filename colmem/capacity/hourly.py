@@ -9,13 +9,18 @@ import pandas as pd
 from colmem.capacity.offers import Offers
 from colmem.capacity.residual import residual_demand
 from colmem.capacity.response import FirmDays
-from colmem.capacity.rows import TIMES, Rows, one_number, series_rows, sorted_labels
+from colmem.capacity.rows import TIMES, Rows, rows_of_series, sorted_labels
+from colmem.dispatch.offer_rows import OFFER_COLUMNS
 from colmem.errors import InputError
-from colmem.frames import require_columns, require_labels, some
+from colmem.frames import (
+    one_number,
+    require_columns,
+    require_labels,
+    some,
+)
 
 THERMAL, HYDRO = range(len(KINDS := ("thermal", "hydro")))
-COST, SCARCITY_PRICE = "marginal_cost_cop_kwh", "scarcity_price_cop_kwh"
-OFFER_COLUMNS = ("firm", *TIMES, "kind", "bid_cop_kwh", "min_mw", "max_mw", COST)
+COST, SCARCITY_PRICE = "cost_cop_kwh", "scarcity_price_cop_kwh"
 HOUR_COLUMNS = ("demand_mw", SCARCITY_PRICE, "price_cap_cop_kwh", "uplift_cop_kwh")
 POSITION_COLUMNS = (*TIMES, "contracts_mw", "daily_firm_energy_mwh", "shortfall_share")
 SHARE_TOLERANCE = 1e-6
@@ -28,7 +33,7 @@ class Hours:
         given = Rows.read(hours, "hours", "time", HOUR_COLUMNS)
         self.rows = Rows("hours", given.frame.sort_values("time"))
         self.times = pd.DatetimeIndex(self.rows.frame["time"])
-        require_labels(self.times, "hours", ())
+        require_labels(self.times, "hours")
         local = self.times.tz_localize(None)
         self.rows.refuse(local != local.floor("h"), "a row is an hour, and must start on the hour")
         self.calendar = {"time": self.times, "date": local.normalize()}
@@ -63,7 +68,7 @@ class Hours:
         """From one number, or from a series by date."""
         if np.isscalar(value):
             return np.full(len(self.dates), one_number(value, argument))
-        rows = series_rows(value, argument, "date").spread(None, {"date": self.dates}, "hours")
+        rows = rows_of_series(value, argument, "date").spread(None, {"date": self.dates}, "hours")
         return rows.in_order(self.dates).numbers(argument, signed=True)
 
 
@@ -113,7 +118,8 @@ class HourlyMarket:
             return grid
 
         limits_mw = np.zeros((2, len(hours.dates), len(slots), demand_mw.shape[1]))
-        limits_mw[:, day, slot, hours.hour[self._at]] = self.rows.limits_mw()
+        # As in the auction, a thermal plant can stop rather than run at its minimum.
+        limits_mw[:, day, slot, hours.hour[self._at]] = self.rows.limits_mw(~self._thermal)
         firm = daily(self._firm, -1)
         offers = Offers(
             days=hours.dates,
@@ -132,12 +138,8 @@ class HourlyMarket:
     def firm_days(self, firm: Hashable, positions: pd.DataFrame) -> FirmDays:
         hours, code = self.hours, self.code(firm)
         burns = (self._firm == int(code)) & self._thermal
-        burning, cost = self.rows.where(burns), np.zeros(len(burns))
-        burning.refuse(
-            burning.numbers("min_mw", default=0) > 0,
-            "of the responding firm's plants, only hydro may have a min_mw",
-        )
-        cost[burns] = burning.numbers(COST)
+        cost = np.zeros(len(burns))
+        cost[burns] = self.rows.where(burns).numbers(COST)
         offers, cost = self.offers(cost)
         own = offers.held_by(code)
         thermal = own & offers.thermal

@@ -16,8 +16,10 @@ from colmem.capacity.cournot import Solution
 from colmem.capacity.game import NoEquilibriumError
 from colmem.capacity.payoff import net_revenue
 from colmem.capacity.periodic import LabelledMarket, read_market
-from colmem.capacity.rows import one_number
 from colmem.errors import InputError
+from colmem.frames import (
+    one_number,
+)
 from colmem.printing import Printed
 
 WATER_STARTS_USD_MWH, PRICE_STARTS_USD_MWH = (80, 0, 300), (0, 2000)
@@ -80,7 +82,7 @@ class CournotSolution(Printed):
         >>> import pandas as pd
         >>> from colmem.capacity import solve_cournot
         >>> found = solve_cournot(
-        ...     pd.DataFrame({"firm": ["A"], "max_mw": 400, "marginal_cost_usd_mwh": 0}),
+        ...     pd.DataFrame({"firm": ["A"], "max_mw": 400, "cost_usd_mwh": 0}),
         ...     pd.DataFrame({"intercept_mw": [400], "scarcity_price_usd_mwh": 75}),
         ...     pd.DataFrame({"contracts_mw": 300, "firm_energy_mw": 100}, ["A"]),
         ...     slope_mw_per_usd_mwh=1,
@@ -101,9 +103,9 @@ class CournotSolution(Printed):
         return BestDeviations(
             gain_usd=pd.Series([one.gain_usd for one in best], firms, float, "gain_usd"),
             bound_usd=pd.Series([one.bound_usd for one in best], firms, float, "bound_usd"),
-            output_mw=_by_firm(given, _fixed_mw(given)[:-1] + chosen_mw),
-            hydro_mw=_by_firm(given, np.reshape([one.hydro_mw for one in best], shape)),
-            price_usd_mwh=_by_firm(
+            output_mw=_firm_frame(given, _fixed_mw(given)[:-1] + chosen_mw),
+            hydro_mw=_firm_frame(given, np.reshape([one.hydro_mw for one in best], shape)),
+            price_usd_mwh=_firm_frame(
                 given, found.price_usd_mwh - extra_mw / market.slope_mw_per_usd_mwh
             ),
         )
@@ -144,14 +146,14 @@ def solve_cournot(
     :param plants: A row for each ``plant``, with its ``firm`` and ``max_mw``. With a column
         ``period``, a row for each plant and period. There are three of ``kind``:
 
-        * ``"thermal"``, the default, has a constant ``marginal_cost_usd_mwh``. With a column
+        * ``"thermal"``, the default, has a constant marginal ``cost_usd_mwh``. With a column
           ``full_load_cost_usd_mwh``, marginal cost rises in a line to that value at ``max_mw``.
         * ``"hydro"`` draws on the firm's water. It produces at least an optional ``min_mw``.
         * ``"fixed"`` always produces ``max_mw``.
 
-    :param periods: A row for each ``period``, with ``intercept_mw``, :math:`a_t`. ``hours`` is how
-        long it lasts, by default 1. With no ``scarcity_price_usd_mwh``, or an infinite one, there
-        is no option.
+    :param periods: A row for each ``period``, with ``intercept_mw``, :math:`a_t`. ``duration_h`` is
+        how long it lasts, by default 1. With no ``scarcity_price_usd_mwh``, or an infinite one,
+        there is no option.
     :param positions: Rows by ``firm``, and perhaps ``period``, with net forward sales in
         ``contracts_mw`` and, under an option, ``firm_energy_mw``. The fringe may be left out.
     :param slope_mw_per_usd_mwh: :math:`b`, a positive number.
@@ -166,7 +168,7 @@ def solve_cournot(
 
     >>> import pandas as pd
     >>> from colmem.capacity import solve_cournot
-    >>> plants = pd.DataFrame({"firm": ["A", "B"], "marginal_cost_usd_mwh": [20, 40]})
+    >>> plants = pd.DataFrame({"firm": ["A", "B"], "cost_usd_mwh": [20, 40]})
     >>> plants["max_mw"] = 500
     >>> periods = pd.DataFrame({"intercept_mw": [300, 600]}, ["night", "day"])
     >>> solve_cournot(plants, periods, slope_mw_per_usd_mwh=2)  # doctest: +NORMALIZE_WHITESPACE
@@ -212,9 +214,9 @@ def _labelled(given: LabelledMarket, found: Solution, plant_mw: np.ndarray) -> C
     profit_usd = revenue_usd @ market.hours - cost_usd
     return CournotSolution(
         price_usd_mwh=pd.Series(found.price_usd_mwh, given.periods, name="price_usd_mwh"),
-        output_mw=_by_firm(given, output_mw[:count]),
-        hydro_mw=_by_firm(given, found.hydro_mw[:count]),
-        thermal_mw=_by_firm(given, found.thermal_mw[:count]),
+        output_mw=_firm_frame(given, output_mw[:count]),
+        hydro_mw=_firm_frame(given, found.hydro_mw[:count]),
+        thermal_mw=_firm_frame(given, found.thermal_mw[:count]),
         water_usd_mwh=pd.Series(water[:count], given.firms, name="water_usd_mwh"),
         profit_usd=pd.Series(profit_usd[:count], given.firms, name="profit_usd"),
         residual=found.residual,
@@ -226,5 +228,5 @@ def _fixed_mw(given: LabelledMarket) -> np.ndarray:
     return np.array([one.fixed_mw for one in given.market.suppliers])
 
 
-def _by_firm(given: LabelledMarket, values: np.ndarray) -> pd.DataFrame:
+def _firm_frame(given: LabelledMarket, values: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(values.T, given.periods, given.firms[: len(values)], copy=True)

@@ -9,14 +9,14 @@ import pandas as pd
 
 from colmem.capacity.constant_costs import Thermal
 from colmem.capacity.game import Market, Supplier
-from colmem.capacity.rows import Rows, series_rows, sorted_labels
+from colmem.capacity.rows import Rows, rows_of_series, sorted_labels
 from colmem.errors import InputError
 from colmem.frames import require_columns, require_labels, some
 
 KINDS = ("thermal", "hydro", "fixed")
-COST, FULL_LOAD_COST = "marginal_cost_usd_mwh", "full_load_cost_usd_mwh"
+COST, FULL_LOAD_COST = "cost_usd_mwh", "full_load_cost_usd_mwh"
 PLANT_COLUMNS = ("firm", "period", "kind", "min_mw", "max_mw", COST, FULL_LOAD_COST)
-PERIOD_COLUMNS = ("intercept_mw", "hours", "scarcity_price_usd_mwh")
+PERIOD_COLUMNS = ("intercept_mw", "duration_h", "scarcity_price_usd_mwh")
 POSITION_COLUMNS = ("period", "contracts_mw", "firm_energy_mw")
 
 
@@ -37,13 +37,13 @@ def read_market(
     fringe: Hashable | None,
 ) -> LabelledMarket:
     demand = Rows.read(periods, "periods", "period", PERIOD_COLUMNS)
-    require_labels(labels := pd.Index(demand.frame["period"]), "periods", ())
-    hours = demand.numbers("hours", default=1)
+    require_labels(labels := pd.Index(demand.frame["period"]), "periods")
+    hours = demand.numbers("duration_h", default=1)
     scarcity = demand.numbers("scarcity_price_usd_mwh", default=np.inf, top=True)
-    demand.refuse(hours == 0, "hours is zero")
+    demand.refuse(hours == 0, "duration_h is zero")
     demand.refuse(scarcity == 0, "scarcity_price_usd_mwh is zero")
 
-    rows = _by_plant(plants, labels)
+    rows = _plant_rows(plants, labels)
     _, firms = sorted_labels(rows.frame["firm"])
     if fringe is not None:
         if not (isinstance(fringe, Hashable) and fringe in firms):
@@ -96,7 +96,8 @@ def market_arguments(market: Market) -> dict[str, Any]:
             plants[f"{one.name} {name}"] = pd.DataFrame(defaults | columns)
         held = {"contracts_mw": one.contracts_mw, "firm_energy_mw": one.firm_energy_mw}
         positions[one.name] = pd.DataFrame(held)
-    periods = pd.DataFrame({name: getattr(market, name) for name in PERIOD_COLUMNS})
+    demand = market.intercept_mw, market.hours, market.scarcity_price_usd_mwh
+    periods = pd.DataFrame(dict(zip(PERIOD_COLUMNS, demand, strict=True)))
     return {
         "plants": pd.concat(plants, names=["plant", "period"]).reset_index(),
         "periods": periods.rename_axis("period"),
@@ -107,7 +108,7 @@ def market_arguments(market: Market) -> dict[str, Any]:
     }
 
 
-def _by_plant(plants: pd.DataFrame, labels: pd.Index) -> Rows:
+def _plant_rows(plants: pd.DataFrame, labels: pd.Index) -> Rows:
     """A row for each plant and period, in the order of the plants' names and then the periods."""
     rows = Rows.read(plants, "plants", "plant", PLANT_COLUMNS)
     require_columns(rows.frame, "plants", ["firm"])
@@ -135,7 +136,7 @@ def _budgets_mwh(water_mwh: Any, holders: pd.Index) -> dict[Hashable, float]:
         if len(holders):
             raise InputError(f"Give water_mwh for the firms with hydro plants: {some(holders)}.")
         return {}
-    rows = series_rows(water_mwh, "water_mwh", "firm")
+    rows = rows_of_series(water_mwh, "water_mwh", "firm")
     require_labels(pd.Index(rows.frame["firm"]), "water_mwh", holders)
     budget_mwh = rows.numbers("water_mwh")
     rows.where(budget_mwh > 0).require_known("firm", holders, "the hydro rows of plants")

@@ -2,14 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.frames import require_columns, require_labels, some
+from colmem.frames import (
+    is_real,
+    names_as_text,
+    read_series,
+    read_times,
+    require_columns,
+    require_known_columns,
+    require_labels,
+    some,
+)
 
 LABELS = ("plant", "firm", "time", "date", "period")
 TIMES = ("time", "date")
@@ -23,7 +31,7 @@ class Rows:
     @classmethod
     def read(cls, frame: Any, argument: str, key: str, others: Iterable[str]) -> "Rows":
         """The labels become columns. The index stands for `key` if there is no such column."""
-        require_columns(frame, argument, ())
+        require_columns(frame, argument)
         known = (key, *others)
         levels = [name for name in frame.index.names if name in known and name not in frame]
         frame = frame.reset_index(levels) if levels else frame
@@ -33,33 +41,19 @@ class Rows:
             numbered = pd.api.types.is_integer_dtype(frame.index)
             if not numbered or (key in ("plant", "period") and not repeats):
                 frame = frame.assign(**{key: frame.index})
-        require_labels(frame.columns, argument, ())
+        require_labels(frame.columns, argument)
         require_columns(frame, argument, [key])
-        if unknown := [name for name in frame if name not in known]:
-            raise InputError(
-                f"{argument} has the unknown column {some(unknown)}. "
-                f"It may have {', '.join(known)}."
-            )
+        require_known_columns(frame, argument, dict.fromkeys(known))
         if frame.empty:
             raise InputError(f"{argument} has no rows.")
         rows = cls(argument, frame.reset_index(drop=True))
         for name in rows.frame.columns.intersection(list(LABELS)):
             rows.refuse(rows.frame[name].isna(), f"{name} is missing")
             if name in TIMES:
-                rows.frame[name] = rows._times(name)
+                rows.frame[name] = read_times(rows.frame[name], f"{argument}: {name}")
+            elif name != "period":
+                names_as_text(rows.frame[name].unique(), f"{argument}: {name}")
         return rows
-
-    def _times(self, column: str) -> pd.Series:
-        values = self.frame[column]
-        try:
-            if not pd.api.types.is_numeric_dtype(values):
-                return pd.to_datetime(values, format="ISO8601")
-        except (TypeError, ValueError):
-            pass
-        raise InputError(
-            f"{self.argument}: {column} must hold times in one time zone, or text such as "
-            f"2030-01-31 18:00. It has {some(values.unique())}."
-        )
 
     def refuse(self, faulty: np.ndarray | pd.Series, cause: str) -> None:
         """Raise an error that names the first row marked, if there is one."""
@@ -81,7 +75,7 @@ class Rows:
         given = self.frame[column]
         self.refuse(given.isna(), f"{column} is missing")
         if not pd.api.types.is_any_real_numeric_dtype(given):
-            odd = np.array([not is_number(value) for value in given])
+            odd = np.array([not is_real(value) for value in given])
             self.refuse(odd, f"{column} is {given.iloc[odd.argmax()]!r}, which is not a number")
         values = given.to_numpy(float)
         self.refuse(np.isinf(values) & ~(top & (values > 0)), f"{column} is infinite")
@@ -96,8 +90,12 @@ class Rows:
         self.refuse(places < 0, f"kind must be one of {', '.join(allowed)}")
         return places
 
-    def limits_mw(self) -> tuple[np.ndarray, np.ndarray]:
-        min_mw, max_mw = self.numbers("min_mw", default=0), self.numbers("max_mw")
+    def limits_mw(self, bound: np.ndarray | bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """The minimum is 0 where it is blank, and in rows that are not `bound` by theirs."""
+        min_mw, max_mw = np.zeros(len(self.frame)), self.numbers("max_mw")
+        if "min_mw" in self.frame:
+            given = self.frame["min_mw"].notna().to_numpy() & bound
+            min_mw[given] = self.where(given).numbers("min_mw")
         self.refuse(min_mw > max_mw, "min_mw exceeds max_mw")
         return min_mw, max_mw
 
@@ -108,7 +106,7 @@ class Rows:
         """A row for each hour or period that a row holds for, with its place in the column `at`.
 
         `calendar` labels those places in one or more ways. With none of its columns, a row holds
-        for them all. Each `key` may come once at a place.
+        for them all. Rows for other days are left out. Each `key` may come once at a place.
         """
         used = [name for name in calendar if name in self.frame]
         if len(used) > 1:
@@ -126,7 +124,11 @@ class Rows:
                 raise InputError(f"Only one of {self.argument} and {source} has a time zone.")
             codes, distinct = labels.factorize()
             found = pd.Index(distinct).get_indexer(pd.Index(given))
-            self.refuse(found < 0, f"that {name} is not in {source}")
+            stray = found < 0
+            if name in TIMES:
+                local = given.dt.tz_convert(pd.DatetimeIndex(labels).tz) if given.dt.tz else given
+                stray &= local.dt.tz_localize(None).dt.normalize().isin(calendar["date"]).to_numpy()
+            self.refuse(stray, f"that {name} is not in {source}")
             frame = self.frame.assign(code=found).merge(places.assign(code=codes), on="code")
             del frame["code"]
         rows = replace(self, frame=frame)
@@ -141,23 +143,10 @@ class Rows:
         return replace(self, frame=self.frame.sort_values("at"))
 
 
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def one_number(value: Any, argument: str) -> float:
-    if not (is_number(value) and np.isfinite(value)):
-        raise InputError(f"{argument} must be a finite number, not {value!r}.")
-    return float(value)
-
-
-def series_rows(values: Any, argument: str, key: str) -> Rows:
+def rows_of_series(values: Any, argument: str, key: str) -> Rows:
     """A series or a dictionary, as rows whose one column has the argument's name."""
-    if not isinstance(values, pd.Series | Mapping):
-        raise InputError(f"{argument} must be a Series by {key}, not {type(values).__name__}.")
-    return Rows.read(
-        pd.Series(values).rename_axis(key).to_frame(argument), argument, key, [argument]
-    )
+    column = read_series(values, argument, key).rename_axis(key).to_frame(argument)
+    return Rows.read(column, argument, key, [argument])
 
 
 def sorted_labels(labels: pd.Series) -> tuple[np.ndarray, pd.Index]:

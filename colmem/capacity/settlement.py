@@ -7,6 +7,11 @@ import pandas as pd
 
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
+from colmem.frames import (
+    read_series,
+    require_columns,
+    require_labels,
+)
 from colmem.printing import Printed
 
 
@@ -83,7 +88,14 @@ def settle_firm_energy(
     >>> float(day.payment_cop["B"])  # 10 MWh * 200 COP/kWh
     2000000.0
     """
-    if odd := sorted(set(generation_mwh.columns) ^ set(firm_energy_mwh.index)):
+    require_columns(generation_mwh, "generation_mwh")
+    require_labels(generation_mwh.columns, "generation_mwh")
+    firm_energy_mwh = read_series(firm_energy_mwh, "firm_energy_mwh", "firm")
+    require_labels(firm_energy_mwh.index, "firm_energy_mwh")
+    price_cop_kwh = read_series(price_cop_kwh, "price_cop_kwh", "hour")
+    if not price_cop_kwh.index.equals(generation_mwh.index):
+        require_labels(price_cop_kwh.index, "price_cop_kwh")
+    if odd := sorted(set(generation_mwh.columns) ^ set(firm_energy_mwh.index), key=str):
         raise InputError(f"{odd} need both generation and firm energy, even if it is zero.")
     price = price_cop_kwh.reindex(generation_mwh.index)
     for name, values in (
@@ -92,10 +104,16 @@ def settle_firm_energy(
         ("price_cop_kwh", price),
         ("scarcity_price_cop_kwh", scarcity_price_cop_kwh),
     ):
-        if not (np.asarray(values) >= 0).all():
+        try:
+            valid = (np.asarray(values) >= 0).all()
+        except TypeError:
+            raise InputError(f"{name} has a blank or text where it needs a number.") from None
+        if not valid:
             raise InputError(f"{name} has a missing or negative value.")
+    if isinstance(scarcity_price_cop_kwh, list) and len(scarcity_price_cop_kwh) != len(price):
+        raise InputError("scarcity_price_cop_kwh must be one number.")
     daily_mwh = generation_mwh.sum()
-    scale = float(obligation_scale(firm_energy_mwh.to_numpy(), daily_mwh.sum()))
+    scale = float(obligation_scale(firm_energy_mwh.to_numpy(float), daily_mwh.sum()))
     obligation = scale * firm_energy_mwh[daily_mwh.index]
     deviation = daily_mwh - obligation
     hourly = generation_mwh * (obligation / daily_mwh).where(deviation > 0)

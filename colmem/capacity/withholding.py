@@ -2,15 +2,18 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
 from colmem.capacity.hourly import HourlyMarket
 from colmem.capacity.response import best_outputs, water_values
-from colmem.capacity.rows import Rows, one_number
+from colmem.capacity.rows import Rows
 from colmem.errors import InputError
+from colmem.frames import (
+    one_number,
+    whole_number,
+)
 from colmem.printing import Printed
 
 FEWEST_NODES = 5
@@ -70,9 +73,8 @@ def best_response(
     bids. Each day is solved by branch and bound. Plants have no start-up costs or ramps. If
     minimum outputs alone meet an hour's demand, its price is the day's lowest rival bid.
 
-    :param offers: As for :func:`scarcity_cases`. A plant's ``kind`` is ``"thermal"``, the default,
-        or ``"hydro"``. The firm's thermal plants need a ``marginal_cost_cop_kwh`` and can have no
-        minimum. Its own bids, and its rivals' costs, are not used.
+    :param offers: As for :func:`scarcity_cases`. The firm's thermal plants need a marginal cost, in
+        ``cost_cop_kwh``. Its own bids, and its rivals' costs, are not used.
     :param hours: As for :func:`scarcity_cases`, with the day's ``price_cap_cop_kwh``: the most that
         the price can be, even once rivals are exhausted. An infinite scarcity price means that
         there is no option.
@@ -107,10 +109,7 @@ def best_response(
     """
     if not one_number(tolerance_cop, "tolerance_cop") > 0:
         raise InputError(f"tolerance_cop must be positive, not {tolerance_cop}.")
-    if not (isinstance(max_nodes, Integral) and max_nodes >= FEWEST_NODES):
-        raise InputError(
-            f"max_nodes must be a whole number from {FEWEST_NODES}, not {max_nodes!r}."
-        )
+    whole_number(max_nodes, "max_nodes", FEWEST_NODES)
     market = HourlyMarket(offers, hours)
     days, grid = market.firm_days(firm, positions), market.hours
     if water_cop_kwh is None and days.hydro_mw.any():

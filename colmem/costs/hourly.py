@@ -7,9 +7,15 @@ import pandas as pd
 
 from colmem.costs.water import water_value
 from colmem.dispatch import Day
-from colmem.dispatch.labels import hours_by_unit, numbers, require_known
+from colmem.dispatch.labels import hours_by_unit
 from colmem.errors import InputError
-from colmem.frames import require_labels
+from colmem.frames import (
+    column_numbers,
+    one_of,
+    read_series,
+    require_known,
+    require_labels,
+)
 
 WATER_RULES = ("camelo", "decastro", "bid")
 
@@ -39,16 +45,13 @@ def hourly_costs(
     >>> hourly_costs(day, {"GAS": 120}, clear_day(day).output_mw).to_dict("list")
     {'RIO': [150.0, 150.0], 'GAS': [120.0, 120.0]}
     """
-    require_water_rule(water)
+    one_of(water, "water", WATER_RULES)
     output = hours_by_unit(output_mw, "output_mw", day)
-    if not isinstance(thermal_cop_kwh, pd.Series | Mapping):
-        kind = type(thermal_cop_kwh).__name__
-        raise InputError(f"thermal_cop_kwh must be a Series or a mapping by unit, not {kind}.")
-    given = pd.Series(thermal_cop_kwh)
+    given = read_series(thermal_cop_kwh, "thermal_cop_kwh", "unit")
     thermal = [unit.name for unit in day.units if unit.kind == "thermal"]
     require_labels(given.index, "thermal_cop_kwh", thermal)
     require_known(given.index, "thermal_cop_kwh", thermal, "the day's thermal units")
-    marginal = numbers(given.loc[thermal].to_frame("the cost"), "thermal_cop_kwh")[:, 0]
+    marginal = column_numbers(given.loc[thermal], "thermal_cop_kwh")
     return pd.DataFrame(
         cost_table(day, marginal, output, water),
         output_mw.index.sort_values(),

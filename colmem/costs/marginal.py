@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colmem.dispatch.problem import KWH_PER_MWH
+from colmem.errors import InputError
 
 
 def marginal_cost(
@@ -20,13 +21,14 @@ def marginal_cost(
 
     This is Camelo et al. (2018), eq. 7, read as the product in de Castro, Oren and Riascos (2013),
     §4c. A price by the MBTU, a million BTU, already allows for the fuel's calorific value.
-    Nothing is checked, so a NaN gives a NaN.
+    A NaN gives a NaN.
 
     :param heat_rate_mbtu_mwh: :math:`H`, the fuel burned for each MWh.
     :param fuel_usd_mbtu: :math:`P`, its delivered price.
     :param vom_usd_mwh: :math:`VOM`, variable operation and maintenance.
     :param cop_per_usd: :math:`e`, the exchange rate.
     :param levies_cop_kwh: :math:`L`, the levies CERE and FAZNI.
+    :raises InputError: For text in place of a number, or shapes that do not broadcast.
 
     >>> from colmem.costs import marginal_cost
     >>> marginal_cost(
@@ -38,5 +40,11 @@ def marginal_cost(
     ... ).tolist()
     [96.0, 120.0]
     """
-    usd_mwh = np.asarray(heat_rate_mbtu_mwh) * np.asarray(fuel_usd_mbtu) + np.asarray(vom_usd_mwh)
-    return usd_mwh * np.asarray(cop_per_usd) / KWH_PER_MWH + np.asarray(levies_cop_kwh)
+    try:
+        fuel_usd_mwh = np.asarray(heat_rate_mbtu_mwh) * np.asarray(fuel_usd_mbtu)
+        usd_mwh = fuel_usd_mwh + np.asarray(vom_usd_mwh)
+        return usd_mwh * np.asarray(cop_per_usd) / KWH_PER_MWH + np.asarray(levies_cop_kwh)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"Each argument must be a number, or an array of numbers whose shape fits: {error}"
+        ) from None

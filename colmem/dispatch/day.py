@@ -199,6 +199,14 @@ class Day:
             raise InputError(f"unit {name!r}: name is repeated")
 
 
+def require_day(day: Any) -> None:
+    if not isinstance(day, Day):
+        raise InputError(
+            f"day must be a Day, not {type(day).__name__}. Make one with Day, read_day or "
+            "days_from_frames."
+        )
+
+
 def _number(value: Any, field: str, least: float, most: float) -> float:
     if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{field} must be a number, not {reprlib.repr(value)}")

@@ -4,10 +4,11 @@ import json
 import reprlib
 from collections import Counter
 from dataclasses import MISSING, asdict, fields
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from colmem.dispatch.day import MAX_UNITS, Day, State, Unit
+from colmem.dispatch.day import MAX_UNITS, Day, State, Unit, require_day
 from colmem.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**20
@@ -24,8 +25,9 @@ def read_day(path: str | Path) -> Day:
     >>> read_day("example.json") == day
     True
     """
+    file = _file(path)
     try:
-        return _day(_load(Path(path)))
+        return _day(_load(file))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -34,14 +36,26 @@ def write_day(day: Day, path: str | Path) -> None:
     """Write a ``day`` to ``path`` as JSON, so that :func:`read_day` returns an equal one.
 
     It puts a unit on each line, leaves out defaults, and replaces any file that is there.
+
+    :raises InputError: If the file cannot be written.
     """
+    require_day(day)
     defaults = {field.name: field.default for field in fields(Unit)}
     units = ",\n  ".join(
         json.dumps({key: value for key, value in asdict(unit).items() if value != defaults[key]})
         for unit in day.units
     )
     text = f'{{"demand_mw": {json.dumps(day.demand_mw)},\n "units": [\n  {units}]}}\n'
-    Path(path).write_text(text, encoding="utf-8")
+    try:
+        _file(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _file(path: Any) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must be a file's name, not {type(path).__name__}.")
+    return Path(path)
 
 
 class _Object(dict[str, Any]):

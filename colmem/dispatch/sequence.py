@@ -86,19 +86,20 @@ def clear_days(
     """
     import pandas as pd
 
-    from colmem.dispatch import labels
+    from colmem.dispatch.labels import by_date
+    from colmem.frames import one_of
 
     require_engine(engine)
-    dated = labels.by_date(days, "days")
-    hours = _hours(dated)
+    dated = by_date(days, "days")
+    hours = _hours_by_date(dated)
     solvers = {"commitment": partial(clear_day, engine=engine), "auction": clear_auction}
     rules = dict.fromkeys(dated, rule) if isinstance(rule, str) else _each(rule, "rule", dated)
-    labels.require_known(dict.fromkeys(map(str, rules.values())), "rule", [*solvers], "the rules")
-    costs = {} if cost_cop_kwh is None else _costs(cost_cop_kwh, dated, hours)
+    chosen = {date: solvers[one_of(name, "rule", solvers)] for date, name in rules.items()}
+    costs = {} if cost_cop_kwh is None else _costs_by_date(cost_cop_kwh, dated, hours)
 
     def clear(date: pd.Timestamp, states: States) -> tuple[Day, Clearing]:
         day = starting_from(dated[date], states)
-        solve: Any = solvers[rules[date]]
+        solve: Any = chosen[date]
         try:
             return day, clear_at(day, costs[date], solve) if costs else solve(day)
         except InputError as error:
@@ -133,7 +134,7 @@ def hourly_frame(
     )
 
 
-def _hours(days: "dict[pd.Timestamp, Day]") -> "dict[pd.Timestamp, pd.DatetimeIndex]":
+def _hours_by_date(days: "dict[pd.Timestamp, Day]") -> "dict[pd.Timestamp, pd.DatetimeIndex]":
     from colmem.dispatch.labels import hours_from
 
     if not days:
@@ -163,18 +164,20 @@ def _each(values: Any, argument: str, days: "dict[pd.Timestamp, Day]") -> dict[A
     return {date: given[date.date()] for date in days}
 
 
-def _costs(
+def _costs_by_date(
     cost_cop_kwh: Any, days: "dict[pd.Timestamp, Day]", hours: dict[Any, Any]
 ) -> "dict[pd.Timestamp, np.ndarray]":
     import pandas as pd
 
     from colmem.dispatch import labels
+    from colmem.frames import in_time_order, require_known, require_labels
 
     if isinstance(cost_cop_kwh, pd.DataFrame):
         names = {date: labels.unit_names(day) for date, day in days.items()}
-        labels.require_times(cost_cop_kwh, "cost_cop_kwh")
+        cost_cop_kwh = in_time_order(cost_cop_kwh, "cost_cop_kwh")
+        require_labels(cost_cop_kwh.columns, "cost_cop_kwh")
         everyone = sorted(set().union(*names.values()))
-        labels.require_known(cost_cop_kwh, "cost_cop_kwh", everyone, "the days' units")
+        require_known(cost_cop_kwh, "cost_cop_kwh", everyone, "the days' units")
         frames = {
             date: labels.at_hours(cost_cop_kwh, "cost_cop_kwh", hours[date]).filter(names[date])
             for date in days

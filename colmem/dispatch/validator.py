@@ -9,7 +9,10 @@ from itertools import groupby
 from math import inf, isfinite
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from colmem.dispatch.day import Day, State, Unit
+import numpy as np
+
+from colmem.dispatch.day import Day, State, Unit, require_day
+from colmem.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +46,7 @@ def validate(
     :returns: A list of the rules broken, empty if the schedule is feasible. Each is a named tuple
         of ``rule``, ``unit``, ``hour`` and ``detail``. The unit is None for the balance, and the
         hour for a malformed schedule.
+    :raises InputError: If an argument is not of the form above.
 
     >>> from colmem.dispatch import Day, Unit, validate
     >>> gas = Unit("GAS", "thermal", 150, max_mw=90, min_mw=40)
@@ -51,8 +55,16 @@ def validate(
     ...     print(broken.rule, broken.unit, broken.hour, broken.detail)
     limits GAS 1 20 MW is below 40
     """
+    require_day(day)
     hours = len(day.demand_mw)
-    if malformed := list(_shape(day, output_mw, on)):
+    try:
+        malformed = list(_shape(day, output_mw, on))
+    except TypeError:
+        raise InputError(
+            "output_mw and on must each be a frame or a dict, with each unit's numbers by hour "
+            "under its name."
+        ) from None
+    if malformed:
         return malformed
     found: list[Violation] = []
     supply_mw = [0.0] * hours
@@ -65,6 +77,8 @@ def validate(
         else:
             found += check.thermal([bool(value) for value in on[unit.name]])
     if unserved_mw is not None:
+        if np.ndim(unserved_mw) == 0 or np.asarray(unserved_mw).dtype.kind == "U":
+            raise InputError("unserved_mw must list a number for each hour.")
         if len(unserved_mw) != hours:
             return [*found, Violation("shape", None, None, f"unserved_mw needs {hours} hours")]
         for hour, stated in enumerate(unserved_mw):

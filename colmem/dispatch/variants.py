@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colmem.dispatch.day import MAX_COP, MAX_COP_KWH, MAX_MW, Day
+from colmem.dispatch.day import MAX_COP, MAX_COP_KWH, MAX_MW, Day, require_day
 from colmem.dispatch.prices import settle
 from colmem.dispatch.problem import Problem
 from colmem.errors import InputError
@@ -82,6 +82,7 @@ def clear_variants(
     """
     from colmem.dispatch import fast
 
+    require_day(day)
     base = Problem.of(day)
     count, hours = base.max_mw.shape
     given = {

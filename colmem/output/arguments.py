@@ -2,30 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from math import isqrt
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_list_like, is_number
+from pandas.api.types import is_list_like
 
 from colmem.errors import InputError
-from colmem.frames import require_columns, require_labels, some
+from colmem.frames import (
+    column_numbers,
+    frame_numbers,
+    require_columns,
+    require_known,
+    require_labels,
+    some,
+    whole_number,
+)
 from colmem.output.timeline import Timeline
-
-
-def whole_number(value: Any, argument: str, least: int | None = None) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool):
-        raise InputError(f"{argument} must be a whole number, not {value!r}.")
-    if least is not None and int(value) < least:
-        raise InputError(f"{argument} must be at least {least}, not {value}.")
-    return int(value)
-
-
-def true_or_false(value: Any, argument: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{argument} must be True or False, not {value!r}.")
-    return bool(value)
 
 
 def lag_list(value: Any, argument: str) -> tuple[int, ...]:
@@ -67,28 +60,14 @@ def hac_window(hac_lags: Any, used: np.ndarray) -> int:
     return int(hac_lags)
 
 
-def numbers(column: pd.Series, place: str, *, holes: bool = True) -> np.ndarray:
-    """As floats. `place` says in a message which column this is."""
-    if column.dtype.kind not in "fiub":
-        known = column.dropna()
-        if len(text := known[[not (is_number(v) or isinstance(v, np.bool_)) for v in known]]):
-            # Among numbers that were read as text, the word that caused it is the one to show.
-            words = text[pd.to_numeric(text.astype(str), errors="coerce").isna()]
-            label, value = next(iter((words if len(words) else text).items()))
-            raise InputError(f"{place} has {value!r} at {label}, which is not a number.")
-    floats = column.to_numpy(float, na_value=np.nan)
-    if (bad := np.isinf(floats) if holes else ~np.isfinite(floats)).any():
-        raise InputError(f"{place} is {floats[bad][0]} at {some(column.index[bad])}.")
-    return floats
-
-
 def read_columns(frame: pd.DataFrame, timeline: Timeline, names: Iterable[str]) -> pd.DataFrame:
     """The named columns as floats, by consecutive periods."""
     wanted = list(dict.fromkeys(names))
     require_columns(frame, "frame", wanted)
-    require_labels(frame.columns[frame.columns.isin(wanted)], "frame", [])
+    require_labels(frame.columns[frame.columns.isin(wanted)], "frame")
     columns = {
-        name: timeline.spread(numbers(frame[name], f"frame's column {name}")) for name in wanted
+        name: timeline.spread(column_numbers(frame[name], f"frame: {name}", blanks=True))
+        for name in wanted
     }
     return pd.DataFrame(columns, pd.RangeIndex(len(timeline)))
 
@@ -98,16 +77,14 @@ def read_blocks(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each period's block as a number, and the weights as draws by those numbers."""
     require_columns(frame, "frame", [column_name(block, "block")])
-    require_labels(frame.columns[frame.columns == block], "frame", [])
+    require_labels(frame.columns[frame.columns == block], "frame")
     if (blank := frame[block].isna()).any():
         raise InputError(f"frame's column {block} has no block at {some(frame.index[blank])}.")
-    require_columns(weights, "weights", [])
+    require_columns(weights, "weights")
     require_labels(weights.columns, "weights", frame[block].unique())
     if weights.empty:
         raise InputError("weights has no rows. Give it one for each draw.")
-    values = np.column_stack(
-        [numbers(one, f"weights' column {name}", holes=False) for name, one in weights.items()]
-    )
+    values = np.ascontiguousarray(frame_numbers(weights, "weights"))
     if len(bad := np.flatnonzero((values <= 0).any(axis=0))):
         raise InputError(
             f"weights must be above zero, unlike those of {some(weights.columns[bad])}."
@@ -120,7 +97,5 @@ def read_blocks(
 def read_coefficients(given: pd.DataFrame, terms: pd.Index) -> pd.DataFrame:
     """Rows of other values for a fit's coefficients, in the order of its terms."""
     require_labels(given.columns, "coefficients", terms)
-    if len(unknown := given.columns.difference(terms, sort=False)):
-        raise InputError(f"coefficients has {some(unknown)}, which is no term of this fit.")
-    columns = [numbers(given[term], f"coefficients' {term}", holes=False) for term in terms]
-    return pd.DataFrame(np.column_stack(columns), given.index, terms)
+    require_known(given.columns, "coefficients", terms, "this fit's terms")
+    return frame_numbers(given[terms], "coefficients")

@@ -8,10 +8,16 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.frames import require_columns, require_labels, some
+from colmem.frames import (
+    column_numbers,
+    require_columns,
+    require_labels,
+    some,
+    true_or_false,
+)
 from colmem.output import arguments, regression
 from colmem.output.specification import (
-    Specification,
+    OutputTerms,
     calendar_levels,
     read_expansion,
     read_instruments,
@@ -54,7 +60,7 @@ class OutputFit(Printed):
     dropped: tuple[str, ...]
     first_stage: pd.Series | None
     verdict: str | None
-    _specification: Specification
+    _specification: OutputTerms
     _clock: Clock
     _levels_seen: tuple[str, ...]
 
@@ -83,16 +89,16 @@ class OutputFit(Printed):
         :param coefficients: A row for each path, as from :meth:`refit`, in place of the fit's own.
         """
         timeline = read_timeline(frame, self._clock)
-        require_columns(markups, "markups", [])
-        require_labels(markups.columns, "markups", [])
+        require_columns(markups, "markups")
+        require_labels(markups.columns, "markups")
         require_labels(markups.index, "markups", frame.index.difference(markups.index))
         paths = [
-            timeline.spread(arguments.numbers(path, f"markups' column {name}"))
+            timeline.spread(column_numbers(path, f"markups: {name}", blanks=True))
             for name, path in markups.reindex(frame.index).items()
         ]
         slopes = self.coefficients.to_frame().T
         if coefficients is not None:
-            require_columns(coefficients, "coefficients", [])
+            require_columns(coefficients, "coefficients")
             require_labels(coefficients.index, "coefficients", markups.columns)
             by_path = coefficients.loc[markups.columns]
             slopes = arguments.read_coefficients(by_path, self.coefficients.index)
@@ -227,7 +233,7 @@ def fit_output(
     markup      1.99 0.0112     0.0114
     const     100.29   0.23       0.23
     """
-    chosen = Specification(
+    chosen = OutputTerms(
         output=arguments.column_name(output, "output"),
         markup=read_expansion(
             arguments.column_name(markup, "markup"), "", lags=lags, day_lags=day_lags, degree=degree
@@ -236,7 +242,7 @@ def fit_output(
         controls=arguments.name_list(controls, "controls"),
         calendar=arguments.name_list(calendar, "calendar"),
         instruments=read_instruments(instruments),
-        drop_redundant=arguments.true_or_false(drop_redundant, "drop_redundant"),
+        drop_redundant=true_or_false(drop_redundant, "drop_redundant"),
     )
     timeline = read_timeline(frame)
     design = chosen.design(frame, timeline)

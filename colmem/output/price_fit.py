@@ -8,7 +8,11 @@ import pandas as pd
 from scipy import linalg, sparse
 
 from colmem.errors import InputError
-from colmem.frames import some
+from colmem.frames import (
+    some,
+    true_or_false,
+    whole_number,
+)
 from colmem.output import arguments
 from colmem.output.curves import Curves, place_curves
 from colmem.output.hac import bartlett_root
@@ -72,21 +76,21 @@ class PriceFit(Printed):
         prices = self._predict(frame, read_timeline(frame, self._clock), slopes)
         return pd.Series(prices, frame.index, name=self._price)
 
-    def paths(self, frame: pd.DataFrame, *, count: int, seed: int) -> pd.DataFrame:
-        """``count`` paths of the price on ``frame``, as times by paths; NaN in holes.
+    def paths(self, frame: pd.DataFrame, *, draws: int = 100, seed: int = 0) -> pd.DataFrame:
+        """``draws`` paths of the price on ``frame``, as times by paths; NaN in holes.
 
         Each is the prediction plus errors that persist by ``rho``, with ``shocks`` drawn with
         replacement. The errors run on through holes. The same ``seed`` gives the same paths.
         """
-        count = arguments.whole_number(count, "count", 1)
-        seed = arguments.whole_number(seed, "seed", 0)
+        draws = whole_number(draws, "draws", 1)
+        seed = whole_number(seed, "seed", 0)
         if not abs(self.rho) < 1:
             raise InputError(
                 f"No path can be drawn with rho {self.rho:.4g}: the errors of {self._price} must "
                 "fade, and be seen in consecutive periods. Try a trend as a control."
             )
         timeline = read_timeline(frame, self._clock)
-        errors = draw_errors(self.shocks.to_numpy(), self.rho, count, len(timeline), seed)
+        errors = draw_errors(self.shocks.to_numpy(), self.rho, draws, len(timeline), seed)
         prices = self._predict(frame, timeline, self.coefficients) + errors[:, timeline.places]
         return pd.DataFrame(prices.T, frame.index).rename_axis(columns="path")
 
@@ -169,13 +173,13 @@ def fit_prices(
     >>> fit = fit_prices(market, price="price", demand="mw", controls=["dry"], pieces=2)
     >>> fit.coefficients.round().tolist()  # at 400, 600 and 800 MW, and the drought
     [40.0, 61.0, 80.0, 15.0]
-    >>> fit.paths(market.assign(dry=True), count=100, seed=0).shape
+    >>> fit.paths(market.assign(dry=True), draws=100, seed=0).shape
     (900, 100)
     """
     price, demand = arguments.column_name(price, "price"), arguments.column_name(demand, "demand")
     names = arguments.name_list(controls, "controls")
     arguments.require_distinct([price, demand, *names])
-    arguments.true_or_false(drop_redundant, "drop_redundant")
+    true_or_false(drop_redundant, "drop_redundant")
     timeline = read_timeline(frame)
     columns = arguments.read_columns(frame, timeline, [price, demand, *names])
     curves = place_curves(
@@ -183,8 +187,8 @@ def fit_prices(
         timeline,
         demand=demand,
         controls=names,
-        pieces=arguments.whole_number(pieces, "pieces", 1),
-        by_time_of_day=arguments.true_or_false(by_time_of_day, "by_time_of_day"),
+        pieces=whole_number(pieces, "pieces", 1),
+        by_time_of_day=true_or_false(by_time_of_day, "by_time_of_day"),
     )
     dropped = tuple(name for name in names if name not in curves.controls)
     if dropped and not drop_redundant:

@@ -71,7 +71,7 @@ def fit_design(design: Design, hac_hours: int) -> DesignFit:
 
 def coefficients(design: Design) -> pd.Series:
     """The estimates of `fit_design` alone, for refits that need no errors."""
-    return pd.Series(design.to_paper @ _solve(design, design.factor), design.terms)
+    return pd.Series(design.to_paper @ _two_stage(design, design.factor), design.terms)
 
 
 def r2(design: Design) -> float:
@@ -101,11 +101,11 @@ def refit_by_block(design: Design, block: np.ndarray, weights: np.ndarray) -> pd
     basis, factor = np.linalg.qr(design.columns)
     parts = (basis[block[design.used] == b] for b in range(weights.shape[1]))
     products = np.tensordot(weights, np.array([part.T @ part for part in parts]), 1)
-    draws = [_solve(design, linalg.cholesky(product) @ factor) for product in products]
+    draws = [_two_stage(design, linalg.cholesky(product) @ factor) for product in products]
     return pd.DataFrame(draws @ design.to_paper.T, columns=design.terms)
 
 
-def _solve(design: Design, factor: np.ndarray) -> np.ndarray:
+def _two_stage(design: Design, factor: np.ndarray) -> np.ndarray:
     """The factor's leading rows are the columns' projections on the instruments."""
     rows = factor[: design.projected]
     reduced = triangular(rows[:, [*design.regressors, -1]])[: len(design.terms)]
@@ -113,7 +113,7 @@ def _solve(design: Design, factor: np.ndarray) -> np.ndarray:
 
 
 def _fitted(design: Design) -> np.ndarray:
-    return design.factor[:, design.regressors] @ _solve(design, design.factor)
+    return design.factor[:, design.regressors] @ _two_stage(design, design.factor)
 
 
 def _r2(design: Design, residual: np.ndarray) -> float:

@@ -8,7 +8,12 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.frames import some
+from colmem.frames import (
+    one_of,
+    some,
+    true_or_false,
+    whole_number,
+)
 from colmem.output import arguments
 from colmem.output.design import COLLINEAR_BELOW, Design, assemble_design, standard_powers
 from colmem.output.terms import CONSTANT, POSITIVE_ABOVE_COP_KWH, lagged
@@ -71,8 +76,8 @@ def read_expansion(
         column,
         arguments.lag_list(lags, f"{owner}lags"),
         arguments.lag_list(day_lags, f"{owner}day_lags"),
-        arguments.whole_number(degree, f"{owner}degree", 1),
-        arguments.true_or_false(by_time_of_day, f"{owner}by_time_of_day"),
+        whole_number(degree, f"{owner}degree", 1),
+        true_or_false(by_time_of_day, f"{owner}by_time_of_day"),
     )
     if not expansion.bases:
         raise InputError(f"{owner}lags and day_lags are both empty, so {column} has no term.")
@@ -106,7 +111,7 @@ def calendar_levels(timeline: Timeline, effect: str) -> "pd.Categorical[str]":
 
 
 @dataclass(frozen=True)
-class Specification:
+class OutputTerms:
     output: str
     markup: Expansion
     positive: str | None
@@ -116,12 +121,10 @@ class Specification:
     drop_redundant: bool
 
     def __post_init__(self) -> None:
-        if self.positive not in (None, "exogenous", "endogenous"):
-            raise InputError(
-                f'positive must be None, "exogenous" or "endogenous", not {self.positive!r}.'
-            )
-        if unknown := [effect for effect in self.calendar if effect not in CALENDAR]:
-            raise InputError(f"calendar takes any of {some(CALENDAR)}, not {some(unknown)}.")
+        if self.positive is not None:
+            one_of(self.positive, "positive", ("exogenous", "endogenous"))
+        for effect in self.calendar:
+            one_of(effect, "Each of calendar", CALENDAR)
 
     @property
     def flag(self) -> str:

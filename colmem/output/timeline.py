@@ -102,7 +102,7 @@ def read_timeline(frame: Any, clock: Clock | None = None) -> Timeline:
             "Make them agree with tz_localize."
         )
     times = index.tz_convert(clock.zone) if clock and clock.zone else index
-    timeline = _place(index, times, clock or Clock(_commonest_step(times), times.tz))
+    timeline = _on_clock(index, times, clock or Clock(_commonest_step(times), times.tz))
     if clock is None and (np.diff(np.sort(timeline.places)) == 1).mean() < 0.5:
         raise InputError(
             f"frame has irregular times: its commonest gap is a {timeline.clock} period, but "
@@ -112,7 +112,7 @@ def read_timeline(frame: Any, clock: Clock | None = None) -> Timeline:
 
 
 def _checked_index(frame: Any, fewest: int) -> pd.DatetimeIndex:
-    require_columns(frame, "frame", [])
+    require_columns(frame, "frame")
     index = frame.index
     if not isinstance(index, pd.DatetimeIndex):
         raise InputError(
@@ -131,7 +131,7 @@ def _checked_index(frame: Any, fewest: int) -> pd.DatetimeIndex:
     return index
 
 
-def _months(times: pd.DatetimeIndex) -> np.ndarray:
+def _month_numbers(times: pd.DatetimeIndex) -> np.ndarray:
     return times.tz_localize(None).to_numpy().astype("datetime64[M]").astype(int)
 
 
@@ -144,15 +144,15 @@ def _commonest_step(times: pd.DatetimeIndex) -> pd.Timedelta | int:
     ordered = times.sort_values()
     step = pd.Timedelta(_commonest((ordered[1:] - ordered[:-1]).to_numpy()))
     if step >= 28 * DAY and (times.day.nunique() == 1 or times.is_month_end.all()):
-        return int(_commonest(np.diff(_months(ordered))))
+        return int(_commonest(np.diff(_month_numbers(ordered))))
     return step
 
 
-def _place(index: pd.DatetimeIndex, times: pd.DatetimeIndex, clock: Clock) -> Timeline:
+def _on_clock(index: pd.DatetimeIndex, times: pd.DatetimeIndex, clock: Clock) -> Timeline:
     local = times.tz_localize(None)
     if isinstance(clock.step, int):
-        places = _places(times, _months(times), clock.step, clock)
-        starts = _months(times).min() + clock.step * np.arange(places.max() + 1)
+        places = _places(times, _month_numbers(times), clock.step, clock)
+        starts = _month_numbers(times).min() + clock.step * np.arange(places.max() + 1)
         return Timeline(clock, index, places, pd.DatetimeIndex(starts.astype("datetime64[M]")), 0)
 
     # Hours are even in elapsed time. Days, and blocks of hours, may be even on the local clock.

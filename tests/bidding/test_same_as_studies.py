@@ -42,7 +42,7 @@ def as_frames(store, past):
     demand = np.concatenate([day.demand_mw for day in past.days.values()])
     firms = offers["firm"][offers["kind"] == "thermal"].unique()
     return {
-        "offers": offers,
+        "offers": offers.drop(columns="name"),
         "demand_mw": pd.Series(demand, pd.date_range(past.dates[0], periods=len(demand), freq="h")),
         "contracts_mw": owners.position_mw.reindex(columns=firms, fill_value=0).round(3),
     }
@@ -59,7 +59,7 @@ def moments(store):
     days = DESIGN.days("estimated")
     past = history(store, days[0] - pd.Timedelta(days=DESIGN.recent_days), days[-1])
     similar = match_days(market_state(store, days)[MATCHED_ON], DESIGN.similar_days)
-    options = {"commitment": True, "bandwidth_multiples": (0.5, 1), "draws": 10, "seed": 3}
+    options = {"rule": "commitment", "bandwidth_multiples": (0.5, 1), "draws": 10, "seed": 3}
     return {
         name: bid_moments(**as_frames(store, past), beliefs=beliefs, **options)
         for name, beliefs in (("similar", similar), ("recent", DESIGN.recent_days))
@@ -106,7 +106,9 @@ def test_the_estimates(store, moments, choice):
     fit = fit_costs(
         moments[choice.beliefs],
         **papers_specification(store, DESIGN),
-        **vars(choice.standards),
+        least_margin_days=choice.standards.least_margin_days,
+        widest_interval_share=choice.standards.widest_interval_share,
+        hac_lags=choice.standards.serial_days,
         model=gmm.MODELS[choice.model],
         uplift=choice.uplift,
         contract_multiple=choice.contract_multiple,
@@ -166,14 +168,12 @@ def test_a_trial_on_simulated_bidders_which_shares_one_generator():
         demand_mw=pd.Series(np.tile(bidders.DEMAND_MW, 40), hours),
         contracts_mw=known["contracts_mw"].to_frame("FIRM"),
         beliefs=dict.fromkeys(known.index, known.index),
-        commitment=True,
+        rule="commitment",
         draws=20,
         seed=rng,
     )
     data = known.assign(log=np.log(known["fuel"])).eval("both = log * contracts_mw")
     instruments = ["contracts_mw", "log", "both"]
-    fit = fit_costs(
-        moments, data, model={"constant": "fuel"}, instruments=instruments, serial_days=2
-    )
+    fit = fit_costs(moments, data, model={"constant": "fuel"}, instruments=instruments, hac_lags=2)
     expected = trial[trial["method"] == trials.ESTIMATOR][["estimate", "error"]].to_numpy()
     assert fit.coefficients[["estimate", "error"]].to_numpy() == pytest.approx(expected, rel=1e-9)

@@ -108,8 +108,8 @@ def test_under_commitment_a_start_is_paid_through_the_uplift():
     offers = pd.DataFrame([one | {"date": day} for day in DAYS[:2] for one in (river, gas)])
     demand = pd.Series([80, 120], pd.date_range(DAYS[1], periods=2, freq="h"))
     market = {"demand_mw": demand, "contracts_mw": pd.DataFrame({"Gas": 0}, DAYS), "beliefs": 1}
-    for commitment, uplift in ((True, 4e5 / 200_000), (False, 0)):
-        found = bid_moments(offers.assign(firm=offers["plant"]), **market, commitment=commitment)
+    for rule, uplift in (("commitment", 4e5 / 200_000), ("auction", 0)):
+        found = bid_moments(offers.assign(firm=offers["plant"]), **market, rule=rule)
         assert found.terms["uplift_cop_kwh"].tolist() == pytest.approx([uplift])
 
 
@@ -121,7 +121,8 @@ def market():
     offers = pd.DataFrame({"max_mw": rng.integers(60, 100, 75)}, rows).reset_index()
     offers["bid_cop_kwh"] = rng.choice([90, 100, 110], 25).repeat(3)  # with ties
     offers["firm"] = offers["plant"].map(dict(zip(plants, "XXYZZ", strict=True)))
-    times = pd.DatetimeIndex((offers["date"] + pd.to_timedelta(offers["hour"], "h")).unique())
+    offers["time"] = offers.pop("date") + pd.to_timedelta(offers.pop("hour"), "h")
+    times = pd.DatetimeIndex(offers["time"].unique())
     return {
         "offers": offers,
         "demand_mw": pd.Series(rng.integers(100, 280, 15), times),
@@ -146,13 +147,18 @@ def through_csv(name, table, folder):
 
 
 def test_order_text_dates_zones_and_lists_of_hours_change_nothing(market, tmp_path):
-    listed = (
-        market["offers"].groupby(["date", "plant", "firm", "bid_cop_kwh"])[["max_mw"]].agg(list)
-    )
+    offers = market["offers"]
+    dated = offers.assign(date=offers["time"].dt.normalize())
+    listed = dated.groupby(["date", "plant", "firm", "bid_cop_kwh"])[["max_mw"]].agg(list)
+    zoned = {
+        "offers": offers.assign(time=offers["time"].dt.tz_localize("Asia/Tokyo")),
+        "demand_mw": market["demand_mw"].tz_localize("Asia/Tokyo"),
+        "contracts_mw": market["contracts_mw"].tz_localize("Asia/Tokyo").tz_convert("UTC"),
+    }
     forms = [
         {name: shuffled(table) for name, table in market.items()},
         {name: through_csv(name, table, tmp_path) for name, table in market.items()},
-        market | {"demand_mw": market["demand_mw"].tz_localize("Asia/Tokyo")},
+        zoned,
         market | {"offers": listed},
         market | {"offers": market["offers"].convert_dtypes()},
     ]
@@ -223,7 +229,7 @@ def test_matches_can_come_from_other_days_than_those_matched():
     assert {day: list(others) for day, others in found.items()} == {
         DAYS[n]: [DAYS[n - 7], DAYS[n - 14]] for n in range(21, 28)
     }
-    with pytest.raises(InputError, match="state: stock has no finite value at 2031-01-01"):
+    with pytest.raises(InputError, match="state: stock is nan at 2031-01-01"):
         match_days(state.shift(), 2)
 
 
@@ -242,40 +248,41 @@ def edited(column, value, rows=(0, 1, 2)):
         ("offers", lambda t: t.drop(columns="firm"), "offers lacks the column firm"),
         ("offers", lambda t: t[:0], "offers has no rows"),
         ("offers", lambda t: t[1:], "lacks some hours of 2031-01-01 a"),
-        ("offers", lambda t: pd.concat([t, t[:1]]), "more than one row for 2031-01-01 a 0"),
-        ("offers", lambda t: t.assign(hour=t["hour"] + 1), "has the hour 3.*from 0 to 2"),
-        ("offers", edited("bid_cop_kwh", np.nan), "2031-01-01: unit 'a': bid_cop_kwh must be a"),
+        ("offers", lambda t: pd.concat([t, t[:1]]), "more than one row for 2031-01-01 a"),
+        ("offers", lambda t: t.assign(min_MW=0), "unknown column min_MW"),
+        ("offers", edited("bid_cop_kwh", np.nan), "2031-01-01, unit 'a': bid_cop_kwh must be a"),
         ("offers", edited("bid_cop_kwh", "90"), "unit 'a': bid_cop_kwh must be a number, not '90'"),
         ("offers", edited("bid_cop_kwh", 1, [1]), "same in all hours of a day, for 2031-01-01 a"),
-        ("offers", edited("max_mw", "n/a"), "max_mw must be a number, not 'n/a', at 2031-01-01 a"),
-        ("offers", edited("max_mw", -1), "2031-01-01: unit 'a': max_mw"),
+        ("offers", edited("max_mw", "n/a"), "max_mw has 'n/a' at 2031-01-01 a"),
+        ("offers", edited("max_mw", -1), "2031-01-01, unit 'a': max_mw"),
         ("offers", edited("firm", None), "no firm for 2031-01-01 a"),
         ("offers", edited("firm", "x "), "'x ', 'X': spell each name one way"),
         ("offers", edited("plant", None), "plant has a blank name"),
-        ("offers", edited("date", "01/02/2031"), "dates such as 2021-03-31, not 01/02/2031"),
-        ("offers", lambda t: t.assign(date=20310101), "dates such as"),
+        ("offers", edited("time", "01/02/2031"), "such as 2030-01-31 18:00, not 01/02/2031"),
+        ("offers", lambda t: t.assign(time=20310101), "dates or times such as"),
         ("offers", lambda t: t.assign(startup_cop=np.nan), "startup_cop must be a number"),
         ("demand_mw", lambda t: t.drop(t.index[4]), "has nothing for 2031-01-02 01:00"),
-        ("demand_mw", lambda t: t.shift(), "demand has no finite value at 2031-01-01"),
+        ("demand_mw", lambda t: t.shift(), "demand is nan at 2031-01-01"),
         ("demand_mw", lambda t: t.shift(30, "min"), "give whole hours"),
-        ("demand_mw", lambda t: -t, "2031-01-01: demand_mw"),
+        ("demand_mw", lambda t: -t, "2031-01-01, demand_mw"),
         ("demand_mw", lambda t: t.tolist(), "must be a Series"),
-        ("contracts_mw", lambda t: t.assign(W=0), "names W, not found in offers"),
+        ("contracts_mw", lambda t: t.assign(W=0), "has W.*not among the .* of offers"),
         ("contracts_mw", lambda t: t[[]], "no column for a firm"),
         ("contracts_mw", lambda t: t[:-1], "has nothing for 2031-01-05 02:00"),
         ("contracts_mw", lambda t: pd.concat([t, t[:1]]), "more than one row for 2031-01-01"),
         ("beliefs", lambda _: 5, "no day to study, of the 5"),
         ("beliefs", lambda _: "recent", "beliefs is a str"),
         ("beliefs", lambda _: DAYS.to_numpy(), "beliefs is a ndarray"),
-        ("beliefs", lambda _: {DAYS[0]: [DAYS[9]]}, "names 2031-01-10, not found in offers"),
+        ("beliefs", lambda _: {DAYS[0]: [DAYS[9]]}, "has 2031-01-10.*not among the .* of offers"),
         ("beliefs", lambda _: {DAYS[0]: []}, "2031-01-01 no day to draw"),
         ("beliefs", lambda _: {DAYS[0]: "2031-01-02"}, "a list of dates"),
         ("bandwidth_multiples", lambda _: [1, 0], "positive numbers"),
-        ("demand_mw", lambda t: t[t.index.hour < 2], "offers has the hour 2"),
+        ("demand_mw", lambda t: t[t.index.hour < 2], "02:00:00.* not among the hours"),
         ("contracts_mw", lambda t: t.resample("h").ffill(), "03:00:00.*no such hour"),
-        ("commitment", lambda _: "no", "must be True or False"),
-        ("draws", lambda _: 2.5, "draws is 2.5"),
-        ("seed", lambda _: None, "seed is None"),
+        ("rule", lambda _: "pool", "one of commitment, auction, not 'pool'"),
+        ("draw_limits", lambda _: "no", "must be True or False"),
+        ("draws", lambda _: 2.5, "draws must be a whole number, not 2.5"),
+        ("seed", lambda _: None, "seed must be a whole number, not None"),
     ],
 )
 def test_a_bad_market_is_refused_with_its_place(market, argument, edit, message):
@@ -286,8 +293,8 @@ def test_a_bad_market_is_refused_with_its_place(market, argument, edit, message)
 @pytest.mark.parametrize(
     ("cost", "message"),
     [
-        ({"q": 1}, "names q, not found in offers"),
-        ({"a": np.nan}, "no finite value at a"),
+        ({"q": 1}, "has q.*not among the .* of offers"),
+        ({"a": np.nan}, "is nan at a"),
         ({"d": 1}, "contracts_mw has nothing for Z"),
         ({("a", DAYS[0]): 1}, "must be named date and plant"),
         (pd.Series([1, 2], ["a", "a"]), "more than one row for a"),
@@ -304,19 +311,19 @@ def test_bad_costs_are_refused(market, cost, message):
     ("edit", "options", "message"),
     [
         (lambda t: t[1:], {}, "data has nothing for 2031-01-01"),
-        (lambda t: t.shift(), {}, "gas has no finite value at Ness 2031-01-01"),
+        (lambda t: t.shift(), {}, "gas is nan at Ness 2031-01-01"),
         (lambda t: t.assign(gas=0), {}, "gas enters in logarithms"),
-        (lambda t: t.assign(load="high"), {}, "load must be a number, not 'high'"),
-        (lambda t: t.drop(columns="load"), {}, "names load, not found in data or moments"),
+        (lambda t: t.assign(load="high"), {}, "load has 'high' at Ness 2031-01-01"),
+        (lambda t: t.drop(columns="load"), {}, "names load, not in data or moments"),
         (None, {"instruments": ["gas", "load"]}, "3 in all. instruments gives 2"),
-        (None, {"model": {"level": []}}, "names level, not found in its terms: constant"),
+        (None, {"model": {"level": []}}, "has level, not among its terms: constant"),
         (None, {"model": ["gas"]}, "model must be a dict"),
-        (None, {"plants": ["Nessie"]}, "names Nessie, not found in moments"),
+        (None, {"plants": ["Nessie"]}, "has Nessie.*not among the .* of moments"),
         (None, {"uplift": "full"}, "not one of paper"),
         (None, {"bandwidth_multiple": 2}, "but moments has 1.0"),
         (None, {"capacity_mw": {"Other": 5}}, "capacity_mw has nothing for Ness"),
-        (None, {"capacity_mw": {"Ness": -5}}, "capacity_mw of Ness is -5"),
-        (None, {"contract_multiple": "1"}, "contract_multiple is '1'"),
+        (None, {"capacity_mw": {"Ness": -5}}, "capacity_mw of Ness must be at least 0, not -5"),
+        (None, {"contract_multiple": "1"}, "contract_multiple must be a finite number, not '1'"),
     ],
 )
 def test_a_bad_specification_is_refused(planted, edit, options, message):

@@ -7,7 +7,7 @@ from colmem import InputError
 from colmem.capacity import NoEquilibriumError, solve_cournot
 from colmem.capacity.cournot import solve_conditions
 
-COST = "marginal_cost_usd_mwh"
+COST = "cost_usd_mwh"
 
 
 @pytest.mark.parametrize("sold_mw", [(0, 0, 0), (40, 0, 110)])
@@ -38,15 +38,15 @@ def test_a_fringe_at_a_constant_cost_sets_the_price():
 
 def test_water_is_worth_the_constant_cost_of_the_plant_that_it_displaces():
     plants = pd.DataFrame({"firm": "A", "kind": ["hydro", "thermal"], COST: [None, 30]})
-    periods = pd.DataFrame({"intercept_mw": [260, 460], "hours": [3, 1]})
+    periods = pd.DataFrame({"intercept_mw": [260, 460], "duration_h": [3, 1]})
     found = solve_cournot(
         plants.assign(max_mw=700), periods, slope_mw_per_usd_mwh=2, water_mwh={"A": 333}
     )
     assert found.water_usd_mwh["A"] == pytest.approx(30, rel=1e-9)
     assert found.output_mw["A"].tolist() == pytest.approx([100, 200])
-    assert found.hydro_mw["A"] @ periods["hours"] == pytest.approx(333)
+    assert found.hydro_mw["A"] @ periods["duration_h"] == pytest.approx(333)
     best = found.best_deviations()
-    assert best.hydro_mw["A"] @ periods["hours"] <= 333 + 1e-4
+    assert best.hydro_mw["A"] @ periods["duration_h"] <= 333 + 1e-4
     assert best.gain_usd["A"] <= best.bound_usd["A"] < 0.01
 
 
@@ -90,7 +90,9 @@ def island(seed=0):
     held = {"contracts_mw": rng.uniform(100, 250, 2), "firm_energy_mw": rng.uniform(0, 80, 2)}
     return {
         "plants": pd.DataFrame(rows, columns=columns),
-        "periods": pd.DataFrame({"intercept_mw": [600, 900, 1300], "hours": [3, 2, 1]}, seasons),
+        "periods": pd.DataFrame(
+            {"intercept_mw": [600, 900, 1300], "duration_h": [3, 2, 1]}, seasons
+        ),
         "positions": pd.DataFrame(held, ["North", "South"]),
         "slope_mw_per_usd_mwh": 3,
         "water_mwh": pd.Series(rng.uniform(150, 500, 3), ["North", "South", "Rest"]),
@@ -104,7 +106,7 @@ def test_with_no_option_the_solution_maximises_the_games_potential(seed):
     plants, periods, sold = market["plants"], market["periods"], market["positions"]["contracts_mw"]
     in_period = pd.get_dummies(plants["period"], dtype=float)[periods.index].to_numpy()
     owned = pd.get_dummies(plants["firm"], dtype=float)
-    hours, burns = periods["hours"].to_numpy(), (plants["kind"] == "thermal").to_numpy()
+    hours, burns = periods["duration_h"].to_numpy(), (plants["kind"] == "thermal").to_numpy()
     low, high, most = plants[[COST, "full_load_cost_usd_mwh", "max_mw"]].to_numpy().T
     intercept, own = periods["intercept_mw"].to_numpy(), owned[sold.index].to_numpy().T
 
@@ -127,7 +129,7 @@ def test_with_no_option_the_solution_maximises_the_games_potential(seed):
 
 def test_a_deviation_into_scarcity_matches_a_grid():
     plants = pd.DataFrame({"firm": ["A", "B"], COST: [10, 20], "max_mw": 500})
-    periods = pd.DataFrame({"intercept_mw": [600], "scarcity_price_usd_mwh": 80, "hours": 2})
+    periods = pd.DataFrame({"intercept_mw": [600], "scarcity_price_usd_mwh": 80, "duration_h": 2})
     held = pd.DataFrame({"contracts_mw": [300, 180], "firm_energy_mw": [60, 200]}, ["A", "B"])
     found = solve_cournot(plants, periods, held, slope_mw_per_usd_mwh=1)
     best, output = found.best_deviations(), np.arange(0, 500.1, 0.5)
@@ -193,7 +195,11 @@ def test_fixed_output_counts_in_a_firms_revenue():
         ("plants", lambda t: t.assign(kind="wind"), "kind must be one of thermal, hydro, fixed"),
         ("plants", lambda t: t.assign(full_load_cost_usd_mwh=1), f"is below {COST}"),
         ("periods", lambda t: t.assign(scarcity_price=90), "unknown column scarcity_price"),
-        ("periods", lambda t: t.assign(hours=[1, np.nan, 1]), "at period dry: hours is missing"),
+        (
+            "periods",
+            lambda t: t.assign(duration_h=[1, np.nan, 1]),
+            "at period dry: duration_h is missing",
+        ),
         ("periods", lambda t: t.iloc[[0, 0, 1, 2]], "periods has wet twice"),
         ("positions", lambda t: t.iloc[:1], "positions has nothing for South"),
         ("positions", lambda t: t.rename({"South": "Sur"}), "firm Sur: that firm is not in plants"),

@@ -19,11 +19,11 @@ def valley(seed=0, days=2):
     offers = pd.DataFrame(product(times, OWNERS), columns=["time", "plant"])
     offers = offers.assign(
         firm=offers["plant"].map(OWNERS),
-        kind=np.where(offers["plant"] == "dam", "hydro", "thermal"),
+        kind=np.where(offers["plant"].isin(["dam", "a"]), "hydro", "thermal"),
         bid_cop_kwh=rng.choice([40, 90, 160, STRIKE - 5, 280, 410], len(offers)),
         max_mw=rng.integers(1, 7, len(offers)),
         min_mw=offers["plant"].isin(["dam", "a"]) * rng.integers(0, 2, len(offers)),
-        marginal_cost_cop_kwh=np.where(offers["plant"] == "gas", FUEL, np.nan),
+        cost_cop_kwh=np.where(offers["plant"] == "gas", FUEL, np.nan),
     )
     hours = pd.DataFrame({"demand_mw": rng.integers(7, 17, len(times))}, times)
     hours = hours.assign(scarcity_price_cop_kwh=STRIKE, price_cap_cop_kwh=CAP, uplift_cop_kwh=5)
@@ -131,7 +131,7 @@ def test_a_thermal_firm_needs_no_water_and_no_option_needs_no_firm_energy():
     offers = pd.DataFrame({"firm": [0, 1, 2], "bid_cop_kwh": [0, 100, 500], "max_mw": 50})
     hours = pd.DataFrame({"time": ["2031-03-01"], "demand_mw": 80, "price_cap_cop_kwh": 900})
     best = best_response(
-        offers.assign(marginal_cost_cop_kwh=20),
+        offers.assign(cost_cop_kwh=20),
         hours.assign(scarcity_price_cop_kwh=np.inf),
         pd.DataFrame({"firm": [0], "contracts_mw": 10, "daily_firm_energy_mwh": 9999}),
         firm=0,
@@ -191,7 +191,11 @@ def test_a_day_on_which_the_clocks_go_back_has_25_hours():
         ("offers", lambda t: pd.concat([t, t[2:3]]), "plant a, firm x.*the row comes twice"),
         ("offers", lambda t: t.assign(date=t["time"]), "both time and date"),
         ("offers", lambda t: t.assign(min_MW=0), "unknown column min_MW"),
-        ("offers", lambda t: t.assign(min_mw=1), "plant gas.*only hydro may have a min_mw"),
+        (
+            "offers",
+            lambda t: t.replace({"firm": {"y": "X "}}),
+            "'x', 'X ': spell each name one way",
+        ),
         ("offers", lambda t: t.assign(max_mw=0), "min_mw exceeds max_mw"),
         ("offers", lambda t: t.assign(max_mw=-1), "max_mw is negative"),
         ("offers", lambda t: t.assign(bid_cop_kwh="90"), "'90', which is not a number"),
@@ -200,12 +204,12 @@ def test_a_day_on_which_the_clocks_go_back_has_25_hours():
             lambda t: t.assign(firm=t["firm"].mask(t.index == 3)),
             "plant b.*firm is missing",
         ),
-        ("offers", lambda t: t.assign(marginal_cost_cop_kwh=None), "plant gas.*cop_kwh is missing"),
+        ("offers", lambda t: t.assign(cost_cop_kwh=None), "plant gas.*cop_kwh is missing"),
         ("offers", lambda t: t.assign(time=t["time"].dt.tz_localize("UTC")), "has a time zone"),
         ("hours", lambda t: t.iloc[1:], "time 2031-03-01 00:00:00: that time is not in hours"),
         ("hours", lambda t: t.iloc[[0, 0, 1]], "hours has 2031-03-01 00:00:00 twice"),
         ("hours", lambda t: t.reset_index(drop=True), "hours lacks the column time"),
-        ("hours", lambda t: t.assign(time="01/03/2031"), "time must hold times.*01/03/2031"),
+        ("hours", lambda t: t.assign(time="01/03/2031"), "time must have dates.*01/03/2031"),
         ("hours", lambda t: t.shift(30, "min"), "must start on the hour"),
         (
             "hours",

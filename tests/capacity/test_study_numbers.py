@@ -40,7 +40,7 @@ def hourly_frames(sample, firm):
         "daily_firm_energy_mwh": days.firm_energy_mwh.repeat(24),
         "shortfall_share": days.shortfall_weight.ravel(),
     }
-    offers = given.to_frame().assign(marginal_cost_cop_kwh=cost.repeat(24))
+    offers = given.to_frame().assign(cost_cop_kwh=cost.repeat(24))
     return offers, pd.DataFrame(hours, given.hours), pd.DataFrame(positions, given.hours)
 
 

@@ -18,7 +18,7 @@ def test_the_regression_finds_the_planted_line_from_shuffled_frames():
     shuffled = {"startup_cop": TRUE[24:][::-1], "fuel_cop_mbtu": FUEL.iloc[::-1, ::-1]}
     found = backcast_startups(**GIVEN | shuffled, price_index=INDEX[::-1])
     assert found.fitted_cop.to_numpy() == pytest.approx(TRUE.to_numpy())
-    bog = found.by_unit.loc["Bog", ["days", "intercept_cop", "slope_mbtu_peat", "r2"]]
+    bog = found.by_plant.loc["Bog", ["days", "intercept_cop", "slope_mbtu_peat", "r2"]]
     assert bog.tolist() == pytest.approx([12, 400, 30, 1])
     assert "from 2030-01-01 to 2032-12-01" in repr(found)
 
@@ -34,13 +34,13 @@ def test_the_index_method_scales_the_first_three_months():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"method": "ols"}, "method has ols"),
+        ({"method": "ols"}, "one of camelo, decastro, not .ols."),
         ({"fuels": {"Bog": "peat"}}, "fuels has nothing for Port"),
         ({"fuels": {"Bog": "peat", "Port": "gas"}}, "For Port, fuels has gas"),
         ({"startup_cop": TRUE.assign(Port=np.nan)}, "no price for Port"),
-        ({"startup_cop": TRUE.astype(str)}, "startup_cop must hold numbers"),
+        ({"startup_cop": TRUE.astype(str)}, "startup_cop: Bog has '700.0' at .* not a number"),
         ({"fuel_cop_mbtu": FUEL[:-1]}, "fuel_cop_mbtu has nothing for 2032-12-01"),
-        ({"fuel_cop_mbtu": FUEL.assign(oil=np.nan)}, "nan for oil at 2030-01-01"),
+        ({"fuel_cop_mbtu": FUEL.assign(oil=np.nan)}, "oil is nan at 2030-01-01"),
         ({"fuel_cop_mbtu": FUEL.assign(oil=0)}, "0 for oil on 2030-01-01"),
         ({"price_index": INDEX[1:]}, "price_index has nothing for 2030-01-01"),
         ({"method": "decastro", "price_index": INDEX}, "no price_index"),

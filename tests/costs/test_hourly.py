@@ -76,10 +76,10 @@ def test_a_day_may_have_no_thermal_unit():
     [
         ({}, "thermal_cop_kwh has nothing for Peat"),
         ({"Peat": 80, "Dam": 5}, "has Dam, not among the day's thermal units: Peat"),
-        ({"Peat": None}, "has nan for the cost at Peat"),
-        ({"Peat": "80"}, "must hold numbers"),
+        ({"Peat": None}, "is nan at Peat"),
+        ({"Peat": "80"}, "has '80' at Peat, which is not a number"),
         (pd.Series([80, 81], ["Peat", "Peat"]), "has Peat twice"),
-        ([80], "a Series or a mapping"),
+        ([80], "a Series or a dict"),
     ],
 )
 def test_bad_thermal_costs_are_refused(thermal, message):
@@ -106,10 +106,10 @@ def test_bad_thermal_costs_are_refused(thermal, message):
         (COST[:2], "has nothing for 2"),
         (COST.set_axis([1, 2, 3]), "has 3, not among the hours"),
         (COST.set_axis(pd.date_range("2031", periods=3, freq="30min")), "not among the hours"),
-        (COST.assign(Dam=[1, np.nan, 1]), "has nan for Dam at 1"),
-        (COST.assign(Dam=pd.array([1, 1, None], "Int64")), "has nan for Dam at 2"),
-        (COST.assign(Dam="90"), "Dam holds string values"),
-        (COST.assign(Dam=True), "Dam holds boolean values"),
+        (COST.assign(Dam=[1, np.nan, 1]), "Dam is nan at 1"),
+        (COST.assign(Dam=pd.array([1, 1, None], "Int64")), "Dam is nan at 2"),
+        (COST.assign(Dam="90"), "Dam has '90' at 0"),
+        (COST.assign(Dam=True), "not true and false"),
     ],
 )
 def test_a_bad_frame_of_hours_is_refused(call, frame, message):

@@ -15,13 +15,14 @@ TIME = pd.date_range("2031-03-01", periods=72, freq="h")
 DEMAND = pd.Series([30.0] * 22 + [60] * 4 + [30] * 22 + [60] * 24, TIME)
 OFFERS = pd.DataFrame(
     [
-        {"unit": "Lake", "kind": "hydro", "bid_cop_kwh": 20, "max_mw": 40},
-        {"unit": "Diesel", "kind": "thermal", "bid_cop_kwh": 300, "max_mw": 25, "min_mw": 10}
+        {"plant": "Lake", "kind": "hydro", "bid_cop_kwh": 20, "max_mw": 40},
+        {"plant": "Diesel", "kind": "thermal", "bid_cop_kwh": 300, "max_mw": 25, "min_mw": 10}
         | {"startup_cop": 5e5, "min_up_h": 6},
     ]
 )
 DAYS = days_from_frames(OFFERS, DEMAND)
 DATED = OFFERS.merge(pd.DataFrame({"date": ["2031-03-01", "2031-03-02", "2031-03-03"]}), "cross")
+HOURLY = OFFERS.merge(TIME.to_frame(name="time"), "cross")
 COSTS = pd.DataFrame({"Lake": np.where(TIME.hour < 12, 20, 400), "Diesel": 250}, TIME)
 
 
@@ -45,7 +46,7 @@ def test_after_a_gap_a_unit_starts_from_its_own_state():
 
 
 def test_a_unit_that_makes_no_offer_has_no_output_and_loses_its_state():
-    offers = DATED[(DATED["unit"] == "Lake") | (DATED["date"] != "2031-03-02")]
+    offers = DATED[(DATED["plant"] == "Lake") | (DATED["date"] != "2031-03-02")]
     result = clear_days(days_from_frames(offers, DEMAND))
     assert result.hourly.loc["2031-03-02", "unserved_mw"].sum() == 40
     assert not result.output_mw.loc["2031-03-02", "Diesel"].any()
@@ -71,10 +72,12 @@ def test_the_order_of_rows_and_columns_does_not_matter():
     assert days_from_frames(DATED.iloc[::-1, ::-1], DEMAND.sample(frac=1, random_state=0)) == DAYS
 
 
-def test_availability_replaces_the_maximum_of_the_units_that_it_has():
-    available = pd.DataFrame({"Lake": np.arange(72.0)}, TIME)[::-1]
-    diesel, lake = days_from_frames(OFFERS, DEMAND, available_mw=available)[TIME[24]].units
-    assert (diesel.max_mw, lake.max_mw) == (25, tuple(range(24, 48)))
+def test_limits_may_change_by_the_hour_and_be_stamped_in_another_zone():
+    offers = HOURLY.assign(max_mw=[*range(72), *[25] * 72])[::-1]
+    utc = offers.assign(time=offers["time"].dt.tz_localize("Asia/Tokyo").dt.tz_convert("UTC"))
+    for given, demand in (offers, DEMAND), (utc, DEMAND.tz_localize("Asia/Tokyo")):
+        diesel, lake = days_from_frames(given, demand)[demand.index[24]].units
+        assert (diesel.max_mw, lake.max_mw) == ((25,) * 24, tuple(range(24, 48)))
 
 
 @pytest.mark.parametrize(
@@ -101,21 +104,20 @@ def test_state_carries_over_a_change_of_the_clocks(zone, first, hours):
         ({"demand_mw": DEMAND.shift(1, "h")}, "has 23, from 01:00"),
         ({"demand_mw": DEMAND.shift(30, "min")}, "has 24, from 00:30"),
         ({"demand_mw": DEMAND.drop(TIME[30])}, "2031-03-02 has 23"),
-        ({"demand_mw": DEMAND.mask(TIME[3] == TIME)}, "demand_mw has nan .* 2031-03-01 03:00"),
-        ({"demand_mw": DEMAND.astype(str)}, "demand_mw must hold numbers"),
+        ({"demand_mw": DEMAND.mask(TIME[3] == TIME)}, "demand_mw is nan at 2031-03-01 03:00"),
+        ({"demand_mw": DEMAND.astype(str)}, "demand_mw has '30.0' at .* not a number"),
         ({"demand_mw": pd.concat([DEMAND, DEMAND[:1]])}, "demand_mw has 2031-03-01 .* twice"),
-        ({"demand_mw": DEMAND.reset_index(drop=True)}, "indexed by time"),
-        ({"offers": OFFERS.drop(columns="kind")}, "offers lacks the column kind"),
-        ({"offers": OFFERS.assign(startup=1)}, "offers has startup, not among the known columns"),
+        ({"demand_mw": DEMAND.reset_index(drop=True)}, "index of demand_mw must have dates"),
+        ({"offers": OFFERS.drop(columns="plant")}, "offers lacks the column plant"),
+        ({"offers": OFFERS.assign(startup=1)}, "offers has the unknown column startup"),
         ({"offers": OFFERS.assign(startup_cop=np.nan)}, "2031-03-01, unit 'Diesel': startup_cop"),
         ({"offers": OFFERS.assign(bid_cop_kwh="20")}, "bid_cop_kwh must be a number"),
-        ({"offers": pd.concat([DATED, DATED[-1:]])}, "2031-03-03, unit 'Diesel': name is repeated"),
+        ({"offers": pd.concat([DATED, DATED[-1:]])}, "one row for 2031-03-03 Diesel"),
         ({"offers": DATED[DATED["date"] != "2031-03-02"]}, "offers has nothing for 2031-03-02"),
-        ({"offers": OFFERS.assign(date="01/03/2031")}, "'01/03/2031' for a date"),
-        ({"available_mw": pd.DataFrame({"Lago": 1}, TIME)}, "available_mw has Lago"),
-        ({"available_mw": pd.DataFrame({"Lake": 1}, TIME[1:])}, "nothing for 2031-03-01 00:00"),
-        ({"available_mw": COSTS.resample("30min").ffill()}, "00:30:00.* not among the hours"),
-        ({"available_mw": COSTS.tz_localize("UTC")}, "both have a time zone"),
+        ({"offers": OFFERS.assign(date="01/03/2031")}, "dates or times such as .* not 01/03/2031"),
+        ({"offers": HOURLY[1:]}, "lacks some hours of 2031-03-01 Lake"),
+        ({"offers": HOURLY.assign(time=HOURLY["time"] + pd.Timedelta("30min"))}, "00:30:00.* not"),
+        ({"offers": HOURLY, "demand_mw": DEMAND.tz_localize("UTC")}, "Only one .* a time zone"),
     ],
 )
 def test_bad_frames_are_refused(change, message):
@@ -128,10 +130,10 @@ def test_bad_frames_are_refused(change, message):
     [
         ({"days": list(DAYS.values())}, "days must be a mapping by date"),
         ({"days": {}}, "days is empty"),
-        ({"days": {1: DAYS[TIME[0]]}}, "days has 1 for a date"),
+        ({"days": {1: DAYS[TIME[0]]}}, "days must have dates .* not 1"),
         ({"days": DAYS | {"2031-03-01": DAYS[TIME[0]]}}, "days has 2031-03-01 twice"),
         ({"days": {"2031-03-01": Day([1] * 48, DAYS[TIME[0]].units)}}, "run past midnight"),
-        ({"rule": "pool"}, "rule has pool, not among the rules: commitment, auction"),
+        ({"rule": "pool"}, "rule must be one of commitment, auction, not 'pool'"),
         ({"rule": {"2031-03-01": "auction"}}, "rule has nothing for 2031-03-02, 2031-03-03"),
         ({"rule": "auction", "engine": "cplex"}, "unknown engine"),
         ({"cost_cop_kwh": COSTS[["Lake"]]}, "on 2031-03-01 lacks the column Diesel"),

@@ -171,7 +171,10 @@ def test_refits_are_weighted_least_squares_and_each_predicts_its_own_path():
         (lambda: fit.predict_paths(frame, markups[1:]), "markups has nothing for 2024-11-05 15"),
         (lambda: fit.predict_paths(frame, markups.tz_localize(None)[:9]), "markups has nothing"),
         (lambda: fit.predict_paths(frame, markups, coefficients=draws[:1]), "nothing for b"),
-        (lambda: fit.predict_paths(frame, markups, coefficients=draws.assign(x=1)), "x, which is"),
+        (
+            lambda: fit.predict_paths(frame, markups, coefficients=draws.assign(x=1)),
+            "x, not among this fit's terms",
+        ),
         (lambda: fit.refit(frame, block="month", weights=weights.iloc[:, 1:]), "for November"),
         (lambda: fit.refit(frame, block="month", weights=weights.assign(May=0)), "those of May"),
     ]:
@@ -221,9 +224,9 @@ def moved(time):
         (HOURS.assign(m=HOURS["m"].mask(HOURS.index == NOON, np.inf)), "m is inf at 2024-01-01 12"),
         (
             HOURS.assign(m=HOURS["m"].astype(str).mask(HOURS.index == NOON, "n/a")),
-            "column m has 'n/a' at 2024-01-01 12:00:00, which is not a number",
+            "frame: m has 'n/a' at 2024-01-01 12:00:00, which is not a number",
         ),
-        (HOURS.assign(m=HOURS.index), "column m has Timestamp"),
+        (HOURS.assign(m=HOURS.index), "frame: m has Timestamp"),
     ],
 )
 def test_a_bad_frame_is_refused_with_its_cause(frame, message):
@@ -242,8 +245,8 @@ def test_a_bad_frame_is_refused_with_its_cause(frame, message):
         ({"lags": [1, 1]}, "m_lag1 twice"),
         ({"lags": [0, 500]}, "0 of 400 periods"),
         ({"degree": 0}, "degree must be at least 1"),
-        ({"positive": True}, "positive must be None"),
-        ({"calendar": ["hour"]}, "calendar takes any of time_of_day, weekday, month, not hour"),
+        ({"positive": True}, "positive must be one of exogenous, endogenous, not True"),
+        ({"calendar": ["hour"]}, "calendar must be one of time_of_day, weekday, month, not 'hour'"),
         ({"controls": ["mwh"]}, "mwh twice"),
         ({"instruments": ["m"]}, "m twice"),
         ({"instruments": ["copy"]}, "predict m exactly"),

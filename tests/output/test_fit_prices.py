@@ -74,15 +74,15 @@ def test_a_planted_curve_and_its_persistence_are_recovered(frequency):
 
 def test_paths_are_seeded_follow_labels_and_run_on_through_holes():
     fit = fit_prices(MARKET, **NAMES, pieces=2, by_time_of_day=False)
-    paths = fit.paths(MARKET, count=30, seed=1)
+    paths = fit.paths(MARKET, draws=30, seed=1)
     shuffled = HOLED.sample(frac=1, random_state=0).drop(columns="aud")
-    pd.testing.assert_frame_equal(fit.paths(shuffled, count=30, seed=1), paths.loc[shuffled.index])
-    assert not paths.equals(fit.paths(MARKET, count=30, seed=2))
+    pd.testing.assert_frame_equal(fit.paths(shuffled, draws=30, seed=1), paths.loc[shuffled.index])
+    assert not paths.equals(fit.paths(MARKET, draws=30, seed=2))
     errors = paths.sub(fit.predict(MARKET), axis=0)
     assert errors.var().mean() == pytest.approx(1 / (1 - 0.7**2), rel=0.1)
     assert errors.corrwith(errors.shift()).mean() == pytest.approx(fit.rho, abs=0.01)
     no_demand = MARKET.assign(mw=MARKET["mw"].shift())
-    assert list(fit.paths(no_demand, count=1, seed=0)[0][:2].isna()) == [True, False]
+    assert list(fit.paths(no_demand, draws=1, seed=0)[0][:2].isna()) == [True, False]
 
 
 def test_the_end_pieces_run_on_outside_the_support():
@@ -140,6 +140,6 @@ def test_what_cannot_be_fitted_is_refused_with_its_cause(frame, options, message
 def test_paths_need_a_seed_and_errors_in_consecutive_periods():
     days = invent(pd.date_range("2024-01-01", periods=200))
     with pytest.raises(InputError, match="seed must be a whole number, not None"):
-        fit_prices(days, **NAMES).paths(days, count=1, seed=None)
+        fit_prices(days, **NAMES).paths(days, draws=1, seed=None)
     with pytest.raises(InputError, match="No path can be drawn with rho nan"):
-        fit_prices(days[::2].asfreq("D"), **NAMES).paths(days, count=1, seed=0)
+        fit_prices(days[::2].asfreq("D"), **NAMES).paths(days, draws=1, seed=0)

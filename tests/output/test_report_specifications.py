@@ -61,7 +61,7 @@ def test_the_price_model(panel):
         rtol=1e-10,
     )
     paths = kernel.paths(panel.demand_mwh, panel.climate, 3, 0)
-    np.testing.assert_allclose(fit.paths(frame, count=3, seed=0).T, paths, rtol=1e-10)
+    np.testing.assert_allclose(fit.paths(frame, draws=3, seed=0).T, paths, rtol=1e-10)
     assert fit.outside_support(frame).equals(kernel.outside_support(panel.demand_mwh))
 
 

@@ -74,7 +74,7 @@ def test_bunching_by_hand(offers):
 
 def test_scarcity_cases_by_hand(offers):
     # Under the scarcity price are A's 500 MW (300 in the last hour) and B's 300.
-    cases = screens.scarcity_cases(offers, SCARCITY)
+    cases = screens.cases_by_firm(offers, SCARCITY)
     assert list(cases["A"]) == ["choice", "choice", "forced"]
     assert list(cases["B"]) == ["none", "choice", "forced"]
     assert list(cases["C"]) == ["none", "none", "choice"]

@@ -139,7 +139,7 @@ def _pivotal_tables(watch: Watch, sold_mw: pd.DataFrame | None) -> dict[str, pd.
 
 
 def _scarcity(watch: Watch) -> Measure:
-    cases = screens.scarcity_cases(watch.scarcity_offers(), watch.scarcity_cop_kwh)
+    cases = screens.cases_by_firm(watch.scarcity_offers(), watch.scarcity_cop_kwh)
     marks = {"choice": cases == CHOICE, "forced": cases == FORCED}
     daily: dict[str, pd.Series] = {}
     firms: dict[str, pd.Series] = {}

@@ -49,7 +49,7 @@ def pivotal_hours(index: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def scarcity_cases(offers: Offers, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
+def cases_by_firm(offers: Offers, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
     """Hours by firms: the case of `ability`."""
     cases = {firm: ability(offers, firm, scarcity_price_cop_kwh)["case"] for firm in offers.firms}
     return pd.DataFrame(cases).rename_axis(columns="firm")
