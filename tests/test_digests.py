@@ -24,7 +24,7 @@ def test_a_key_ignores_docstrings_and_nothing_else():
 
 
 def test_the_market_counts_when_named():
-    assert "market/readers/dates.py" in names("market", "studies/replay.py")
+    assert "market/readers/cells/dates.py" in names("market", "studies/replay.py")
 
 
 def test_only_the_packages_modules_are_layers():

@@ -1,5 +1,6 @@
 """Checks rows against their table's schema, and applies its rules for names and blanks."""
 
+import logging
 import unicodedata
 from collections.abc import Callable, Mapping
 from typing import NoReturn
@@ -12,9 +13,11 @@ from colmem.errors import InputError
 from colmem.market import names
 from colmem.market.magnitudes import check_magnitude
 from colmem.market.notes import Note
-from colmem.market.reading import Reading
+from colmem.market.reading import Origin, Reading
 from colmem.market.schema import DATETIME, Column
 from colmem.market.tables import TABLES, check_required, no_such_column
+
+log = logging.getLogger(__name__)
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 TIME_STEPS = {"time": ("h", "the start of an hour"), "month": ("M", "the first day of a month")}
@@ -41,6 +44,13 @@ def conform(
     rows = rows[rows[[column.name for column in table.values]].notna().any(axis=1).to_numpy()]
     if rows.empty:
         raise InputError(f"{reading.place}: it has the columns of {table.name}, but no values.")
+    if reading.origin == Origin.USER and "time" in rows and not rows["time"].dt.hour.any():
+        log.warning(
+            "%s: every time is 00:00, so each value is stored for that one hour. %s is hourly: if "
+            "these are daily totals or means, give a row for each hour instead.",
+            reading.place,
+            table.name,
+        )
     return rows, checker.notes
 
 

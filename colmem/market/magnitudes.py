@@ -11,6 +11,8 @@ USUAL: dict[str, tuple[float, float]] = {
     "COP/kWh": (5, 10_000),
     "MW": (2, 3_000),
     "USD/MBTU": (0.2, 200),
+    "index": (0, 10_000),
+    "m3/s": (0, 20_000),
     "fazni_cop_kwh": (0.1, 200),
     "uplift_cop_kwh": (0, 500),
     "ideal_generation_mwh": (2, 30_000),
@@ -27,9 +29,14 @@ USUAL: dict[str, tuple[float, float]] = {
 }
 
 
+def usual_limit(column: Column) -> float:
+    """What the median of a real column stays below."""
+    return min(_usual(column)[1], column.high or float("inf"))
+
+
 def check_magnitude(values: pd.Series, column: Column, place: str) -> Note:
     """Refuses a column that is far too large. One far too small may be true, so it is noted."""
-    least, most = USUAL.get(column.name) or USUAL.get(column.unit, (0, float("inf")))
+    least, most = _usual(column)
     largest = values.max()
     if largest > most and (median := values[values > 0].median()) > most:
         raise InputError(
@@ -37,3 +44,7 @@ def check_magnitude(values: pd.Series, column: Column, place: str) -> Note:
             f"{most:,}; check that the unit is {column.unit}."
         )
     return Note("doubtful_unit", int(0 < largest < least), [f"{column.name} ({column.unit})"])
+
+
+def _usual(column: Column) -> tuple[float, float]:
+    return USUAL.get(column.name) or USUAL.get(column.unit, (0, float("inf")))

@@ -1,16 +1,29 @@
 """Recognises a file by its content and reads the tables in it."""
 
+import re
 from pathlib import Path
 
 from colmem.errors import InputError
+from colmem.market.names import squash
 from colmem.market.notes import Note
-from colmem.market.readers import fuel, macro, offers, r_files, tidy, xm_daily, xm_hourly
-from colmem.market.readers.sheet import Sheet, decode, text_sheet, workbook_sheets
+from colmem.market.readers import (
+    fuel,
+    macro,
+    offers,
+    r_files,
+    tidy,
+    wide,
+    workbook,
+    xm_daily,
+    xm_hourly,
+)
+from colmem.market.readers.cells.text import DAMAGED_ACCENT, SAVE_AS_UTF8
+from colmem.market.readers.sheet import Sheet, decode, split_again, text_sheet
 from colmem.market.readers.unused import unused_kind
 from colmem.market.reading import Reading
 from colmem.market.spelling import UNSTATED, Spelling
 
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NOT_UTF16 = re.compile("[\u3400-\u9fff]{3}")  # Latin letters, read in pairs, look Chinese
 SHEET_READERS = (
     xm_daily.read,
     macro.read_exchange_rate,
@@ -28,8 +41,8 @@ def read_file(path: Path, table: str | None = None, spelling: Spelling = UNSTATE
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
-    if content.startswith(WORKBOOK_STARTS):
-        readings = _read_sheets(path, workbook_sheets(path, content, spelling), table)
+    if content.startswith(workbook.STARTS):
+        readings = _read_sheets(path, workbook.workbook_sheets(path, content, spelling), table)
     elif content.startswith(r_files.STARTS):
         readings = r_files.read(path, content, table)
     else:
@@ -43,22 +56,52 @@ def read_file(path: Path, table: str | None = None, spelling: Spelling = UNSTATE
 
 
 def _read_sheets(path: Path, sheets: list[Sheet], table: str | None) -> list[Reading]:
-    readings, unread = [], []
-    for sheet in sheets:
-        attempts = (read(sheet) for read in SHEET_READERS)
-        if reading := xm_hourly.read(sheet, table) or next(filter(None, attempts), None):
-            readings.append(reading)
-        elif sheet.first_line:
-            unread.append(sheet)
-    if not readings and not unread:
+    sheets = [split_again(sheet) for sheet in sheets if sheet.first_line]
+    if not sheets:
         raise InputError(f"{path}: the file is empty.")
-    if not readings and (kind := unused_kind(unread[0])):
-        raise InputError(f"{unread[0].place}: this is {kind}.")
-    if not readings:
-        raise InputError(
-            f"{unread[0].place}: not a kind of file that colmem reads. It begins "
-            f"{unread[0].first_line[:80]!r}. A table of your own needs the column names that "
-            "`colmem template` writes."
-        )
-    readings[0].notes.append(Note("sheet_not_read", len(unread), [s.name for s in unread]))
+    found = [_read_sheet(sheet, table) for sheet in sheets]
+    if table and not any(found):
+        found = [wide.read(sheet, table) for sheet in sheets]
+    if not (readings := [reading for reading in found if reading]):
+        raise InputError(f"{sheets[0].place}: {_why_unread(sheets[0])}.{_damage(sheets[0])}")
+    unread = [sheet.name for sheet, reading in zip(sheets, found, strict=True) if not reading]
+    readings[0].notes.append(Note("sheet_not_read", len(unread), unread))
     return readings
+
+
+def _read_sheet(sheet: Sheet, table: str | None) -> Reading | None:
+    attempts = (read(sheet) for read in SHEET_READERS)
+    try:
+        reading = xm_hourly.read(sheet, table) or next(filter(None, attempts), None)
+        return reading or (None if table else wide.read(sheet, None))
+    except InputError as error:
+        if SAVE_AS_UTF8 in str(error) or not (damage := _damage(sheet)):
+            raise
+        raise InputError(f"{error}{damage}") from error
+
+
+def _why_unread(sheet: Sheet) -> str:
+    if kind := unused_kind(sheet):
+        return f"this is {kind}"
+    if tables := wide.likely_tables(sheet):
+        return (
+            "it has a column for each plant or fuel, but does not say what the numbers are. "
+            f"If it is one of {', '.join(tables)}, name it with --table"
+        )
+    for cell in (cell for row in sheet.head for cell in row):
+        if tidy.closest_table({squash(part) for part in re.split("[,;|]", cell)}):
+            return (
+                f"the headings {cell[:80]!r} are all in one column. Give each its own, with the "
+                "spreadsheet's Text to Columns"
+            )
+    return (
+        f"not a kind of file that colmem reads. It begins {sheet.first_line[:80]!r}. A table of "
+        "your own needs the column names that `colmem template` writes"
+    )
+
+
+def _damage(sheet: Sheet) -> str:
+    """A second cause for a refusal, since a heading with a damaged accent is not recognised."""
+    cells = (cell for row in sheet.head for cell in row)
+    damaged = (cell for cell in cells if DAMAGED_ACCENT.search(cell) or NOT_UTF16.search(cell))
+    return next((f" Also, {cell[:60]!r} {SAVE_AS_UTF8}." for cell in damaged), "")

@@ -1,6 +1,7 @@
 """The rows under a header, read as text, dates and numbers."""
 
-from typing import NoReturn
+from collections.abc import Callable, Mapping
+from typing import NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -8,19 +9,24 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.market.names import squash
 from colmem.market.notes import Note
-from colmem.market.readers.cell_error import CellError
-from colmem.market.readers.dates import looks_like_date, parse_dates
-from colmem.market.readers.numbers import all_numbers, parse_numbers, points_look_grouped
-from colmem.market.readers.sheet import Sheet, as_text
+from colmem.market.readers.cells.dates import looks_like_date, parse_dates
+from colmem.market.readers.cells.error import CellError
+from colmem.market.readers.cells.numbers import Measure, all_numbers, parse_numbers
+from colmem.market.readers.cells.text import as_text, is_summary, parse_flags, parse_names
+from colmem.market.readers.sheet import Sheet
 
-TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
-FALSE = ("false", "0", "no", "n", "f", "falso", "nd", "nodespachadocentralmente")
-TOTALS = ("total", "totals", "totales", "totalgeneral", "grandtotal")
+NAMES = ("plant", "agent", "fuel", "technology", "river", "reservoir")
+LABELS = (*NAMES, "time", "date", "day", "month", "month_name")  # where a subtotal says what it is
 MOST_FOOTNOTES = 1000
+
+Parsed = TypeVar("Parsed")
 
 
 class Body:
-    """The data rows of a sheet. `columns` gives a name to the position of each column in use."""
+    """The data rows of a sheet. `columns` gives a name to the position of each column in use.
+
+    `captions` are the titles above the header and the footnotes below the data.
+    """
 
     def __init__(self, sheet: Sheet, header: int, columns: dict[str, int]) -> None:
         self.sheet, self.header, self.columns = sheet, header, columns
@@ -28,8 +34,14 @@ class Body:
         filled = pd.DataFrame({at: _filled(below[at]) for at in below.columns}, index=below.index)
         used = list(columns.values())
         data = filled[used].any(axis=1) & ~self._repeats_header(below)
+        for cells in (below[columns[name]] for name in LABELS if name in columns):
+            if summaries := [cell for cell in cells.unique() if is_summary(cell)]:
+                data &= ~cells.isin(summaries)
         if len(used) > 1:
             data[self._footnotes(below, filled[data])] = False
+        aside = below[filled.any(axis=1) & ~data].tail(MOST_FOOTNOTES)
+        remarks = [cell for cell in aside.to_numpy().ravel() if isinstance(cell, str) and cell]
+        self.captions = sheet.titles(header) + remarks
         self.cells = below[data]
         self._check_line_lengths(filled[data])
 
@@ -54,26 +66,32 @@ class Body:
         unread = [heading for heading in self.unread_columns if squash(heading) not in known]
         self.notes.append(Note("column_not_read", len(unread), unread))
 
-    def text(self, name: str) -> pd.Series:
-        codes, cells = self._distinct(name)
-        texts = pd.Categorical(pd.array([as_text(cell) or None for cell in cells], dtype="str"))
-        return pd.Series(texts.take(codes), self.cells.index)
-
-    def flags(self, name: str) -> pd.Series:
-        codes, cells = self._distinct(name)
-        words = [squash(as_text(cell)) for cell in cells]
-        for position, word in enumerate(words):
-            if word not in TRUE + FALSE:
-                self.fail(int(np.argmax(codes == position)), name, "is not true or false")
-        return pd.Series(np.array([word in TRUE for word in words], bool)[codes], self.cells.index)
-
-    def dates(self, name: str, *, monthly: bool = False, hour_24: bool = False) -> pd.Series:
-        codes, cells = self._distinct(name)
+    def parsed(
+        self, name: str, parse: Callable[[list[object]], Parsed]
+    ) -> tuple[Parsed, np.ndarray]:
+        """The column's distinct cells parsed, and each row's position among them."""
+        codes, cells = pd.factorize(self.cells[self.columns[name]])
         try:
-            dates = parse_dates(cells, self.sheet.spelling.dates, monthly=monthly, hour_24=hour_24)
-            return pd.Series(dates[codes], self.cells.index)
+            return parse(list(cells)), codes
         except CellError as error:
             self.fail(int(np.argmax(codes == error.position)), name, error.cause)
+
+    def text(self, name: str) -> pd.Series:
+        parse = parse_names if name in NAMES else lambda cells: [as_text(c) or None for c in cells]
+        texts, codes = self.parsed(name, parse)
+        return pd.Series(pd.Categorical(pd.array(texts, dtype="str")).take(codes), self.cells.index)
+
+    def flags(self, name: str) -> pd.Series:
+        flags, codes = self.parsed(name, parse_flags)
+        return pd.Series(np.array(flags, bool)[codes], self.cells.index)
+
+    def dates(self, name: str, **forms: bool) -> pd.Series:
+        """`forms` are the options of `parse_dates`."""
+        order, from_1904 = self.sheet.spelling.dates, self.sheet.from_1904
+        dates, codes = self.parsed(
+            name, lambda cells: parse_dates(cells, order, from_1904=from_1904, **forms)
+        )
+        return pd.Series(dates[codes], self.cells.index)
 
     def days(self, name: str) -> pd.Series:
         """Dates with no time, since the hour is in another column."""
@@ -82,18 +100,15 @@ class Body:
             self.fail(int(timed.to_numpy().argmax()), name, "is not a day with no time")
         return days
 
-    def numbers(self, names: list[str], *, large: bool = False) -> pd.DataFrame:
-        """These columns as floats. They are read together, since they share a decimal mark.
-
-        `large` says that they run to thousands, as kW do, so that 398.000 may be 398000.
-        """
+    def numbers(self, measures: Mapping[str, Measure]) -> pd.DataFrame:
+        """These columns as floats. They are read together, since they share a decimal mark."""
+        names = list(measures)
         if not names or self.cells.empty:
             return pd.DataFrame(index=self.cells.index, columns=names, dtype=float)
         cells = pd.concat([self.cells[self.columns[name]] for name in names], ignore_index=True)
-        doubt = large or self.sheet.delimiter == ";"
-        doubt = doubt or (self.sheet.delimiter in ("\t", "|") and points_look_grouped(cells))
+        decimal, doubt = self.sheet.spelling.decimal, self.sheet.delimiter == ";"
         try:
-            values = parse_numbers(cells, self.sheet.spelling.decimal, doubt_points=doubt)
+            values = parse_numbers(cells, list(measures.values()), decimal, doubt_points=doubt)
         except CellError as error:
             column, row = divmod(error.position, len(self.cells))
             self.fail(row, names[column], error.cause)
@@ -105,10 +120,6 @@ class Body:
         place = f"{self.sheet.place}, row {self.cells.index[position]}, column {heading or name}"
         raise InputError(f"{place}: {cell[:60]!r} {cause}.")
 
-    def _distinct(self, name: str) -> tuple[np.ndarray, list[object]]:
-        codes, cells = pd.factorize(self.cells[self.columns[name]])
-        return codes, list(cells)
-
     def _repeats_header(self, below: pd.DataFrame) -> pd.Series:
         header = self.sheet.cells.iloc[self.header]
         same = [below[at] == header[at] for at in list(self.columns.values())[:2]]
@@ -116,12 +127,12 @@ class Body:
 
     @staticmethod
     def _footnotes(below: pd.DataFrame, filled: pd.DataFrame) -> list[int]:
-        """The last rows, while each is a total, or holds one cell of text that is not a date."""
+        """The last rows, while each is a summary, or holds one cell of text that is not a date."""
         rows = []
         for row in filled.index[::-1][:MOST_FOOTNOTES]:
             cells = below.loc[row][filled.loc[row]].tolist()
             is_note = len(cells) == 1 and isinstance(cells[0], str)
-            if squash(cells[0]) not in TOTALS and (not is_note or looks_like_date(cells[0])):
+            if not is_summary(cells[0]) and (not is_note or looks_like_date(cells[0])):
                 break
             rows.append(row)
         return rows

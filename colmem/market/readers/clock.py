@@ -1,13 +1,13 @@
 """The hour in a user's table, which may count from 0 to 23 or from 1 to 24."""
 
 import logging
-import re
 
 import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
 from colmem.market.readers.body import Body
+from colmem.market.readers.cells.dates import parse_hours
 from colmem.market.readers.hours import HOURS
 
 log = logging.getLogger(__name__)
@@ -20,13 +20,7 @@ def hour_starts(body: Body) -> pd.Series:
     if "hour" not in body.columns:
         return _from_stamps(body)
     days = body.days("time")
-    codes, texts = pd.factorize(body.text("hour"), use_na_sentinel=False)
-    numbers = []
-    for position, text in enumerate(texts):
-        match = re.fullmatch(r"(?i)(?:h|hora|hour)? ?([0-9]{1,2})(?:[.,]0+|(?::00)+)?", str(text))
-        if not match or int(match[1]) > HOURS:
-            body.fail(int(np.argmax(codes == position)), "hour", "is not an hour from 0 to 24")
-        numbers.append(int(match[1]))
+    numbers, codes = body.parsed("hour", parse_hours)
     first = _first_hour(body, 0 in numbers, HOURS in numbers)
     if first is None:
         raise InputError(

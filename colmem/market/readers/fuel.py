@@ -8,6 +8,7 @@ from colmem.errors import InputError
 from colmem.market.names import words
 from colmem.market.notes import Note
 from colmem.market.readers.body import Body
+from colmem.market.readers.cells.numbers import Measure
 from colmem.market.readers.sheet import Sheet
 from colmem.market.reading import Reading
 
@@ -81,7 +82,7 @@ def read_world_bank(sheet: Sheet) -> Reading | None:
 
 def _reading(body: Body, dates: pd.Series, series: dict[str, tuple[str, str]]) -> Reading:
     """`series` gives the name and unit of each of the body's price columns."""
-    prices = body.numbers(list(series))
+    prices = body.numbers(dict.fromkeys(series, Measure("USD")))
     frames = [
         pd.DataFrame({"date": dates, "series": name, "price_usd": prices[column], "unit": unit})
         for column, (name, unit) in series.items()

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from colmem.market.readers.body import Body
+from colmem.market.readers.cells.numbers import Measure
 from colmem.market.readers.sheet import Sheet
 from colmem.market.readers.typed import typed_columns
 from colmem.market.reading import Reading
@@ -34,7 +35,7 @@ def read_oni(sheet: Sheet) -> Reading | None:
         return None
     body = Body.under(sheet, header, ONI)
     body.note_unread_columns("TOTAL")
-    frame = body.numbers(["year", "oni_c"])
+    frame = body.numbers({"year": Measure(), "oni_c": Measure()})
     months = []
     for position, (season, year) in enumerate(zip(body.text("season"), frame["year"], strict=True)):
         if str(season).upper() not in SEASONS:

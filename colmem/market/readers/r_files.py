@@ -10,8 +10,8 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.market.limits import UNPACKERS, unpacked
 from colmem.market.names import squash
-from colmem.market.readers.cell_error import CellError
-from colmem.market.readers.dates import parse_dates
+from colmem.market.readers.cells.dates import parse_dates
+from colmem.market.readers.cells.error import CellError
 from colmem.market.readers.hours import HOURS, KILO, by_hour
 from colmem.market.reading import Origin, Reading
 

@@ -1,29 +1,28 @@
-"""A grid of cells, from a workbook or from delimited text."""
+"""A grid of cells, and how delimited text becomes one."""
 
-import codecs
 import csv
-import io
-import logging
+import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
 
+import charset_normalizer
 import pandas as pd
-from python_calamine import CalamineWorkbook
 
 from colmem.errors import InputError
 from colmem.market import limits
 from colmem.market.names import squash
+from colmem.market.readers.cells.text import as_text
 from colmem.market.spelling import Spelling
-
-log = logging.getLogger(__name__)
 
 HEAD_ROWS = 40  # a header is looked for this far down
 DELIMITERS = ",;\t|"
 ROWS_AT_A_TIME = 20_000
+# With more to choose from, a file's few accents would often be taken for another alphabet's.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
 
 
 @dataclass
@@ -35,6 +34,7 @@ class Sheet:
     cells: pd.DataFrame
     spelling: Spelling
     delimiter: str | None = None  # None in a workbook
+    from_1904: bool = False  # the workbook counts days from 1904
 
     @property
     def place(self) -> str:
@@ -54,58 +54,34 @@ class Sheet:
     def first_line(self) -> str:
         return next((", ".join(filter(None, row)) for row in self.head if any(row)), "")
 
+    def titles(self, header: int) -> list[str]:
+        """What is written above the header."""
+        return [cell for row in self.head[:header] for cell in row if cell]
+
     def find_header(self, *headings: str) -> int | None:
         """The position of the first row that has all these headings."""
         wanted = {squash(heading) for heading in headings}
         return next((at for at, row in enumerate(self.headings) if wanted <= set(row)), None)
 
 
-def as_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return "" if cell != cell else str(int(cell)) if cell.is_integer() else str(cell)
-    return " ".join(str(cell).split())
-
-
-def workbook_sheets(path: Path, content: bytes, spelling: Spelling) -> list[Sheet]:
-    grids = {}
-    try:
-        if content.startswith(b"PK"):
-            parts = limits.zipped_sheets(path, content)
-            if errors := sum(xml.count(b' t="e"') for xml in parts):
-                log.warning(
-                    "%s: %d cells with errors such as #DIV/0! count as blank.", path, errors
-                )
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in workbook.sheet_names:
-            grids[name] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except (KeyboardInterrupt, SystemExit, InputError):
-        raise
-    except BaseException as error:  # a panic in calamine's Rust is not an Exception
-        raise InputError(f"{path}: not a workbook that can be read ({error}).") from error
-    return [
-        Sheet(path, name, pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object), spelling)
-        for name, rows in grids.items()
-    ]
-
-
 def decode(path: Path, content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif content[1:8:2] == b"\0\0\0\0":
-        encodings = ["utf-16-le"]
-    elif content[0:8:2] == b"\0\0\0\0":
-        encodings = ["utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            limits.check_text(path, text)
-            return text.lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(f"{path}: not a workbook, an R file or text.")
+    # Tables are not prose: scoring their language, or more than their start, favours a wrong one.
+    match = charset_normalizer.from_bytes(
+        content,
+        cp_isolation=ENCODINGS,
+        steps=1,
+        chunk_size=128,
+        threshold=math.inf,
+        language_threshold=math.inf,
+        preemptive_behaviour=False,
+    ).best()
+    if match is None or "\0" in (text := str(match)):
+        raise InputError(
+            f"{path}: not a workbook, an R file, or text in the encoding UTF-8, UTF-16 or "
+            "Windows-1252. If it is a table, save it as CSV UTF-8."
+        )
+    limits.check_text(path, text)
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def lines(text: str) -> Iterator[str]:
@@ -131,6 +107,19 @@ def text_sheet(path: Path, text: str, spelling: Spelling) -> Sheet:
         raise InputError(f"{path}, row {reader.line_num}: not valid CSV ({error}).") from error
     cells = pd.concat(chunks).astype("str") if chunks else pd.DataFrame()
     return Sheet(path, "", cells.set_axis(range(1, len(cells) + 1)), spelling, delimiter)
+
+
+def split_again(sheet: Sheet) -> Sheet:
+    """A spreadsheet that expects another delimiter puts each whole line of a CSV in one cell."""
+    used = [at for at in range(sheet.cells.shape[1]) if any(row[at] for row in sheet.head)]
+    if len(used) != 1 or not re.search(f"[{DELIMITERS}]", "".join(map("".join, sheet.head))):
+        return sheet
+    # What follows the spreadsheet's own delimiter went to the next cell, and must not be lost.
+    cells = sheet.cells.fillna("").to_numpy()
+    if ((cells != "").sum(axis=1) > 1).any():
+        return sheet
+    text = "\n".join(map(str, cells[:, used[0]]))
+    return replace(text_sheet(sheet.path, text, sheet.spelling), name=sheet.name)
 
 
 def _delimiter(text: str) -> str:

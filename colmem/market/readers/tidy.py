@@ -1,5 +1,6 @@
 """A table in the store's own columns, as `export` and `template` write it or a user supplies it."""
 
+import logging
 import re
 
 from colmem.errors import InputError
@@ -7,20 +8,23 @@ from colmem.market.names import squash
 from colmem.market.readers.body import Body
 from colmem.market.readers.sheet import Sheet
 from colmem.market.readers.typed import typed_columns
+from colmem.market.readers.units import other_unit
 from colmem.market.reading import Origin, Reading
 from colmem.market.schema import Table
 from colmem.market.tables import TABLES, check_required, no_such_column
+
+log = logging.getLogger(__name__)
 
 
 def read(sheet: Sheet) -> Reading | None:
     for header, row in enumerate(sheet.headings):
         stands_for_time = {"time"} if {"date", "hour"} <= set(row) else set()
-        if table := _closest_table(set(row) | stands_for_time):
+        if table := closest_table(set(row) | stands_for_time):
             return _read(sheet, header, table)
     return None
 
 
-def _closest_table(headings: set[str]) -> Table | None:
+def closest_table(headings: set[str]) -> Table | None:
     """The table with the most of these headings, if they include one of its numbers."""
 
     def fit(table: Table) -> tuple[int, int]:
@@ -57,6 +61,10 @@ def _read(sheet: Sheet, header: int, table: Table) -> Reading:
             raise InputError(f"{place}: {no_such_column(table, heading)}")
     check_required(table, body.columns, place)
     body.note_unread_columns()
+    # The headings state their units too, so a caption may only tell where the numbers came from.
+    units = [column.unit for column in table.columns if column.name in body.columns]
+    if complaint := other_unit(body.captions, units):
+        log.warning("%s: %s, as its headings say.", sheet.place, complaint)
     frame = typed_columns(body, table)
     for name in frame.select_dtypes("category"):
         frame[name] = frame[name].map(_without_export_guard, na_action="ignore")

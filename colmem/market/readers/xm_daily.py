@@ -7,10 +7,10 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.market.names import squash
 from colmem.market.readers.body import Body
-from colmem.market.readers.dates import month_number
-from colmem.market.readers.hours import KILO
+from colmem.market.readers.cells.dates import month_number
 from colmem.market.readers.sheet import Sheet
-from colmem.market.readers.typed import typed_columns
+from colmem.market.readers.typed import measure_of, typed_columns
+from colmem.market.readers.units import check_units
 from colmem.market.reading import Reading
 from colmem.market.tables import TABLES
 
@@ -126,22 +126,17 @@ def read(sheet: Sheet) -> Reading | None:
 def _read(sheet: Sheet, header: int, name: str, headings: dict[str, str]) -> Reading:
     body = Body.under(sheet, header, headings)
     body.note_unread_columns("Es Menor", "Versión")
-    frame = typed_columns(body, TABLES[name], large=name in ("capacity", "daily_demand"))
-    if name == "capacity":
-        _check_capacity_unit(sheet, header)
-    for column in TABLES[name].columns:
-        if column.unit in ("MW", "MWh") and "[MW]" not in headings[column.name]:
-            frame[column.name] /= KILO
+    columns = TABLES[name].columns
+    in_kilo = [
+        c.name for c in columns if c.unit in ("MW", "MWh") and "[MW]" not in headings[c.name]
+    ]
+    # Before 2009 the unit of capacity is only in the title.
+    units = [measure_of(column, kilo=column.name in in_kilo).unit for column in columns]
+    check_units(sheet.place, body.captions, units)
+    frame = typed_columns(body, TABLES[name], in_kilo=in_kilo)
     if name == "monthly_prices":
         frame["month"] = _months(body)
     return Reading(name, frame, sheet.place, notes=body.notes)
-
-
-def _check_capacity_unit(sheet: Sheet, header: int) -> None:
-    """Before 2009 the unit is only in the title."""
-    for row in sheet.head[:header]:
-        if re.search(r"(?i)\bMW\b", " ".join(row)):
-            raise InputError(f"{sheet.place}: the title says MW, and XM's capacity is in kW.")
 
 
 def _months(body: Body) -> pd.Series:

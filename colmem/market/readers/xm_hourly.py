@@ -6,7 +6,7 @@ that is known here.
 
 import logging
 import re
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from colmem.market.notes import Note
 from colmem.market.readers.body import Body
 from colmem.market.readers.hours import HOURS, KILO, by_hour
 from colmem.market.readers.sheet import Sheet
+from colmem.market.readers.typed import measure_of
+from colmem.market.readers.units import check_units, without_units
 from colmem.market.readers.unused import titled_kind
 from colmem.market.reading import Reading
 from colmem.market.tables import TABLES
@@ -24,24 +26,21 @@ from colmem.market.tables import TABLES
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Series:
-    titles: tuple[str, ...]
-    units: tuple[str, ...]
-    per_store_unit: int = KILO
-
-
-ENERGY = ("kwh", "kw")  # the same number, over an hour
 SERIES = {
-    "spot_price": Series(("precio bolsa nacional",), ("$/kwh", "valorkwh", "cop/kwh"), 1),
-    "declared_availability": Series(("disponibilidad declarada",), ENERGY),
-    "real_availability": Series(("disponibilidad real",), ENERGY),
-    "agc": Series(("servicio agc",), ENERGY),
-    "ideal_generation": Series(("generacion ideal",), ENERGY),
-    "real_generation": Series(("generacion", "generacion real"), ENERGY),
-    "contract_sales": Series(("ventas contrato",), ENERGY),
-    "contract_purchases": Series(("compras contrato",), ENERGY),
+    "spot_price": ("precio bolsa nacional",),
+    "declared_availability": ("disponibilidad declarada",),
+    "real_availability": ("disponibilidad real",),
+    "agc": ("servicio agc",),
+    "ideal_generation": ("generacion ideal",),
+    "real_generation": ("generacion", "generacion real"),
+    "contract_sales": ("ventas contrato",),
+    "contract_purchases": ("compras contrato",),
 }
+# Words that tell one of XM's series from another, wherever in the titles they stand.
+QUALIFIER = re.compile(
+    r"ideal|real|declarada|comercial|programad[ao]|seguridad|merito|(re|pre)despacho|internacional"
+    r"|tie|reconciliacion|desviacion(es)?|regulado|scheduled|commercial|international"
+)
 OWNERS = {"plant": "Recurso", "agent": "Código Agente"}
 # XM's own client saves the service's replies with these, and with no name of the series.
 SERVICE_OWNER = "Values_code"
@@ -56,7 +55,9 @@ DESCRIPTIVE = (
     "Es Autogenerador",
 )
 # Words of a title that say nothing of the series; a sheet's name may be cut inside the last.
-FILLER = re.compile(r"de|en|historico|\d{4}|(\d{4})?(se|sem|seme|semestre)\d?|[12]|r|rd|rdl")
+FILLER = re.compile(
+    r"de|en|por|valor(es)?|cifras|historico|\d{4}|(\d{4})?(se|sem|seme|semestre)\d?|[12]|r|rd|rdl"
+)
 SHEET_NAME_LENGTH = 31
 HOUR_HEADING = re.compile(r"(?:h|hora|hour|valueshour)?(\d\d?)")
 
@@ -85,8 +86,13 @@ def read(sheet: Sheet, table: str | None) -> Reading | None:
             body.fail(int(other.argmax()), "entity", f"is not {entity.title()}, as {name} needs")
     body.note_unread_columns(*DESCRIPTIVE)
     days = body.days("day")
-    scale = SERIES[name].per_store_unit
-    values = body.numbers(list(hours), large=scale == KILO).to_numpy() / scale
+    kilo = name != "spot_price"
+    measure = measure_of(schema.columns[-1], kilo=kilo)
+    unit_columns = {"unidad", "unidades", "unit", "units"} & set(sheet.headings[header])
+    stated = [row[sheet.headings[header].index(h)] for h in unit_columns for row in sheet.head]
+    untitled = [] if sheet.titles(header) else [sheet.name]
+    check_units(sheet.place, [*body.captions, *untitled, *stated], [measure.unit])
+    values = body.numbers(dict.fromkeys(hours, measure)).to_numpy() / (KILO if kilo else 1)
     names = {column: body.text(column) for column in owners}
     if name.endswith("_generation") and "fuel" in body.columns:
         days, names["plant"], values = _sum_fuels(body, days, names["plant"], values)
@@ -130,19 +136,14 @@ def _sum_fuels(
 
 
 def _series(sheet: Sheet, header: int, table: str | None) -> str:
-    titles = [cell for row in sheet.head[:header] for cell in row if cell]
-    with_units = [title for title in titles if re.search(r"(?i)\([^)]*[kmg]wh?\)", title)]
+    titles = sheet.titles(header)
     # A sheet's name outlives a change of content, so it counts only when there is no title.
-    named = {name: caption for caption in titles or [sheet.name] if (name := _named(caption))}
-    if len(named) == 1:
-        [(name, caption)] = named.items()
-        for text in (caption, *with_units):
-            _check_unit(sheet, name, text)
+    cut_short = len(sheet.name) == SHEET_NAME_LENGTH
+    captions = titles or [re.sub(r"\([^)]*$", "", sheet.name) if cut_short else sheet.name]
+    if name := _named(captions):
         return name
-    other = titled_kind(titles or [sheet.name])
-    if table in SERIES and not named:
-        for caption in with_units:
-            _check_unit(sheet, table, caption)
+    other = titled_kind([*captions, " ".join(captions)])
+    if table in SERIES and len({_named([caption]) for caption in captions} - {None}) < 2:
         if other:
             log.warning("%s: this is %s, read as %s on your word.", sheet.place, other, table)
         return table
@@ -161,20 +162,16 @@ def _series(sheet: Sheet, header: int, table: str | None) -> str:
     )
 
 
-def _named(caption: str) -> str | None:
-    without_unit = re.sub(r"\([^)]*(\)|$)", " ", caption, count=1)
-    title = " ".join(word for word in words(without_unit) if not FILLER.fullmatch(word))
-    return next((name for name, series in SERIES.items() if title in series.titles), None)
-
-
-def _check_unit(sheet: Sheet, name: str, caption: str) -> None:
-    if not (match := re.search(r"\(([^)]*)(\)?)", caption)):
-        return
-    written = squash(match[1])
-    cut_short = not match[2] and len(caption) == SHEET_NAME_LENGTH
-    units = [squash(unit) for unit in SERIES[name].units]
-    if not any(unit.startswith(written) if cut_short else unit == written for unit in units):
-        raise InputError(
-            f"{sheet.place}: {caption!r} is in {match[1]}, and XM's sheets of {name} are in "
-            f"{SERIES[name].units[0]}."
-        )
+def _named(captions: list[str]) -> str | None:
+    """The series that one caption names, or a run of them, if no other caption qualifies it."""
+    said = [[w for w in words(without_units(c)) if not FILLER.fullmatch(w)] for c in captions]
+    said = [caption for caption in said if caption]
+    phrases = {" ".join(caption) for caption in said}
+    phrases |= {" ".join(one + other) for one, other in pairwise(said)}
+    qualifiers = {word for caption in said for word in caption if QUALIFIER.fullmatch(word)}
+    named = {
+        name
+        for name, titles in SERIES.items()
+        if phrases & set(titles) and qualifiers <= set(" ".join(titles).split())
+    }
+    return named.pop() if len(named) == 1 else None
