@@ -305,11 +305,17 @@ def test_whole_lines_in_one_column_are_split(tmp_path, form):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 )
 def test_text_is_decoded_however_few_or_late_its_accents(encoding):
-    for name in ("URRA", "URRÁ", "Peñol", "Guatapé", "1\u00a0250 €"):
+    for name in ("URRA", "URRÁ", "Peñol", "Guatapé", "1\u00a0250"):
         for title in ("", "Año 2010\n", ";" * 26 + "\r\n", "=" * 40 + "\n"):
             for rows in (0, 1, 500):
                 content = title + "plant|min_mw\n" + "TBST|560000|5\n" * rows + f"{name}|5\n"
                 assert decode(Path("a"), content.encode(encoding)) == content
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_signs_are_not_taken_for_another_encoding(encoding):
+    for content in ("", "a,b\n1,−30.25\n", "“€” … °C\n"):
+        assert decode(Path("a"), content.encode(encoding)) == content
 
 
 @pytest.mark.parametrize(
@@ -320,6 +326,7 @@ def test_text_is_decoded_however_few_or_late_its_accents(encoding):
         "plant,min_mw\nGUATAPÉ,5\n".encode("cp850"),
         "plant,min_mw\nGUATAPÉ,50\n".encode("cp850"),
         "plant,min_mw\nURRÁ,5\n".encode("cp850"),
+        b"plant,min_mw\nTBST,5" + bytes(40),
         "plant,min_mw\nGuatapé,5\n".encode().decode("cp1252").encode(),
         f"Ventas Contrato\nFecha,Código Agente,{','.join(HOURS)}\n".encode("cp850"),
     ],

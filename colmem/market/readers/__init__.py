@@ -23,7 +23,6 @@ from colmem.market.readers.unused import unused_kind
 from colmem.market.reading import Reading
 from colmem.market.spelling import UNSTATED, Spelling
 
-NOT_UTF16 = re.compile("[\u3400-\u9fff]{3}")  # Latin letters, read in pairs, look Chinese
 SHEET_READERS = (
     xm_daily.read,
     macro.read_exchange_rate,
@@ -102,6 +101,5 @@ def _why_unread(sheet: Sheet) -> str:
 
 def _damage(sheet: Sheet) -> str:
     """A second cause for a refusal, since a heading with a damaged accent is not recognised."""
-    cells = (cell for row in sheet.head for cell in row)
-    damaged = (cell for cell in cells if DAMAGED_ACCENT.search(cell) or NOT_UTF16.search(cell))
+    damaged = (cell for row in sheet.head for cell in row if DAMAGED_ACCENT.search(cell))
     return next((f" Also, {cell[:60]!r} {SAVE_AS_UTF8}." for cell in damaged), "")

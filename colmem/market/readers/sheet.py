@@ -1,7 +1,6 @@
 """A grid of cells, and how delimited text becomes one."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,7 +8,6 @@ from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
 
-import charset_normalizer
 import pandas as pd
 
 from colmem.errors import InputError
@@ -21,8 +19,7 @@ from colmem.market.spelling import Spelling
 HEAD_ROWS = 40  # a header is looked for this far down
 DELIMITERS = ",;\t|"
 ROWS_AT_A_TIME = 20_000
-# With more to choose from, a file's few accents would often be taken for another alphabet's.
-ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
+ENCODINGS = ("utf-8", "cp1252", "utf-16le", "utf-16be")
 
 
 @dataclass
@@ -65,23 +62,21 @@ class Sheet:
 
 
 def decode(path: Path, content: bytes) -> str:
-    # Tables are not prose: scoring their language, or more than their start, favours a wrong one.
-    match = charset_normalizer.from_bytes(
-        content,
-        cp_isolation=ENCODINGS,
-        steps=1,
-        chunk_size=128,
-        threshold=math.inf,
-        language_threshold=math.inf,
-        preemptive_behaviour=False,
-    ).best()
-    if match is None or "\0" in (text := str(match)):
+    from bs4 import UnicodeDammit
+
+    # It obeys a byte-order mark, and else tries these in order. Libraries that score the text as
+    # prose take some valid UTF-8 for Windows-1252, since a table is mostly digits and marks.
+    decoded = UnicodeDammit(content, user_encodings=ENCODINGS[:2])
+    text = decoded.unicode_markup or ""
+    guessed = decoded.original_encoding not in ENCODINGS or decoded.contains_replacement_characters
+    if (text and guessed) or "\0\0" in text:
         raise InputError(
             f"{path}: not a workbook, an R file, or text in the encoding UTF-8, UTF-16 or "
             "Windows-1252. If it is a table, save it as CSV UTF-8."
         )
     limits.check_text(path, text)
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    # UTF-16 with no mark comes with a NUL beside each letter.
+    return text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
 
 
 def lines(text: str) -> Iterator[str]:
