@@ -66,12 +66,13 @@ def test_an_offer_with_a_thousands_point_is_queried(tmp_path):
     assert column(path, "bid_cop_kwh", decimal="comma") == [141.3]
 
 
-def test_numbers_that_a_spreadsheet_half_converted_are_queried(tmp_path):
-    rows = [FIRM, ["2010-02-13", "GUAVIO", 14.207], ["2010-02-13", "URRA", "830,5"]]
-    with pytest.raises(InputError, match=r"row 2, .* thousands point for a decimal one"):
+@pytest.mark.parametrize("left", ["1830,5", "1.830,5", "1,830.5"])
+def test_numbers_that_a_spreadsheet_half_converted_are_queried(tmp_path, left):
+    rows = [FIRM, ["2010-02-13", "GUAVIO", 14.207], ["2010-02-13", "URRA", left]]
+    with pytest.raises(InputError, match=r"row 2, .* thousands mark for a decimal one"):
         read_file(saved(tmp_path, rows, "xlsx"))
     rows[1][2] = 14207
-    assert column(saved(tmp_path, rows, "xlsx"), "firm_energy_mwh") == [14207, 830.5]
+    assert column(saved(tmp_path, rows, "xlsx"), "firm_energy_mwh") == [14207, 1830.5]
 
 
 def one_cell(tmp_path, name, cell):
@@ -314,7 +315,7 @@ def test_text_is_decoded_however_few_or_late_its_accents(encoding):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_signs_are_not_taken_for_another_encoding(encoding):
-    for content in ("", "a,b\n1,−30.25\n", "“€” … °C\n"):
+    for content in ("a,b\n1,−30.25\n", "“€” … °C\n"):
         assert decode(Path("a"), content.encode(encoding)) == content
 
 

@@ -39,15 +39,15 @@ class Body:
                 data &= ~cells.isin(summaries)
         if len(used) > 1:
             data[self._footnotes(below, filled[data])] = False
-        aside = below[filled.any(axis=1) & ~data].tail(MOST_FOOTNOTES)
-        remarks = [cell for cell in aside.to_numpy().ravel() if isinstance(cell, str) and cell]
-        self.captions = sheet.titles(header) + remarks
+        aside = below[filled.any(axis=1) & ~data]
+        remarks = [cell for cell in aside.to_numpy().ravel() if isinstance(cell, str)]
+        self.captions = sheet.titles(header) + list(dict.fromkeys(remarks))
         self.cells = below[data]
         self._check_line_lengths(filled[data])
 
         unread = [at for at, any_ in enumerate(filled[data].any()) if any_ and at not in used]
         self.unread_columns = [sheet.head[header][at] or "(no heading)" for at in unread]
-        self.notes = [Note("row_not_read", int((filled.any(axis=1) & ~data).sum()))]
+        self.notes = [Note("row_not_read", len(aside))]
 
     @classmethod
     def under(cls, sheet: Sheet, header: int, headings: dict[str, str]) -> "Body":
@@ -155,6 +155,8 @@ def _filled(cells: pd.Series) -> np.ndarray:
     if cells.dtype != object:
         return (cells.fillna("").str.strip() != "").to_numpy(bool)
     raw = cells.to_numpy()
+    if all_numbers(raw):
+        return np.ones(len(raw), bool)
     filled: np.ndarray = raw != ""
     if not all_numbers(raw[filled]):
         spaces = [cell for cell in pd.unique(raw) if isinstance(cell, str) and cell.isspace()]

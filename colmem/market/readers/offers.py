@@ -115,7 +115,7 @@ def _numbers(
     texts = sorted(row_of, key=row_of.__getitem__)
     # Between commas, as XM writes the file, only a price is large enough for a thousands point.
     prices = [r.values[0] for r in records if r.kind in ("P", "PAP#", "PAPUSD#")]
-    doubt = separator != "," or any("." in price for price in prices)
+    doubt = separator != "," or any(re.fullmatch(r"\d{1,3}(\.\d{3})+", p) for p in prices)
     decimal = spelling.decimal if doubt else "point"
     try:
         cells = pd.Series(texts, dtype="str")

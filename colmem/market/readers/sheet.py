@@ -19,7 +19,8 @@ from colmem.market.spelling import Spelling
 HEAD_ROWS = 40  # a header is looked for this far down
 DELIMITERS = ",;\t|"
 ROWS_AT_A_TIME = 20_000
-ENCODINGS = ("utf-8", "cp1252", "utf-16le", "utf-16be")
+UNMARKED_ENCODINGS = ("utf-8", "cp1252")
+ENCODINGS = (*UNMARKED_ENCODINGS, "utf-16le", "utf-16be")
 
 
 @dataclass
@@ -45,7 +46,8 @@ class Sheet:
     @cached_property
     def headings(self) -> list[list[str]]:
         """The first rows in the form in which headings are compared."""
-        return [[squash(cell) for cell in row] for row in self.head]
+        squashed = {cell: squash(cell) for cell in set().union(*self.head)}
+        return [[squashed[cell] for cell in row] for row in self.head]
 
     @property
     def first_line(self) -> str:
@@ -66,7 +68,7 @@ def decode(path: Path, content: bytes) -> str:
 
     # It obeys a byte-order mark, and else tries these in order. Libraries that score the text as
     # prose take some valid UTF-8 for Windows-1252, since a table is mostly digits and marks.
-    decoded = UnicodeDammit(content, user_encodings=ENCODINGS[:2])
+    decoded = UnicodeDammit(content, user_encodings=UNMARKED_ENCODINGS)
     text = decoded.unicode_markup or ""
     guessed = decoded.original_encoding not in ENCODINGS or decoded.contains_replacement_characters
     if (text and guessed) or "\0\0" in text:

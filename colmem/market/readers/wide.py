@@ -110,10 +110,11 @@ def _read(
     check_units(sheet.place, [*body.captions, *headings.values()], [value.unit])
     rows = typed_columns(body, table)
     numbers = body.numbers(dict.fromkeys(owners, measure_of(value)))
-    frame = pd.concat(
-        rows.assign(**{spread: _owner(heading), value.name: numbers[name]})
+    parts = [
+        rows.assign(**{spread: _owner(heading)}).assign(**{value.name: numbers[name]})
         for name, heading in headings.items()
-    )
+    ]
+    frame = pd.concat(parts)
     if value.blank == "refused":  # the long form would have no such row
         frame = frame.dropna(subset=value.name)
     return Reading(table.name, frame, sheet.place, Origin.USER, body.notes)

@@ -52,7 +52,7 @@ def _counts_from_1904(content: bytes) -> bool:
 def _warn_of_lost_values(path: Path, xml: bytes) -> None:
     if errors := xml.count(b' t="e"'):
         log.warning("%s: %d cells with errors such as #DIV/0! count as blank.", path, errors)
-    formulas = FORMULA.findall(xml) if b"</f>" in xml else []
+    formulas = FORMULA.findall(xml) if re.search(b"f>", xml) else []
     numeric = [(cell.decode(), value) for cell, kind, value in formulas if b't="str"' not in kind]
     # A program that writes a formula cannot compute it, and saves nothing or 0 for every one.
     unsaved = (b"", b"0") if all(value == b"0" for _, value in numeric) else (b"",)

@@ -45,6 +45,7 @@ BETWEEN_PARTS = re.compile(
     r"|(?<=\d)(?=[a-z]{3})|(?<=[a-z])(?=\d)"  # Stata's 01feb2010
 )
 SHORT_MONTH = re.compile(r"(?i)[a-z]+\.?[-/]\d\d")  # with a space, Feb 13 may well be a day
+ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 TWO_WAYS = re.compile(r"(?:[^\W\d]+\W+)?(\d{1,2})\W+(\d{1,2})\W+(\d{4}|\d\d)(?!\d)")
 FIRST_SHORT_YEAR = 1950
@@ -168,6 +169,8 @@ def _parse(cell: object, form: _Form) -> dt.datetime | None:
     text = as_text(cell).lower()
     if not text:
         return None
+    if ISO_DAY.fullmatch(text):  # nearly every cell of XM's
+        return dt.datetime.fromisoformat(text)
     if SERIAL.fullmatch(text):
         days = float(text.replace(",", "."))
         if SPREADSHEET_DAYS[0] < days < SPREADSHEET_DAYS[1]:

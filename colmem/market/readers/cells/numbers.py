@@ -52,18 +52,20 @@ def parse_numbers(
     written = np.ones(len(cells), bool)
     if cells.dtype == object:
         raw = cells.to_numpy()
+        if all_numbers(raw):
+            return raw.astype(float)
         numeric = raw != ""
         written[:] = False
-        if not all_numbers(raw[numeric]):
-            numeric = np.array([type(cell) in (float, int) for cell in raw], bool)
-            written = ~numeric
-        values[numeric] = raw[numeric]
+        if not all_numbers(numbers := raw[numeric]):
+            written = np.array([type(cell) not in (float, int) for cell in raw], bool)
+            numeric, numbers = ~written, raw[~written]
+        values[numeric] = numbers
     if not written.any():
         return values
 
     texts = _Texts(cells, written, measures)
     mark = decimal or texts.decimal_mark()
-    if not decimal and mark == "comma":
+    if not decimal and (mark == "comma" or (mark and texts.having(",").any())):
         _check_not_half_converted(values, measures)
     values[written] = texts.read(mark or "point")
     if not mark:
@@ -93,9 +95,8 @@ class _Texts:
         self.fits = self._fits()
         self.symbols = pd.Series("", typed.index, "str")
         if (dressed := ~self.fits["point"] & ~self.fits["comma"]).any():
-            self.texts[dressed], self.symbols[dressed] = map(
-                list, zip(*map(_bare, typed[dressed]), strict=True)
-            )
+            bare = pd.DataFrame(map(_bare, typed[dressed]), typed.index[dressed], dtype="str")
+            self.texts[dressed], self.symbols[dressed] = bare[0], bare[1]
             self.fits = self._fits()
             _refuse(self._cells(~self.fits["point"] & ~self.fits["comma"]), "is not a number")
             self._check_symbols(measures)
@@ -171,15 +172,15 @@ def _could_be_thousands(values: np.ndarray, doubt: np.ndarray, measures: Sequenc
 
 
 def _check_not_half_converted(numbers: np.ndarray, measures: Sequence[Measure]) -> None:
-    """A spreadsheet set to decimal points leaves 950,5 as text, but makes 12.503 a small number."""
+    """A spreadsheet with the other marks leaves 1.950,5 as text, but takes 12.503 for twelve."""
     size = abs(numbers)
     doubt = (size >= 1) & (size < 1000) & (size.round(3) == size) & (size.round(2) != size)
     if _could_be_thousands(numbers, doubt, measures):
         _refuse(
             doubt,
-            "stands beside text with decimal commas, so the spreadsheet may have taken a thousands "
-            "point for a decimal one; import the original text or, if the cell is right, pass "
-            "--decimal comma",
+            "stands beside numbers left as text, so the spreadsheet may have taken a thousands "
+            "mark for a decimal one; import the original text or, if the cell is right, pass "
+            "--decimal point or --decimal comma to suit the text",
         )
 
 
