@@ -21,7 +21,7 @@ STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 FORMULA = re.compile(rb'<c r="(\w+)"([^>]*)>\s*<f\b[^>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*))?')
 # Calamine applies the epoch to cells formatted as dates, but does not tell it for the others.
 XLSX_1904 = re.compile(rb"""date1904=["'](1|true)""")
-XLS_1904 = b"\x22\0\2\0\1\0\x0e\0\2\0"  # the record Date1904 when set, then CalcPrecision
+XLS_1904 = re.compile(b"\x22\0\2\0\1\0\x0e\0\2\0")  # the record Date1904, then CalcPrecision
 
 
 def workbook_sheets(path: Path, content: bytes, spelling: Spelling) -> list[Sheet]:
@@ -44,7 +44,7 @@ def workbook_sheets(path: Path, content: bytes, spelling: Spelling) -> list[Shee
 
 def _counts_from_1904(content: bytes) -> bool:
     if not content.startswith(b"PK"):
-        return XLS_1904 in content
+        return XLS_1904.search(content) is not None
     settings = zipfile.Path(zipfile.ZipFile(io.BytesIO(content)), "xl/workbook.xml")
     return settings.exists() and XLSX_1904.search(settings.read_bytes()) is not None
 
