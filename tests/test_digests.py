@@ -83,7 +83,7 @@ def test_the_replay_reaches_its_engines_and_neither_the_readers_nor_the_cache():
     code = reach([("colmem.studies.replay", "replay_market")])
     used = {name.removeprefix("colmem.") for name in code.modules}
     assert {"inputs.days", "inputs.startups", "dispatch.fast.search", "market.store"} <= used
-    assert not used & {"cluster", "compute", "runs.tasks", "market.readers.dates", "welfare"}
+    assert not used & {"cluster", "compute", "runs.tasks", "market.importer", "welfare"}
     assert "assumptions.csv" in code.tables
     assert "published.csv" not in code.tables
 
