@@ -83,7 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--label", choices=["observed", "proxy", "simulated"], help="default: observed"
     )
-    sub.add_argument("--table", help="the series of hourly sheets that have lost their title")
+    sub.add_argument("--table", help="what a sheet holds, if its title and headings do not say")
     for flag, choices, ambiguous in (
         ("--dates", ["day-first", "month-first"], "01/02/2010"),
         ("--decimal", ["point", "comma"], "1,250"),

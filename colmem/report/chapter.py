@@ -60,7 +60,7 @@ class Chapter:
         self._lacks(held["lacking"], needs, everything=held["first"] is None)
         return held["first"], held["last"]
 
-    def expect(self, days: pd.Index, start: str, end: str, needs: str) -> None:
+    def expect(self, days: pd.DatetimeIndex, start: str, end: str, needs: str) -> None:
         """Say so if some days from `start` to `end` are not among `days`, for lack of `needs`."""
         self._lacks(pd.date_range(start, end).difference(days), needs, everything=days.empty)
 

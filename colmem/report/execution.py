@@ -48,11 +48,11 @@ def execute(
     workers: Workers | None = None,
     publish_to: Path | None = None,
 ) -> Executed:
-    notebook = with_settings(to_notebook(chapter_page(key), store and store.path), changes)
+    notebook = with_settings(to_notebook(chapter_page(key), store.path if store else None), changes)
     chosen = workers_of(workers)
     cache = os.environ.get("COLMEM_CACHE")
     with TemporaryDirectory() as folder:
-        request = Request(folder, publish_to and str(publish_to.resolve()))
+        request = Request(folder, str(publish_to.resolve()) if publish_to else None)
         settings = {
             BUILDING: "",
             "COLMEM_STORE": "",
