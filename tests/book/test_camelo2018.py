@@ -129,17 +129,18 @@ def test_the_alternatives_give_the_range_and_start_from_the_settings(base, cheap
     falls = pd.read_csv(io.BytesIO(saved), index_col="alternative")["fall"]
     assert falls["Base"] == pytest.approx(fall["ours"])
     assert falls["Cheap gas"] == pytest.approx(cheap_gas.scores["ours"]["t7.fall"])
-    dear = camelo.other_inputs(CostRecipe({"gas.price_multiplier": 0.7}))["Dear coal"]["costs"]
+    dear = camelo.other_inputs(CostRecipe({"gas.price_multiplier": 0.7}))["Dear coal"][1]["costs"]
     assert (dear.values["gas.price_multiplier"], dear.values["coal.price_multiplier"]) == (0.7, 1.3)
 
 
 def test_what_was_not_computed_or_only_typed_drops_out(base, cheap_gas):
-    assert "plausible variants. It ranges" in base.prose
-    assert "plausible variants. It ranges" not in cheap_gas.prose
+    assert "The fall ranges from" in base.prose
+    assert "The fall ranges from" not in cheap_gas.prose
     assert "alternatives" not in cheap_gas.exhibits
     assert cheap_gas.scores[["low", "high"]].isna().all(axis=None)
     assert CONCLUSION not in base.prose
     assert base.scores["verdict"]["t6.2009BR"] == "not testable"  # only part of it was run
+    assert base.scores["note"]["t7.fall"].startswith("This run's days are not the paper's.")
     assert base.scores["ours"]["t2.daily_mape"] > 0  # this market has its own generation by plant
 
 

@@ -1,7 +1,6 @@
 """Camelo et al. (2018): the chapter's side checks, its lists of alternatives, and its notes."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from functools import partial
@@ -49,7 +48,6 @@ EL_NINO_EVENTS = {
     "2009-07": "2010-04",
     "2015-11": "2016-05",
 }
-EMPTY_HOLES = "Availability holes left empty"
 NOTE_ON_SHARES = (
     "The claim is that thermal plants produce less on bids than in the benchmark. That depends "
     "on fuel prices and on the value of water; the chapter shows both."
@@ -212,8 +210,8 @@ def each_range_end() -> dict[str, Recipe]:
     }
 
 
-def other_inputs(costs: CostRecipe) -> dict[str, dict[str, Any]]:
-    """Arguments to `simulate_benchmark` that each change an input, and keep the rest of `costs`."""
+def other_inputs(costs: CostRecipe) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Each one's kind, and arguments to `simulate_benchmark` that keep the rest of `costs`."""
 
     def supply(end: str) -> Recipe:
         pattern = "small_plant|run_of_river|thermal_delivered"
@@ -226,11 +224,14 @@ def other_inputs(costs: CostRecipe) -> dict[str, dict[str, Any]]:
         "More supply": supply("high"),
         "Flexible thermal units": Recipe(unit_limits(tight=False)),
         "Inflexible thermal units": Recipe(unit_limits(tight=True)),
-        EMPTY_HOLES: Recipe(without=["holes"]),
     }
     return {
-        **{name: {"costs": _changed_like(costs, one)} for name, one in variants.items()},
-        **{name: {"recipe": recipe} for name, recipe in recipes.items()},
+        **{
+            name: ("input" if one.plausible else "what-if", {"costs": _changed_like(costs, one)})
+            for name, one in variants.items()
+        },
+        **{name: ("input", {"recipe": recipe}) for name, recipe in recipes.items()},
+        "Availability holes left empty": ("what-if", {"recipe": Recipe(without=["holes"])}),
     }
 
 
@@ -243,30 +244,26 @@ def _changed_like(costs: CostRecipe, variant: CostRecipe) -> CostRecipe:
     return replace(costs, values={**costs.values, **moved}, **options)
 
 
-def with_kinds(falls: pd.DataFrame) -> pd.DataFrame:
-    """An `input` stays in its plausible range, and a `what-if` does not. Others are a `method`."""
-    extreme = {EMPTY_HOLES, *(name for name, one in cost_variants().items() if not one.plausible)}
-    kinds = {name: "what-if" if name in extreme else "input" for name in other_inputs(CostRecipe())}
-    kind = pd.Series(kinds | {"Base": "base"}, name="kind").reindex(falls.index).fillna("method")
-    return pd.concat([kind, falls], axis=1).rename_axis("alternative")
-
-
-def headline(eras: pd.DataFrame, tests: Mapping[str, welfare.FallTest]) -> pd.Series:
-    """Table 7 in one row, with the paper's test and the last Newey-West one."""
-    found = [asdict(test) for test in tests.values()] or [defaultdict(lambda: math.nan)]
-    plain, robust = found[0], found[-1]
-    before, after = eras.loc["before"], eras.loc["after"]
+def one_row(
+    eras: pd.DataFrame, plain: welfare.FallTest | None, robust: welfare.FallTest | None
+) -> pd.Series:
+    """Table 7 in one row, with the paper's test and a Newey-West one."""
+    untested = welfare.FallTest(math.nan, math.nan, math.nan, math.nan)
+    plain, robust = plain or untested, robust or untested
+    starts, excess = eras["from_startups"], eras["hydro_excess"]
     return pd.Series(
         {
-            "before": before["ours"],
-            "after": after["ours"],
-            **{name: plain[name] for name in ("fall", "t", "p")},
-            "hac_error": robust["standard_error"],
-            "hac_t": robust["t"],
-            "hac_p": robust["p"],
-            "fall_from_startups": before["from_startups"] - after["from_startups"],
-            "hydro_excess_before": before["hydro_excess"],
-            "hydro_excess_after": after["hydro_excess"],
+            "before": eras["ours"]["before"],
+            "after": eras["ours"]["after"],
+            "fall": plain.fall,
+            "t": plain.t,
+            "p": plain.p,
+            "hac_error": robust.standard_error,
+            "hac_t": robust.t,
+            "hac_p": robust.p,
+            "fall_from_startups": starts["before"] - starts["after"],
+            "hydro_excess_before": excess["before"],
+            "hydro_excess_after": excess["after"],
         }
     )
 
@@ -355,6 +352,19 @@ def notes(
         "b2": "The fuel prices supplied may not be the paper's.",
         "c1": "The claim is an El Niño in every month. NOAA revises the index over the years.",
     }
+
+
+def mark_other_samples(
+    notes: Mapping[str, str], period: tuple[str, str], window: tuple[str, str], keep_drought: bool
+) -> dict[str, str]:
+    """Warn beside each number that is set against the paper's but comes from other days."""
+    other = {"t1", "t2"} if window != ("2010-06-01", "2012-10-31") else set()
+    if period != ("2006-01-01", "2012-12-31"):
+        other |= {"s2", "t4", "t7"}
+    if keep_drought:
+        other |= {"t4", "t7"}
+    warning = "This run's days are not the paper's. "
+    return {key: warning * (key.partition(".")[0] in other) + note for key, note in notes.items()}
 
 
 def _notes_on_table_1(on_bids: pd.Series, steps: pd.DataFrame | None) -> dict[str, str]:
