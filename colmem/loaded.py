@@ -25,8 +25,11 @@ def file_of(module: str) -> Path | None:
     if spec is None or spec.origin is None:
         return None
     stem = Path(spec.origin).parent.joinpath(*parts)
-    files = (stem / "__init__.py", stem.with_suffix(".py"))
-    return next((file for file in files if file.is_file()), None)
+    for file, entry in ((stem / "__init__.py", stem), (stem.with_suffix(".py"),) * 2):
+        # On a disk that ignores case, the class `Store` would otherwise pass for `store.py`.
+        if file.is_file() and entry.name in (one.name for one in entry.parent.iterdir()):
+            return file
+    return None
 
 
 def modules() -> list[str]:

@@ -100,6 +100,15 @@ def test_code_that_computes_imports_only_by_absolute_name():
             assert not re.search(r"import_module|__import__|from \.", file.read_text("utf-8")), file
 
 
+def test_a_class_is_not_taken_for_a_module_on_a_disk_that_ignores_case(monkeypatch):
+    def is_file(path):
+        return path.with_name(path.name.lower()).exists()
+
+    monkeypatch.setattr(type(PACKAGE), "is_file", is_file)
+    assert loaded.file_of("colmem.market.store") == PACKAGE / "market" / "store.py"
+    assert loaded.file_of("colmem.market.Store") is None
+
+
 def test_threads_can_parse_at_once():
     """Python 3.11's parser fails if a collection lets another thread in while it builds a tree."""
 

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 from colmem.paths import PACKAGE, PROJECT
+from colmem.printing import Printed
+from colmem.runs import codec
 
 PROMISED = Path(__file__).with_name("public_names.txt")
 PAGE = PROJECT / "book" / "manual" / "reference.md"
@@ -117,6 +119,11 @@ def test_an_example_runs_on_its_own(name, tmp_path, monkeypatch):
     monkeypatch.setenv("COLMEM_CACHE", str(tmp_path / "cache"))
     example = doctest.DocTestParser().get_doctest(EXAMPLES[name], {}, name, None, None)
     report = []
-    failed, tried = doctest.DocTestRunner(verbose=False).run(example, out=report.append)
+    failed, tried = doctest.DocTestRunner(verbose=False).run(
+        example, out=report.append, clear_globs=False
+    )
     assert not failed, "".join(report)
     assert tried == len(example.examples)
+    for result in example.globs.values():
+        if isinstance(result, Printed):  # a notebook's cached function can return any of them
+            assert repr(codec.decode(codec.encode(result, name))) == repr(result)

@@ -1,5 +1,8 @@
 """Whether what a result read is still the same."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from colmem import reads
 from colmem.errors import InputError
 from colmem.market import Store
@@ -7,11 +10,15 @@ from colmem.reads import ASSUMPTIONS, Reads
 
 # In a saved record, this stands for the folder of the call's own store, which may move.
 OWN_STORE = "store"
+# Any other store may have been named by a relative path, which means another one elsewhere.
+WORKING_FOLDER = "working folder"
 
 
 def for_saving(read: Reads, store: Store | None) -> Reads:
     own = str(store.path) if store else None
     named = {OWN_STORE if source == own else source: items for source, items in read.items()}
+    if set(named) - {OWN_STORE, ASSUMPTIONS}:
+        named[WORKING_FOLDER] = {WORKING_FOLDER: str(Path.cwd())}
     return {source: dict(sorted(named[source].items())) for source in sorted(named)}
 
 
@@ -22,10 +29,9 @@ def stale_items(saved: Reads, store: Store | None) -> list[str]:
         if source == OWN_STORE and store is None:
             continue
         try:
-            read_from = store if source == OWN_STORE else _opened(source)
+            state = store._state if store and source == OWN_STORE else _state_of(source)
         except InputError:
             return [source]
-        state = read_from._state if read_from else reads.assumption_state
         stale += [item for item, digest in items.items() if state(item) != digest]
     return stale
 
@@ -35,5 +41,7 @@ def note_reuse(saved: Reads, store: Store | None) -> None:
     reads.note_all({own if source == OWN_STORE else source: one for source, one in saved.items()})
 
 
-def _opened(source: str) -> Store | None:
-    return None if source == ASSUMPTIONS else Store(source)
+def _state_of(source: str) -> Callable[[str], str]:
+    if source == WORKING_FOLDER:
+        return lambda _: str(Path.cwd())
+    return reads.assumption_state if source == ASSUMPTIONS else Store(source)._state

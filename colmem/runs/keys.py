@@ -2,30 +2,34 @@
 
 import dataclasses
 import datetime as dt
-import dis
 import hashlib
-import inspect
+import logging
+import re
 import sys
-import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cache, partial
-from importlib import import_module, metadata
-from pathlib import Path
+from importlib import metadata
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from colmem.digests import EVERYTHING, Name, digest_of, parse, reach, shape
+from colmem.digests import EVERYTHING, Name, digest_of, reach
 from colmem.errors import InputError
 from colmem.loaded import is_ours
 from colmem.market import Store
+from colmem.runs import own_code
 from colmem.runs.codec import FORMAT
+from colmem.runs.own_code import is_library
 
 NUMERICAL = ("highspy", "linearmodels", "numba", "numpy", "pandas", "pyomo", "scipy", "statsmodels")
+# Where functools, numba and numpy keep the function that they wrap.
+WRAPPED = ("__wrapped__", "py_func", "pyfunc")
 
 
 @cache
@@ -81,11 +85,21 @@ class _Description:
                 return inner(value.item())
             case None | bool() | int() | float() | str():
                 return value
+            case np.ma.MaskedArray():
+                return ["masked", inner(value.data), inner(value.mask)]
             case np.ndarray() if value.dtype.kind in "biufmM":
-                content = hashlib.sha256(value.tobytes()).hexdigest()
+                # The sign of a computed NaN depends on the processor.
+                plain = (
+                    np.where(np.isnan(value), np.nan, value) if value.dtype.kind == "f" else value
+                )
+                content = hashlib.sha256(plain.tobytes()).hexdigest()
                 return ["array", value.dtype.str, value.shape, content]
             case np.ndarray():
                 return ["array", inner(value.tolist())]
+            case pd.DataFrame() | pd.Series() if value.attrs:
+                bare = value.copy(deep=False)
+                bare.attrs = {}
+                return ["with attributes", inner(bare), inner(value.attrs)]
             case pd.MultiIndex():
                 return ["levels", inner([value.get_level_values(n) for n in range(value.nlevels)])]
             case pd.Index() | pd.Series():
@@ -94,6 +108,8 @@ class _Description:
             case pd.DataFrame():
                 columns = [[repr(one.dtype), inner(one.to_numpy())] for _, one in value.items()]
                 return ["frame", inner(value.index), inner(value.columns), columns]
+            case defaultdict():
+                return ["with a default", inner(dict(value)), inner(value.default_factory)]
             case Mapping():
                 return ["mapping", *([inner(key), inner(one)] for key, one in value.items())]
             case list() | tuple():
@@ -107,11 +123,17 @@ class _Description:
                 return [type(value).__name__, str(value), str(getattr(value, "tzinfo", ""))]
             case range() | bytes() | pd.offsets.BaseOffset() | pd.api.typing.NAType():
                 return ["literal", repr(value)]
+            case pd.Interval():
+                return ["interval", *map(inner, (value.left, value.right, value.closed))]
+            case re.Pattern():
+                return ["pattern", inner(value.pattern), value.flags]
+            case logging.Logger():
+                return "logger"
             case Store():  # held by something that may have read it already
                 return ["store", value.fingerprint()]
             case partial():
                 return ["partial", inner(value.func), inner(value.args), inner(value.keywords)]
-            case FunctionType() if not _is_library(_home(value)):
+            case FunctionType() if not is_library(own_code.home_of(value)):
                 return self._function(value)
         if dataclasses.is_dataclass(value) and not isinstance(value, type):
             fields = {one.name: getattr(value, one.name) for one in dataclasses.fields(value)}
@@ -119,14 +141,19 @@ class _Description:
         return self._named(value, place)
 
     def _named(self, value: Any, place: str) -> Any:
-        """A class or function of the project's, or of an installed library's."""
+        """Something that the project or an installed library defines, or that one wraps."""
         module, name = getattr(value, "__module__", ""), getattr(value, "__name__", "")
-        if getattr(sys.modules.get(module), name, None) is value:
-            if is_ours(module):
-                self.roots.add((module, name))
-                return ["name", name]
-            if _is_library(module):
-                return [self._library(module), name]
+        if is_ours(str(module)) and getattr(sys.modules.get(module), name, None) is value:
+            self.roots.add((module, name))
+            return ["name", name]
+        if isinstance(value, np.ufunc) and value.__name__.isidentifier():
+            return ["ufunc", name]
+        for alias, held in vars(sys.modules[module]).items() if is_library(str(module)) else ():
+            if held is value:
+                return [self._library(module), alias]
+        for attribute in WRAPPED:
+            if isinstance(wrapped := getattr(value, attribute, None), FunctionType):
+                return [type(value).__name__, self.of(wrapped, place)]
         what = "a class of your own" if isinstance(value, type) else f"a {type(value).__name__}"
         raise InputError(
             f"{self.caller} cannot be cached: its {place} holds {what}, and a change to that would "
@@ -140,11 +167,11 @@ class _Description:
         return module
 
     def _function(self, function: FunctionType) -> Any:
-        home = _home(function)
+        home = own_code.home_of(function)
         if home.startswith("colmem.runs."):  # a cached function is the one that it wraps
             return self.of(vars(function)["__wrapped__"], "function")
         if function in self._followed:
-            return ["again", function.__name__]
+            return ["again", self._followed.index(function)]
         self._followed.append(function)
         code = function.__code__
         cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
@@ -154,75 +181,48 @@ class _Description:
             self.roots.add((home, outermost if outermost.isidentifier() else EVERYTHING))
             return [code.co_qualname, self._variables(held, code)]
         # Its file may have been edited since it was loaded, so its source alone is no proof.
-        self.compiled.append([_compiled(one) for one in _within(code)])
-        defaults = [function.__defaults__, function.__kwdefaults__]
-        held |= dict(_globals_of(function))
-        return [_source(code), self.of(defaults, "default"), self._variables(held, code)]
+        self.compiled.append(own_code.compiled(code))
+        own = self.of([function.__defaults__, function.__kwdefaults__, vars(function)], "default")
+        variables = self._variables(held | own_code.globals_of(function), code)
+        for name, value in own_code.globals_in_text(function).items():
+            with suppress(InputError):  # the word may well be a column's name, and no variable
+                variables |= self._variables({name: value}, code)
+        return [own_code.source(code), own, variables]
 
     def _variables(self, held: Mapping[str, Any], code: CodeType) -> Any:
-        attributes = sorted({name for one in _within(code) for name in one.co_names})
-        return {name: self._variable(held[name], name, attributes) for name in sorted(held)}
+        named, whole = own_code.attributes_named(code), own_code.passed_on(code)
+        return {
+            name: self._variable(value, name, None if name in whole else named)
+            for name, value in sorted(held.items())
+        }
 
-    def _variable(self, value: Any, name: str, attributes: list[str]) -> Any:
-        """Of a module, only the attributes that the code names."""
+    def _variable(self, value: Any, name: str, attributes: list[str] | None) -> Any:
+        """Of a module, only the `attributes` that the code names, or else all."""
         if not isinstance(value, ModuleType):
             return self.of(value, f"variable {name}")
         module = value.__name__
-        if _is_library(module):
+        if is_library(module):
             return self._library(module)
-        used = {one: vars(value)[one] for one in attributes if one in vars(value)}
+        every = [one for one in vars(value) if not one.startswith("__")]
+        used = {one: vars(value)[one] for one in attributes or every if one in vars(value)}
         if is_ours(module):
             self.roots |= {(module, one) for one in used}
-            used = {one: inside for one, inside in used.items() if isinstance(inside, ModuleType)}
-        described = (
-            self._variable(inside, f"{name}.{one}", [other for other in attributes if other != one])
-            for one, inside in used.items()
-        )
+        described = {}
+        for one, inside in used.items():
+            place, rest = f"{name}.{one}", [other for other in attributes or () if other != one]
+            if isinstance(inside, ModuleType):
+                described[one] = self._variable(inside, place, rest or [EVERYTHING])
+            elif not is_ours(module) or _is_a_readers(inside):
+                described[one] = self.of(inside, f"variable {place}")
         # Which of the project's submodules happen to be imported must not count.
-        return [module, *(one for one in described if not is_ours(module))]
+        return {module: found} if (found := _nonempty(described)) else {}
 
 
-def _home(function: FunctionType) -> str:
-    """The module that holds its code. `functools.wraps` overwrites `__module__`."""
-    return str(function.__globals__.get("__name__", "__main__"))
+def _nonempty(described: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: one for name, one in described.items() if one != {}}
 
 
-def _is_library(module: str) -> bool:
-    """Whether the module is Python's own or installed, so that its version stands for its code."""
-    if module.partition(".")[0] in sys.stdlib_module_names:
-        return module != "__main__"
-    folders = Path(getattr(sys.modules.get(module), "__file__", None) or "").parts
-    return not is_ours(module) and bool({"site-packages", "dist-packages"} & set(folders))
-
-
-def _within(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _within(constant)
-
-
-def _globals_of(function: FunctionType) -> Iterator[tuple[str, Any]]:
-    """The globals that the function reads, and the modules that it imports."""
-    for step in (one for code in _within(function.__code__) for one in dis.get_instructions(code)):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
-            yield step.argval, function.__globals__[step.argval]
-        elif step.opname == "IMPORT_NAME":
-            yield f"import {step.argval}", import_module(step.argval)
-
-
-def _compiled(code: CodeType) -> list[Any]:
-    constants = [
-        sorted(map(repr, one)) if isinstance(one, frozenset) else repr(one)
-        for one in code.co_consts
-        if not isinstance(one, CodeType)
-    ]
-    steps = (code.co_code + code.co_exceptiontable).hex()
-    return [steps, constants, code.co_names, code.co_varnames]
-
-
-def _source(code: CodeType) -> Any:
-    try:
-        return shape(parse(textwrap.dedent(inspect.getsource(code))))
-    except (OSError, SyntaxError):  # typed at a prompt, or a lambda inside a longer statement
-        return _compiled(code)
+def _is_a_readers(value: Any) -> bool:
+    """Whether it is a function that someone has put in the place of one of the project's."""
+    home = own_code.home_of(value) if isinstance(value, FunctionType) else "colmem"
+    return not (is_ours(home) or is_library(home))

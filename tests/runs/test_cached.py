@@ -141,11 +141,55 @@ def test_a_notebooks_globals_and_helpers_are_in_the_key(edit, answer, cache):
     assert len(list(cache.iterdir())) == 1 + bool(edit)
 
 
-def test_a_function_in_a_readers_own_module_is_followed(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("cells", "edit", "answers"),
+    [
+        (
+            "limit = 1\nbody = lambda: len(pd.DataFrame({'p': [2, 3]}).query('p > @limit'))",
+            "limit = 2",
+            (2, 1),
+        ),
+        (
+            "rows = pd.Series([1])\nrows.attrs['fx'] = 2\nbody = lambda: rows.attrs['fx']",
+            "rows.attrs['fx'] = 3",
+            (2, 3),
+        ),
+        ("body = lambda: body.k\nbody.k = 1", "body.k = 2", (1, 2)),
+        (
+            "a, b = (lambda: 1), (lambda: 5)\nall = [a, b, a]\nbody = lambda: all[2]()",
+            "all[2] = b",
+            (1, 5),
+        ),
+        ("import functools\nk = 1\nbody = functools.lru_cache(0)(lambda: k)", "k = 2", (1, 2)),
+        ("from scipy.stats import norm\nx = 0\nbody = lambda: norm.cdf(x)", "x = 99", (0.5, 1)),
+    ],
+)
+def test_less_direct_ways_to_read_a_variable_count_too(cells, edit, answers):
+    names = notebook(f"{cells}\n@cached\ndef run():\n    return body()")
+    before = names["run"]()
+    exec(edit, names)
+    assert (before, names["run"]()) == answers
+
+
+def test_a_relative_folder_means_another_store_elsewhere(make_store, tmp_path, monkeypatch):
+    cells = notebook("@cached\ndef has_agc():\n    return 'agc' in Store('store')", Store=Store)
+    found = []
+    for name, store in (("first", make_store()), ("second", make_store(agc=None))):
+        (tmp_path / name).mkdir()
+        store.path.rename(tmp_path / name / "store")
+        monkeypatch.chdir(tmp_path / name)
+        found.append(cells["has_agc"]())
+    assert found == [True, False]
+
+
+@pytest.mark.parametrize(
+    "call", ["own_rates.scaled(x)", "(lambda m: vars(m)['RATE'])(own_rates) * x"]
+)
+def test_a_function_in_a_readers_own_module_is_followed(call, tmp_path, monkeypatch):
     (tmp_path / "own_rates.py").write_text("RATE = 2\ndef scaled(x):\n    return RATE * x\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "own_rates", raising=False)
-    cells = notebook("import own_rates\n@cached\ndef total(x):\n    return own_rates.scaled(x)")
+    cells = notebook(f"import own_rates\n@cached\ndef total(x):\n    return {call}")
     assert cells["total"](10) == 20
     cells["own_rates"].RATE = 3
     assert cells["total"](10) == 30
@@ -156,12 +200,13 @@ def test_a_function_in_a_readers_own_module_is_followed(tmp_path, monkeypatch):
     [
         "def run(x):\n    return welfare.welch_test(x, x)",
         "def run(x):\n    from colmem.welfare import welch_test\n    return welch_test(x, x)",
+        "def run(x):\n    from colmem import welfare\n    return welfare.welch_test(x, x)",
         "test = welfare.welch_test\ndef run(x):\n    return test(x, x)",
     ],
 )
 def test_the_solver_that_a_notebook_calls_is_in_its_key(cells):
     key = Key.of(notebook(cells, welfare=welfare)["run"], {})
-    assert key.roots == {("colmem.welfare", "welch_test")}
+    assert key.roots - {("colmem", "welfare")} == {("colmem.welfare", "welch_test")}
 
 
 @dataclass
@@ -199,19 +244,26 @@ def test_a_result_comes_back_as_it_was():
         pd.DataFrame({"kind": pd.Categorical(["b", "a"], ["b", "a"])}),
         pd.DataFrame({"empty": pd.Series(dtype=float)}),
         pd.DataFrame(index=pd.Index(["no", "columns"])),
+        pd.DataFrame(index=range(3)),
+        pd.DataFrame({"x": [1.0, 2.0]}, pd.date_range("2020-01-01", periods=2, freq="W-MON")),
+        pd.DataFrame({"x": [1.0, 2.0]}, pd.period_range("2020-01", periods=2, freq="M")),
+        pd.DataFrame({"mixed": [1, "one", (2, 3), {"a": 1}, pd.NA]}, [1, 2, 3, 4, "All"]),
+        pd.DataFrame({"rank": pd.Categorical([2, 1], ordered=True), "n": pd.array([1, None])}),
+        pd.DataFrame({"x": [1, 5]}).groupby([pd.cut([1, 5], [0, 2, 9]), np.array([0, 1])]).mean(),
     ]
     series, array = pd.Series([1, 2], ["a", "b"], name=("x", 1)), np.arange(6).reshape(2, 3)
-    plain = {("a", 1): [None, 0.1, time[2]], 2: welfare.FallTest(1.0, 2.0, 0.5, 0.3)}
+    times = [time[2], time[2].date(), time[2] - time[0], pd.Period("2020Q1"), np.datetime64("2020")]
+    plain = {("a", 1): [None, 0.1, {3}, *times], 2: welfare.FallTest(1.0, np.float64(2), 0.5, 0.3)}
     back = codec.decode(codec.encode((frames, series, array, time, plain), "run"))
     for one, other in zip(back[0], frames, strict=True):
-        pd.testing.assert_frame_equal(one, other, check_freq=False)
+        pd.testing.assert_frame_equal(one, other)
     pd.testing.assert_series_equal(back[1], series)
     np.testing.assert_array_equal(back[2], array, strict=True)
     pd.testing.assert_index_equal(back[3], time, exact=True)
-    assert back[4] == plain
+    assert repr(back[4]) == repr(plain)
 
 
-@pytest.mark.parametrize("result", [Own(), pd.DataFrame({"mixed": [1, "one"]})])
+@pytest.mark.parametrize("result", [Own(), pd.Series([Own()]), np.ma.array([1], mask=True)])
 def test_a_result_that_cannot_be_kept_is_refused(result):
     with pytest.raises(InputError, match="The result of run cannot be cached"):
         codec.encode(result, "run")
