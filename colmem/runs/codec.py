@@ -208,8 +208,8 @@ class _Reader:
             case ["index", number, names]:
                 return self._read(number, inner(names)).index
             case ["levels", names, *levels]:
-                index = pd.MultiIndex.from_arrays([*map(self._column, levels)], names=inner(names))
-                return index if len(levels) > 1 else index.get_level_values(0)
+                multi = pd.MultiIndex.from_arrays([*map(self._column, levels)], names=inner(names))
+                return multi if len(levels) > 1 else multi.get_level_values(0)
             case ["objects", shape, *items]:
                 return np.fromiter(map(inner, items), object, len(items)).reshape(shape)
             case ["array", number, shape, dtype]:

@@ -31,7 +31,7 @@ def is_library(module: str) -> bool:
     if (file := getattr(sys.modules[module], "__file__", None)) is None:
         return module.partition(".")[0] in sys.stdlib_module_names
     installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
-    folders = sysconfig.get_path("stdlib"), Path(sys.base_prefix) / "DLLs"
+    folders = Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix) / "DLLs"
     return bool(installed) or any(map(Path(file).is_relative_to, folders))
 
 
