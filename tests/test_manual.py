@@ -117,10 +117,16 @@ def test_the_day_file_clears(tmp_path):
     ("page", "table"), [("costs.md", "plant_fuel_prices"), ("own-data.md", "unit_parameters")]
 )
 def test_a_sample_table_imports(page, table, tmp_path):
-    (text,) = blocks(page, "text")
+    text = blocks(page, "text")[0]
     header, *rows = text.strip().splitlines()
     (tmp_path / "own.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
     assert main(["import", "own.csv", "--store", "store"]) == 0
     store = Store("store")
     assert store.rows(table) == len(rows)
     assert "unknown_plant" not in set(store.notes()["rule"])
+
+
+def test_the_sample_with_a_column_for_each_fuel_imports(tmp_path):
+    (tmp_path / "own.csv").write_text(blocks("own-data.md", "text")[1].strip(), encoding="utf-8")
+    assert main(["import", "own.csv", "--table", "fuel_prices", "--store", "store"]) == 0
+    assert sorted(Store("store").read("fuel_prices")["price_usd_mbtu"]) == [2.1, 4.6, 4.9]

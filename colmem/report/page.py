@@ -116,9 +116,13 @@ def show(
         display(HTML(figure_html(body, exhibit, anchor, caption, label, makers)))
         return
     spec = chart_spec(exhibit, simulated=label == "simulated")
+    if (rows := chart_rows(spec)).empty:
+        nothing = "<p>The days of this run give nothing to draw.</p>"
+        display(HTML(figure_html(nothing, rows, anchor, caption, label, makers)))
+        return
     figure = partial(
         figure_html,
-        data=chart_rows(spec),
+        data=rows,
         anchor=anchor,
         caption=caption,
         label=label,

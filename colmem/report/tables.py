@@ -42,6 +42,8 @@ def table_csv(frame: pd.DataFrame) -> str:
         )
 
     rows = frame.reset_index() if any(frame.index.names) else frame.reset_index(drop=True)
+    if rows.columns.empty:
+        return ""
     cells = pd.concat([guarded(values) for _, values in rows.items()], axis=1)
     header = guarded_text(pd.Series(map(str, rows.columns), dtype="str"))
     return cells.to_csv(index=False, header=list(header), lineterminator="\n")

@@ -9,9 +9,8 @@ from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import Standards
 from colmem.compute import Workers
 from colmem.demo import bidders
-from colmem.digests import source_files
+from colmem.digests import EVERYTHING, reach
 from colmem.errors import InputError
-from colmem.paths import PACKAGE
 from colmem.studies.bidding.auctions import auctions, bootstrap_terms
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates
@@ -29,9 +28,9 @@ def fringe():
 
 
 def test_the_simulated_bidders_use_nothing_of_the_estimator():
-    assert not [
-        file for file in source_files("demo/bidders.py") if PACKAGE / "bidding" in file.parents
-    ]
+    used = reach([("colmem.demo.bidders", EVERYTHING)]).modules
+    assert "colmem.dispatch.variants" in used
+    assert not [module for module in used if module.startswith("colmem.bidding")]
 
 
 @pytest.mark.parametrize("firm", [bidders.SELLER, replace(bidders.BUYER, startup_cop=0)])

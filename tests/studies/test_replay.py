@@ -108,7 +108,7 @@ def test_the_cache_follows_each_months_inputs(make_store, tmp_path, monkeypatch)
     monkeypatch.setenv("COLMEM_CACHE", str(tmp_path / "cache"))
 
     def count():
-        return len(list((tmp_path / "cache").iterdir()))
+        return len(list(tmp_path.glob("cache/runs/*")))
 
     def dearer_in_august(rows):
         rows.loc[rows["date"] == "2009-08-03", "ideal_bid_cop_kwh"] *= 2
