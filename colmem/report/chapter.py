@@ -36,8 +36,7 @@ class Chapter:
         folder = os.environ.get("COLMEM_STORE")
         self.store = Store(Path(folder)) if folder else None
         self._request = Request.from_environment()
-        self._publishing = bool(self._request and self._request.runs)
-        self._journal = new_journal(publishing=self._publishing)
+        self._journal = new_journal(publishing=bool(self._request and self._request.runs))
         self._index = published.chapter_index(key) or {}
         self._findings: dict[str, Finding] = {}
         page.begin(changed=lambda: not self.as_published)
@@ -48,7 +47,7 @@ class Chapter:
     def as_published(self) -> bool:
         """Whether the settings, and the data of every run so far, are the book's own."""
         same = self.settings == self._index.get("settings") and self._journal.as_published
-        return same or self._publishing
+        return same or self._journal.publishing
 
     def label_of(self, *tables: str, assumed: bool = False) -> str:
         return overview.weakest_label(self._store, *tables, assumed=assumed)

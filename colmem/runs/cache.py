@@ -2,7 +2,6 @@
 
 import json
 import logging
-import math
 import os
 import uuid
 import zlib
@@ -130,7 +129,7 @@ def _checksum(body: bytes) -> bytes:
 def _cap_gb() -> float:
     text = os.environ.get("COLMEM_CACHE_GB") or DEFAULT_CAP_GB
     with suppress(ValueError):
-        if 0 <= (cap := float(text)) <= math.inf:
+        if (cap := float(text)) >= 0:
             return cap
     raise InputError(f"COLMEM_CACHE_GB is {text!r}: it must be a number of gigabytes, such as 0.5.")
 

@@ -24,8 +24,7 @@ Result = TypeVar("Result")
 class Journal:
     """The runs that a chapter called itself, and whether each is on the published inputs."""
 
-    use_published: bool = True
-    keep_runs: bool = False
+    publishing: bool = False  # then each run is computed and kept, and none is looked up
     runs: dict[Key, Entry] = field(default_factory=dict)
     as_published: bool = True
 
@@ -36,7 +35,7 @@ _nested = ContextVar("nested", default=False)
 
 def new_journal(*, publishing: bool) -> Journal:
     global journal
-    journal = Journal(use_published=not publishing, keep_runs=publishing)
+    journal = Journal(publishing)
     return journal
 
 
@@ -87,7 +86,7 @@ def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
             _nested.reset(token)
         if outermost:
             journal.as_published &= as_published
-            if journal.keep_runs:
+            if journal.publishing:
                 journal.runs[key] = entry
         # Decoded even when it is new, so that a first call and a later one give the same.
         return codec.decode(entry.content)
@@ -99,7 +98,7 @@ def _entry(
     key: Key, compute: Callable[[], Any], store: Store | None, takes_store: bool
 ) -> tuple[Entry, bool]:
     """The run, and whether one is published for the same arguments and data."""
-    found = published.find(key) if journal.use_published else None
+    found = None if journal.publishing else published.find(key)
     stale = stale_items(found[0].read, store) if found else []
     storeless = takes_store and store is None
     if found and not stale and (storeless or found[1] == key.code):
