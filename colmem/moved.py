@@ -2,25 +2,75 @@
 
 import sys
 import warnings
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
-# By module and old name, where the same thing is now, and the public name to use in its place.
-MOVED: dict[str, dict[str, tuple[str, str]]] = {
-    "colmem.capacity.cournot": {
-        "solve_cournot": ("colmem.capacity.cournot:solve_conditions", "capacity.solve_cournot"),
-    },
-    "colmem.capacity.response": {
-        "best_response": ("colmem.capacity.response:best_outputs", "capacity.best_response"),
-    },
-    "colmem.output.prices": {
-        "fit_prices": ("colmem.output.prices:fit_hourly_spline", "output.fit_prices"),
-    },
-    "colmem.output.regression": {
-        "fit_output": ("colmem.output.regression:fit_design", "output.fit_output"),
-    },
+# By old path, where the same thing is now, and the public name to use in its place.
+MOVED: dict[str, tuple[str, str]] = {
+    "colmem.capacity.cournot.solve_cournot": (
+        "colmem.capacity.cournot:solve_conditions",
+        "capacity.solve_cournot",
+    ),
+    "colmem.capacity.response.best_response": (
+        "colmem.capacity.response:best_outputs",
+        "capacity.best_response",
+    ),
+    "colmem.output.prices.fit_prices": (
+        "colmem.output.prices:fit_hourly_spline",
+        "output.fit_prices",
+    ),
+    "colmem.output.regression.fit_output": (
+        "colmem.output.regression:fit_design",
+        "output.fit_output",
+    ),
+    "colmem.studies.decastro2013.reduced.panel.study_panel": (
+        "colmem_book.decastro2013.reduced.panel:study_panel",
+        "output.fit_output",
+    ),
+    "colmem.studies.camelo2018.efficiency.simulation_label": (
+        "colmem.studies.overview:simulation_label",
+        "market.Store.label",
+    ),
+    "colmem.studies.balat.counterfactual.counterfactual": (
+        "colmem_book.balat.counterfactual:counterfactual",
+        "bidding.best_bids",
+    ),
+    # McRae and Wolak
+    "colmem.studies.mcrae2020.calibration.calibrate": (
+        "colmem_book.mcrae2020.calibration:calibrate",
+        "capacity.solve_cournot",
+    ),
+    "colmem.studies.mcrae2020.counterfactual.solve": (
+        "colmem_book.mcrae2020.counterfactual:solve",
+        "capacity.solve_cournot",
+    ),
+    "colmem.studies.mcrae2020.counterfactual.standard_contracts": (
+        "colmem_book.mcrae2020.counterfactual:standard_contracts",
+        "capacity.solve_cournot",
+    ),
+    "colmem.studies.mcrae2020.incentive.disagreements": (
+        "colmem_book.mcrae2020.incentive:disagreements",
+        "capacity.best_response",
+    ),
+    "colmem.studies.mcrae2020.incentive.predictors": (
+        "colmem_book.mcrae2020.incentive:predictors",
+        "capacity.best_response",
+    ),
+    "colmem.studies.mcrae2020.incentive.responses": (
+        "colmem_book.mcrae2020.incentive:responses",
+        "capacity.best_response",
+    ),
+    "colmem.studies.mcrae2020.sample.Sample": (
+        "colmem_book.mcrae2020.sample:Sample",
+        "capacity.best_response",
+    ),
+    "colmem.studies.mcrae2020.sample.Variant": (
+        "colmem_book.mcrae2020.sample:Variant",
+        "capacity.best_response",
+    ),
 }
 
 
@@ -30,23 +80,36 @@ def forward_old_names() -> None:
 
 class _Finder:
     def find_spec(self, module: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(module, path) if module in MOVED else None
-        if spec:
-            spec.loader = _Forwarding(module, str(spec.origin))
-        return spec
+        inside = [old.removeprefix(f"{module}.") for old in MOVED if old.startswith(f"{module}.")]
+        if not inside:
+            return None
+        spec = PathFinder.find_spec(module, path)
+        if spec is None or spec.origin is None:  # or only its compiled files are left
+            return ModuleSpec(module, _Vanished(), is_package=True)
+        if any("." not in name for name in inside):
+            spec.loader = _Forwarding(module, spec.origin)
+            return spec
+        return None
+
+
+class _Vanished(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        _forward_from(module)
 
 
 class _Forwarding(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
-        def forward(name: str) -> Any:
-            if name not in MOVED[self.name]:
-                raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
-            place, successor = MOVED[self.name][name]
-            message = (
-                f"{self.name}.{name} is deprecated: see colmem.{successor}, which takes frames."
-            )
-            warnings.warn(message, DeprecationWarning, stacklevel=2)
-            return resolve_name(place)
-
         super().exec_module(module)
-        vars(module)["__getattr__"] = forward
+        _forward_from(module)
+
+
+def _forward_from(module: ModuleType) -> None:
+    def forward(name: str) -> Any:
+        if (old := f"{module.__name__}.{name}") not in MOVED:
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        place, successor = MOVED[old]
+        message = f"{old} is deprecated: see colmem.{successor}."
+        warnings.warn(message, DeprecationWarning, stacklevel=2)
+        return resolve_name(place)
+
+    vars(module)["__getattr__"] = forward

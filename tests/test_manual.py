@@ -78,11 +78,12 @@ def test_the_examples_of_an_earlier_manual_still_run(page):
     run_page(page)
 
 
-@pytest.mark.parametrize(("module", "name"), [(m, n) for m in MOVED for n in MOVED[m]])
-def test_an_old_path_warns_and_gives_the_same_function(module, name):
-    with pytest.deprecated_call(match=f"{module}.{name} is deprecated"):
+@pytest.mark.parametrize("old", MOVED)
+def test_an_old_path_warns_and_gives_the_same_function(old):
+    module, _, name = old.rpartition(".")
+    with pytest.deprecated_call(match=f"{old} is deprecated"):
         found = getattr(import_module(module), name)
-    assert found is resolve_name(MOVED[module][name][0])
+    assert found is resolve_name(MOVED[old][0])
 
 
 def test_a_wrong_stated_value_is_caught():

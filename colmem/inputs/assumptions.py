@@ -30,9 +30,12 @@ STEPS: Mapping[str, str] = MappingProxyType(
 )
 
 
-def assumption_table() -> pd.DataFrame:
-    """Each assumed number by name, with its plausible range, unit and source."""
-    return data_table("assumptions.csv", index_col="name")
+def assumption_table(topic: str = "") -> pd.DataFrame:
+    """Each assumed number by name, with its plausible range, unit and source.
+
+    They are those of the market's days, or else those of `data/TOPIC_assumptions.csv`.
+    """
+    return data_table(f"{topic}_assumptions.csv".lstrip("_"), index_col="name")
 
 
 def hydro_minimum_table() -> pd.DataFrame:

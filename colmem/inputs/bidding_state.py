@@ -5,6 +5,7 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.inputs import economy
+from colmem.inputs.assumptions import assumption_table
 from colmem.inputs.cost_assumptions import CostRecipe
 from colmem.inputs.fuel_prices import FuelPrices
 from colmem.inputs.grids import read_days
@@ -20,14 +21,9 @@ MATCHED_ON = ["fuel_oil_usd_mbtu", "stock_mwh", "inflow_mwh"]  # §4.1
 HELD_DAYS = 3
 
 
-def bidding_assumption_table() -> pd.DataFrame:
-    """Each assumed number by name, with its plausible range, unit and source."""
-    return data_table("bidding_assumptions.csv", index_col="name")
-
-
 def assumed(name: str, end: str = "value") -> float:
     """An assumption's `value`, or the `low` or `high` end of its range."""
-    return float(bidding_assumption_table()[end][name])
+    return float(assumption_table("bidding")[end][name])
 
 
 def fuel_groups() -> pd.Series:

@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.assumptions import numbers_by_name
+from colmem.inputs.assumptions import assumption_table, numbers_by_name
 from colmem.paths import DATA
 from colmem.reads import data_table
 
@@ -33,7 +33,7 @@ def cost_assumption_table() -> pd.DataFrame:
     >>> cost_assumption_table().loc["gas.vom_usd_mwh", "unit"]
     'US$/MWh'
     """
-    return data_table("cost_assumptions.csv", index_col="name")
+    return assumption_table("cost")
 
 
 def _assumed(column: str) -> pd.Series:

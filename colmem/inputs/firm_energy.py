@@ -8,11 +8,11 @@ import pandas as pd
 
 from colmem.capacity.offers import Offers
 from colmem.errors import InputError
+from colmem.inputs.assumptions import assumption_table
 from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE, net_contracts
 from colmem.inputs.grids import HOURS, daily_grid, read_days
 from colmem.inputs.labels import input_label
 from colmem.market import Store
-from colmem.reads import data_table
 
 
 @dataclass(frozen=True)
@@ -24,18 +24,13 @@ class Positions:
     label: str
 
 
-def capacity_assumptions() -> pd.DataFrame:
-    """Each assumed number by name, with its plausible range, unit and source."""
-    return data_table("capacity_assumptions.csv", index_col="name")
-
-
 def firm_energy(store: Store, offers: Offers, hydro_multiplier: float = 1) -> Positions:
     """MWh, days by firms, for the plants that bid and before App. A's scaling.
 
     A plant and day that the table `firm_energy` lacks gets a share of its capacity. The multiplier
     acts only on that stand-in. Plants that do not bid are taken to owe what they produce.
     """
-    values, firms = capacity_assumptions()["value"], offers.firms
+    values, firms = assumption_table("capacity")["value"], offers.firms
     share = np.full(offers.firm.shape, values["hydro_firm_share"])
     for firm in firms:
         if f"{firm}.hydro_firm_share" in values:

@@ -27,7 +27,8 @@ class Chapter:
     """`variables` are the notebook's, among them the settings. `tables` are those that its
     estimates rest on, and `label` is the weakest of their labels, or proxy at best.
 
-    `store` is the one that COLMEM_STORE names, or None, which stands for the published runs.
+    A chapter that replicates no paper scores nothing. `store` is the one that COLMEM_STORE names,
+    or None, which stands for the published runs.
     """
 
     def __init__(self, key: str, variables: Mapping[str, Any], tables: Sequence[str]) -> None:
@@ -39,6 +40,7 @@ class Chapter:
         self._journal = new_journal(publishing=bool(self._request and self._request.runs))
         self._index = published.chapter_index(key) or {}
         self._findings: dict[str, Finding] = {}
+        self._tables: dict[str, pd.DataFrame] = {}
         page.begin(changed=lambda: not self.as_published)
         self.label = self.label_of(*tables, assumed=True)
         self._say_which_data()
@@ -110,14 +112,23 @@ class Chapter:
                 note = NOT_COMPUTED
             found = found or Finding(key, math.nan, self.label)
             findings.append(replace(found, id=f"{self.key}.{key}", note=note))
-        return score(findings, self.key)
+        self._tables["scorecard"] = score(findings, self.key)
+        return self._tables["scorecard"]
 
-    def finish(self, scores: pd.DataFrame, **tables: pd.DataFrame | None) -> None:
-        """Hand the scores, and the tables that other pages read, to the command that asked."""
+    def save(self, **tables: pd.DataFrame | None) -> None:
+        """Keep tables for other pages, by their names in `data/results/`. None was not computed.
+
+        An index that has a name becomes a column.
+        """
+        for name, table in tables.items():
+            if table is not None:
+                self._tables[name] = table.reset_index(drop=not any(table.index.names))
+
+    def finish(self) -> None:
+        """Hand the scores and the saved tables to the command that asked."""
         page.end()
         if self._request:
-            named = {f"{self.key}_{n}": t.reset_index() for n, t in tables.items() if t is not None}
-            self._request.answer({"scorecard": scores, **named})
+            self._request.answer(self._tables)
         if self._request and self._request.runs and self.store:
             runs, fingerprint = self._journal.runs, self.store.fingerprint()
             published.publish(Path(self._request.runs), self.key, runs, self.settings, fingerprint)

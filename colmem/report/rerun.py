@@ -13,14 +13,15 @@ import pandas as pd
 from colmem import __version__
 from colmem.compute import Workers
 from colmem.errors import InputError
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
 from colmem.report.execution import execute
 from colmem.report.exhibit import figure_html
 from colmem.report.notebook_html import take_html
 from colmem.report.results import read_result
-from colmem.report.scorecard import PAPERS, number_text
-from colmem.report.settings import default_settings
+from colmem.report.scorecard import COLUMNS, number_text
+from colmem.report.settings import default_settings, title_of
 from colmem.report.standalone import standalone_html
 from colmem.report.tables import table_html
 from colmem.report.vega import mathjax_script
@@ -35,10 +36,10 @@ def rerun(
         raise InputError(f"{out} is inside {DATA}, which holds the released results.")
     out.mkdir(parents=True, exist_ok=True)
     done = execute(key, store, changes, workers)
-    scores = pd.read_csv(io.StringIO(done.tables["scorecard"]), dtype=str)
+    scores = pd.read_csv(io.StringIO(done.tables.get("scorecard", ",".join(COLUMNS))), dtype=str)
     released = read_result("scorecard", dtype=str).set_index("id")
     scores["released"] = scores["id"].map(released["ours"])
-    title = f"{PAPERS[key]}, rerun"
+    title = f"{title_of(key)}, rerun"
     opening = _opening(key, store, changes, scores)
     chapter = take_html(done.notebook)
     page = standalone_html(title, f"<h1>{title}</h1>{opening}{chapter}", [mathjax_script()])
@@ -59,21 +60,29 @@ def _opening(
     numbers = scores.astype(dict.fromkeys(("published", "released", "ours"), float))
     before, after = numbers["released"], numbers["ours"]
     moved = ~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)
-    label = "simulated" if (scores["inputs"] == "simulated").any() else "proxy"
+    label = "simulated" if store and is_simulated(store) else "proxy"
     data = f"the store {store.fingerprint()[:16]}" if store else "the published runs"
     told = [
         f"In this run, {'; '.join(changed)}." if changed else "This run has the released settings.",
         f"It was made by colmem {__version__} from {data}.",
-        f"Of the chapter's {len(scores)} scored numbers, {moved.sum()} differ from the release.",
     ]
+    if len(scores):
+        told.append(
+            f"Of the chapter's {len(scores)} scored numbers, {moved.sum()} differ from the release."
+        )
     if label == "simulated":
         told.append("The store is simulated, so this run says nothing about Colombia.")
+    notice = (
+        f'<p class="notice">{" ".join(told)} Where the settings or data are not the released '
+        "ones, the chapter's typed conclusions are left out.</p>"
+    )
+    if scores.empty:
+        return notice
     caption = "The paper's number, ours as released, and ours in this run"
     headline = (scores["headline"] == "true").to_numpy()
     return (
         _comparison(numbers[headline], "before-and-after", f"{caption}: the headlines.", label)
-        + f'<p class="notice">{" ".join(told)} Where the settings or data are not the released '
-        "ones, the chapter's typed conclusions are left out.</p>"
+        + notice
         + "<details><summary>Every scored number</summary>"
         + _comparison(numbers, "before-and-after-all", f"{caption}.", label)
         + "</details>"

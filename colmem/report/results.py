@@ -72,11 +72,11 @@ def writer_of(table: str) -> str:
     if table == "scorecard":
         return "colmem.report.scorecard.score"
     if table == "beyond_verdicts":
-        return "colmem.studies.beyond.verdicts.verdicts"
+        return "colmem_book.beyond.verdicts.verdicts"
     part = next((part for part in PARTS if table.startswith(part)), "market")
     if part in chapter_pages():
         return "colmem.report.chapter.Chapter.finish"
-    return f"colmem.studies.{part}.findings.result_tables"
+    return f"colmem_book.{part}.findings.result_tables"
 
 
 def store_state(store: Store) -> str:
@@ -100,7 +100,9 @@ def _computed(store: Store, part: str, inputs: object) -> Texts | None:
     """The part's tables as CSV, if the store has its days. Cached whole, for a quick rerun."""
 
     def compute() -> Frames:
-        study = import_module(f"colmem.studies.{part}.findings")
+        study = import_module(
+            f"{'colmem.studies' if part == 'monitor' else 'colmem_book'}.{part}.findings"
+        )
         if lacking := study.days_lacking(store):
             return {"lacking": pd.DataFrame({"days": [lacking]})}
         tables = study.result_tables(store)
@@ -118,7 +120,7 @@ def _computed(store: Store, part: str, inputs: object) -> Texts | None:
 
 def _verdicts(texts: Texts, folder: Path) -> str:
     # Imported here, or every page that reads a result would load every study.
-    from colmem.studies.beyond.verdicts import verdicts
+    verdicts = import_module("colmem_book.beyond.verdicts").verdicts
 
     def read(name: str) -> pd.DataFrame:
         if name in texts:

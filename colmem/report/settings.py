@@ -1,9 +1,12 @@
 """A chapter's settings: the plain values that its cell tagged `parameters` assigns."""
 
+import ast
 import datetime as dt
+import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -16,7 +19,13 @@ from colmem.errors import InputError
 from colmem.paths import PROJECT
 
 DAY = re.compile(r"\d{4}-\d\d-\d\d")
-WANTED = {bool: "True or False", int: "a whole number", float: "a number, such as 0.75"}
+WANTED = {
+    bool: "True or False",
+    int: "a whole number",
+    float: "a number, such as 0.75",
+    str: "a day, written YYYY-MM-DD",
+    dict: "a dictionary. Set one item with NAME.ITEM=VALUE",
+}
 
 
 def chapter_pages() -> dict[str, Path]:
@@ -33,8 +42,20 @@ def chapter_page(key: str) -> Path:
 
 
 def default_settings(key: str) -> dict[str, Any]:
-    notebook = read_myst_markdown_notebook(chapter_page(key).read_text(encoding="utf-8"))
-    return {one.name: one.value for one in extract_parameters(notebook)}
+    return {one.name: one.value for one in extract_parameters(_notebook(key))}
+
+
+def demo_changes(key: str) -> dict[str, Any]:
+    """The settings that suit the demo market. They are under `demo` in the page's front matter."""
+    return json.loads(json.dumps(_notebook(key).metadata.get("demo", {})))
+
+
+def title_of(key: str) -> str:
+    return _notebook(key).cells[0].source.partition("\n")[0].removeprefix("# ")
+
+
+def _notebook(key: str) -> NotebookNode:
+    return read_myst_markdown_notebook(chapter_page(key).read_text(encoding="utf-8"))
 
 
 def with_settings(notebook: NotebookNode, changes: Mapping[str, Any]) -> NotebookNode:
@@ -43,10 +64,15 @@ def with_settings(notebook: NotebookNode, changes: Mapping[str, Any]) -> Noteboo
 
 
 def read_changes(key: str, assignments: Sequence[str]) -> dict[str, Any]:
-    """Each `NAME=VALUE` as a value of the type that the setting has."""
-    defaults, changes = default_settings(key), {}
+    """Each `NAME=VALUE` as a value of the type that the setting has.
+
+    A list is its items with commas between them. `NAME.ITEM=VALUE` sets one item of a dictionary.
+    """
+    defaults, given = default_settings(key), set()
+    changes: dict[str, Any] = {}
     for assignment in assignments:
-        name, equals, text = (part.strip() for part in assignment.partition("="))
+        target, equals, text = (part.strip() for part in assignment.partition("="))
+        name, _, item = target.partition(".")
         if not equals:
             raise InputError(f"--set {assignment}: write it as NAME=VALUE.")
         if name not in defaults:
@@ -54,21 +80,33 @@ def read_changes(key: str, assignments: Sequence[str]) -> dict[str, Any]:
             raise InputError(
                 f"{key} has no setting {name!r}.{guess} Its settings are {', '.join(defaults)}."
             )
-        if name in changes:
-            raise InputError(f"--set gives {name} twice.")
-        changes[name] = _value(name, text.strip("'\""), defaults[name])
+        if target in given:
+            raise InputError(f"--set gives {target} twice.")
+        given.add(target)
+        if not item:
+            changes[name] = _value(name, text, defaults[name])
+        elif isinstance(items := changes.get(name, defaults[name]), dict):
+            like = defaults[name].get(item, next(iter(defaults[name].values()), None))
+            changes[name] = items | {item: _value(target, text, like)}
+        else:
+            raise InputError(f"--set {assignment}: {name} is one value, and has no item {item!r}.")
     return changes
 
 
-def _value(name: str, text: str, default: Any) -> Any:
-    kind = type(default)
-    try:
+def _value(name: str, text: str, like: Any) -> Any:
+    if isinstance(like, list):
+        items = filter(None, (item.strip() for item in text.strip("[]").split(",")))
+        return [_value(name, item, like[0] if like else "") for item in items]
+    kind, text = type(like), text.strip("'\"")
+    with suppress(KeyError, ValueError, SyntaxError):
         if kind is str:
-            return dt.date.fromisoformat(text).isoformat() if DAY.fullmatch(default) else text
-        value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
-        if math.isfinite(value):
+            return dt.date.fromisoformat(text).isoformat() if DAY.fullmatch(like) else text
+        if kind is bool:
+            return {"true": True, "false": False}[text.lower()]
+        if kind in (int, float):
+            if math.isfinite(number := kind(text)):
+                return number
+        elif isinstance(value := ast.literal_eval(text), dict) or like is None:
             return value
-    except (KeyError, ValueError):
-        pass
-    wanted = WANTED.get(kind, "a day, written YYYY-MM-DD")
+    wanted = WANTED.get(kind, "a Python value, with text in quotes")
     raise InputError(f"The setting {name} is {text!r}: it must be {wanted}.")

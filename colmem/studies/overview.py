@@ -4,8 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from colmem.inputs.costs import COST_TABLES
 from colmem.inputs.economy import days_between
 from colmem.inputs.labels import input_label
+from colmem.inputs.records import RECORD_TABLES
 from colmem.market import Store
 from colmem.runs import cached
 from colmem.studies.months import DateLike, Period, clearable
@@ -24,6 +26,11 @@ def days_held(store: Store, start: DateLike, end: DateLike) -> dict[str, Any]:
 @cached
 def weakest_label(store: Store, *tables: str, assumed: bool = False) -> str:
     return input_label(store, *tables, assumed=assumed)
+
+
+def simulation_label(store: Store) -> str:
+    """The label of a simulation on the store's bids and costs."""
+    return input_label(store, *RECORD_TABLES, *COST_TABLES, assumed=True)
 
 
 @cached

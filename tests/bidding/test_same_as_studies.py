@@ -12,12 +12,12 @@ from colmem.demo import bidders, simulate_market
 from colmem.inputs.bidding_state import MATCHED_ON, market_state
 from colmem.inputs.costs import ideal_bids
 from colmem.market import Store, import_frames
-from colmem.studies.balat.bids import counterfactual_bids, simulated_days
 from colmem.studies.bidding.auctions import Owners, bootstrap_terms, history
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import estimates, held_out_errors
 from colmem.studies.bidding.evidence import Choice, evidence
-from colmem.studies.martin2017 import trials
+from colmem_book.balat.bids import counterfactual_bids, simulated_days
+from colmem_book.martin2017 import trials
 
 WINDOW = ("2009-08-20", "2009-10-31")
 DESIGN = Design(WINDOW, ("2009-09-01", "2009-09-14"), ("2009-07-01", "2009-07-31"))

@@ -1,13 +1,10 @@
 """Camelo et al.'s chapter, run as a reader runs it."""
 
-import base64
-import io
+from functools import partial
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from bs4 import BeautifulSoup
 from scipy import stats
 
 from colmem import InputError
@@ -20,6 +17,7 @@ from colmem.report.results import read_result, write_results
 from colmem.report.scorecard import COLUMNS
 from colmem.studies import replay_market, simulate_benchmark
 from colmem_book import camelo2018 as camelo
+from tests.book import running
 
 FIRST, LAST = "2009-07-13", "2009-08-16"  # five weeks, with the reform in the third
 PERIOD = {"start": FIRST, "end": LAST, "keep_drought": True, "engine": "fast"}
@@ -34,26 +32,8 @@ def store(tmp_path_factory):
     return Store(folder)
 
 
-def command(out, store=None, **settings):
-    sets = [part for name, value in settings.items() for part in ("--set", f"{name}={value}")]
-    where = ["--store", str(store.path)] if store else []
-    return ["run", "camelo2018", *where, *sets, "--jobs", "1", "--out", str(out)]
-
-
-class Run:
-    def __init__(self, out, store=None, **settings):
-        assert main(command(out, store, **settings)) == 0
-        self.table = pd.read_csv(out / "scorecard.csv")
-        self.scores = self.table.set_index(self.table["id"].str.removeprefix("camelo2018."))
-        self.notebook = nbformat.read(out / "camelo2018.ipynb", as_version=4)
-        self.page = BeautifulSoup((out / "index.html").read_text("utf-8"), "html.parser").article
-        for code in self.page.select(".highlight"):
-            code.decompose()
-        self.prose = " ".join(self.page.get_text().split())
-        self.exhibits = {
-            figure["id"]: figure.select_one("a[download]")["href"]
-            for figure in self.page.select("figure")
-        }
+command = partial(running.command, "camelo2018")
+Run = partial(running.Run, "camelo2018")
 
 
 @pytest.fixture(scope="module")
@@ -125,8 +105,7 @@ def test_every_exhibit_that_rests_on_costs_follows_the_price_of_gas(base, cheap_
 def test_the_alternatives_give_the_range_and_start_from_the_settings(base, cheap_gas):
     fall = base.scores.loc["t7.fall"]
     assert fall["low"] < fall["ours"] < fall["high"]
-    saved = base64.b64decode(base.exhibits["alternatives-table"].partition(",")[2])
-    falls = pd.read_csv(io.BytesIO(saved), index_col="alternative")["fall"]
+    falls = base.exhibit("alternatives-table").set_index("alternative")["fall"]
     assert falls["Base"] == pytest.approx(fall["ours"])
     assert falls["Cheap gas"] == pytest.approx(cheap_gas.scores["ours"]["t7.fall"])
     dear = camelo.other_inputs(CostRecipe({"gas.price_multiplier": 0.7}))["Dear coal"][1]["costs"]

@@ -9,9 +9,9 @@ from colmem.capacity import best_response, fit_water_values, scarcity_cases, sol
 from colmem.capacity.deviation import best_deviation
 from colmem.capacity.periodic import market_arguments
 from colmem.market import Store, import_frames
-from colmem.studies.mcrae2020 import counterfactual, incentive
-from colmem.studies.mcrae2020.calibration import calibrate
-from colmem.studies.mcrae2020.sample import Sample, Variant
+from colmem_book.mcrae2020 import counterfactual, incentive
+from colmem_book.mcrae2020.calibration import calibrate
+from colmem_book.mcrae2020.sample import Sample, Variant
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,8 @@ import pytest
 
 from colmem.capacity.residual import residual_demand
 from colmem.errors import InputError
-from colmem.inputs.firm_energy import capacity_assumptions, contract_positions, firm_energy
+from colmem.inputs.assumptions import assumption_table
+from colmem.inputs.firm_energy import contract_positions, firm_energy
 from colmem.inputs.offers import hourly_offers, scarcity_price
 from colmem.market import Store, import_frames
 
@@ -30,7 +31,7 @@ def supplied(small_market, tmp_path):
 
 def test_without_the_users_tables_both_are_proxies(supplied, small_market):
     store, offers = supplied()
-    values, owed = capacity_assumptions()["value"], firm_energy(store, offers, 1.2)
+    values, owed = assumption_table("capacity")["value"], firm_energy(store, offers, 1.2)
     mw = 1.2 * values["hydro_firm_share"] * (520 + 340) + values["thermal_firm_share"] * 260
     assert owed.by_firm["AZUG"].tolist() == pytest.approx([24 * mw] * 4)
     sold = contract_positions(store, offers.hours, ["AZUG"], 0.5)
@@ -60,7 +61,7 @@ def test_part_of_a_table_replaces_only_that_part(supplied):
         net_contracts=pd.DataFrame({"time": [day], "agent": "ROJG", "net_contracts_mwh": 0.0}),
     )
     owed, sold = firm_energy(store, offers), contract_positions(store, offers.hours, ["ROJG"])
-    thermal_mwh = 24 * 150 * capacity_assumptions()["value"]["thermal_firm_share"]
+    thermal_mwh = 24 * 150 * assumption_table("capacity")["value"]["thermal_firm_share"]
     assert np.diff(owed.by_firm["ROJG"]) == pytest.approx([thermal_mwh, 0, 0])
     assert (sold.by_firm["ROJG"] == 0).tolist() == [True] + [False] * 95
     assert (owed.label, sold.label, sold.assumed_share) == ("proxy", "proxy", 95 / 96)

@@ -12,9 +12,9 @@ from colmem.output import fit_output, fit_prices
 from colmem.output.design import build_design
 from colmem.output.regression import controls_r2, fit_design, refit_by_block
 from colmem.output.terms import controls, predict_mwh, shifts
-from colmem.studies.decastro2013.reduced import models
-from colmem.studies.decastro2013.reduced.instruments import contract_instruments
-from colmem.studies.decastro2013.reduced.panel import study_panel
+from colmem_book.decastro2013.reduced import models
+from colmem_book.decastro2013.reduced.instruments import contract_instruments
+from colmem_book.decastro2013.reduced.panel import study_panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::colmem.output.WeakInstrumentsWarning")
 

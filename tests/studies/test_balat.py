@@ -8,13 +8,13 @@ from colmem.compute import Workers
 from colmem.demo import simulate_market
 from colmem.dispatch import Day, clear_auction
 from colmem.market import Store, import_frames
-from colmem.studies.balat import counterfactual as cf
-from colmem.studies.balat.accounts import BILLION, Dispatch, load_mw, observed_spot
-from colmem.studies.balat.bids import counterfactual_bids, simulated_days
-from colmem.studies.balat.findings import shows_effect
 from colmem.studies.bidding import structure
 from colmem.studies.bidding.auctions import bootstrap_terms
 from colmem.studies.bidding.design import Design
+from colmem_book.balat import counterfactual as cf
+from colmem_book.balat.accounts import BILLION, Dispatch, load_mw, observed_spot
+from colmem_book.balat.bids import counterfactual_bids, simulated_days
+from colmem_book.balat.findings import shows_effect
 
 WINDOW = ("2009-06-01", "2009-07-31")
 PLACEBO = Design(WINDOW, WINDOW, ("2009-05-01", "2009-05-31"), ("similar",), (1.0,), 4, draws=10)

@@ -11,11 +11,11 @@ from colmem.inputs.days import REFORM
 from colmem.market import Store, import_frames
 from colmem.report import results
 from colmem.report.results import read_result
-from colmem.studies.beyond import checks, curve, findings, footing, grid, incidence, runs
-from colmem.studies.beyond.rules import Evidence, crossing, judge
-from colmem.studies.beyond.sample import SampledPeriod
-from colmem.studies.beyond.verdicts import verdicts
-from colmem.studies.camelo2018.efficiency import DROUGHT
+from colmem_book.beyond import checks, curve, findings, footing, grid, incidence, runs
+from colmem_book.beyond.rules import Evidence, crossing, judge
+from colmem_book.beyond.sample import SampledPeriod
+from colmem_book.beyond.verdicts import verdicts
+from colmem_book.common import DROUGHT
 
 LEFT_OUT = {"2009-10 drought out": DROUGHT, "All weeks kept": DROUGHT[:0]}
 

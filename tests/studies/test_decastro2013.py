@@ -13,8 +13,11 @@ from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_files, import_frames
 from colmem.report.scorecard import verdict
 from colmem.studies.benchmark import specification_of
-from colmem.studies.camelo2018 import efficiency as camelo
-from colmem.studies.decastro2013 import (
+from colmem.studies.finding import published_table
+from colmem.studies.months import Period
+from colmem.studies.simulations import simulate
+from colmem_book import common as camelo
+from colmem_book.decastro2013 import (
     benchmarks,
     descriptives,
     efficiency,
@@ -23,11 +26,8 @@ from colmem.studies.decastro2013 import (
     prices,
     robustness,
 )
-from colmem.studies.decastro2013.climate import climate_episodes
-from colmem.studies.decastro2013.published import published
-from colmem.studies.finding import published_table
-from colmem.studies.months import Period
-from colmem.studies.simulations import simulate
+from colmem_book.decastro2013.climate import climate_episodes
+from colmem_book.decastro2013.published import published
 
 ALONE = Workers(jobs=1)
 

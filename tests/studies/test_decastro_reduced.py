@@ -9,24 +9,24 @@ from colmem.inputs.days import REFORM
 from colmem.market import Store, import_frames
 from colmem.output.terms import MARKUPS
 from colmem.paths import DATA
-from colmem.studies.decastro2013.climate import climate_flags
-from colmem.studies.decastro2013.reduced import findings, instruments, welfare_tables
-from colmem.studies.decastro2013.reduced.bootstrap import loss_draws
-from colmem.studies.decastro2013.reduced.counterfactuals import (
+from colmem_book.decastro2013.climate import climate_flags
+from colmem_book.decastro2013.reduced import findings, instruments, welfare_tables
+from colmem_book.decastro2013.reduced.bootstrap import loss_draws
+from colmem_book.decastro2013.reduced.counterfactuals import (
     SCALED,
     predicted_mwh,
     scaled_to_demand,
 )
-from colmem.studies.decastro2013.reduced.panel import (
+from colmem_book.decastro2013.reduced.panel import (
     PAPER_COSTS,
     Panel,
     study_panel,
 )
-from colmem.studies.decastro2013.reduced.recovery import planted_fits
-from colmem.studies.decastro2013.reduced.regression_tables import coefficient_table
-from colmem.studies.decastro2013.reduced.robustness import mixed_result
-from colmem.studies.decastro2013.reduced.settings import Settings, settings
-from colmem.studies.decastro2013.reduced.startups import monthly_costs
+from colmem_book.decastro2013.reduced.recovery import planted_fits
+from colmem_book.decastro2013.reduced.regression_tables import coefficient_table
+from colmem_book.decastro2013.reduced.robustness import mixed_result
+from colmem_book.decastro2013.reduced.settings import Settings, settings
+from colmem_book.decastro2013.reduced.startups import monthly_costs
 
 
 @pytest.fixture(scope="module")

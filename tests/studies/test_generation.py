@@ -7,8 +7,8 @@ from colmem.errors import InputError
 from colmem.inputs import Recipe
 from colmem.market import Store, import_frames, plant_names
 from colmem.studies import generation
-from colmem.studies import generation_checks as checks
 from colmem.studies.generation import plant_generation, reconstructed_generation
+from colmem_book.market import generation_checks as checks
 
 FIRST, DAY, LAST = "2009-07-20", "2009-08-10", "2009-09-06"
 

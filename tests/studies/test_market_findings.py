@@ -9,7 +9,7 @@ from colmem.dispatch import ENGINES
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store, import_frames
 from colmem.studies import plant_costs, replay_market
-from colmem.studies.market import findings, summaries
+from colmem_book.market import findings, summaries
 
 DAYS = 49  # of `small_market`, of which 12 precede the reform
 

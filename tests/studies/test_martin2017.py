@@ -14,7 +14,7 @@ from colmem.errors import InputError
 from colmem.studies.bidding.auctions import auctions, bootstrap_terms
 from colmem.studies.bidding.design import Design
 from colmem.studies.bidding.estimates import Estimates, estimates
-from colmem.studies.martin2017 import checks, findings, trials
+from colmem_book.martin2017 import checks, findings, trials
 
 WINDOW = ("2009-08-10", "2009-08-30")
 SHORT = Design(WINDOW, WINDOW, bandwidth_multiples=(1.0,), similar_days=2, recent_days=3, draws=8)

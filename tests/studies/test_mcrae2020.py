@@ -9,13 +9,13 @@ from colmem.capacity.game import Outcome
 from colmem.capacity.payoff import best_choice
 from colmem.errors import InputError
 from colmem.market import Store, import_frames
-from colmem.report.capacity_charts import illustration
 from colmem.report.results import read_result
 from colmem.studies.finding import published_table
-from colmem.studies.mcrae2020 import counterfactual, findings, incentive, worked_day
-from colmem.studies.mcrae2020.calibration import calibrate
-from colmem.studies.mcrae2020.sample import FIRMS, Sample, Variant
-from colmem.studies.mcrae2020.solver_checks import solver_checks
+from colmem_book.mcrae2020 import counterfactual, findings, incentive, worked_day
+from colmem_book.mcrae2020.calibration import calibrate
+from colmem_book.mcrae2020.charts import illustration
+from colmem_book.mcrae2020.sample import FIRMS, Sample, Variant
+from colmem_book.mcrae2020.solver_checks import solver_checks
 
 
 @pytest.fixture(scope="module")

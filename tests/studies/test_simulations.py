@@ -12,10 +12,10 @@ from colmem.inputs.costs import plant_costs
 from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_frames
-from colmem.studies.camelo2018 import efficiency
 from colmem.studies.months import Period
 from colmem.studies.replay import Variant
 from colmem.studies.simulations import Specification, papers_model, simulate, simulate_variants
+from colmem_book import common as efficiency
 
 ALONE = Workers(jobs=1)
 WEEK = pd.date_range("2010-06-07", periods=7, name="date")

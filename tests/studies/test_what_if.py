@@ -9,9 +9,9 @@ from colmem.inputs.assumptions import Recipe
 from colmem.inputs.costs import plant_costs
 from colmem.market import Store, import_frames
 from colmem.studies import replay_market, replay_what_if
-from colmem.studies.beyond.grid import base_specification
 from colmem.studies.months import Period
 from colmem.studies.simulations import FITTED_STEPS, simulate
+from colmem_book.beyond.grid import base_specification
 
 DAYS, ALONE = ("2009-08-02", "2009-08-04"), Workers(1)
 PAPERS = Recipe(without=FITTED_STEPS)

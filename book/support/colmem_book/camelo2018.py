@@ -20,16 +20,15 @@ from colmem.market import Store
 from colmem.runs import cached
 from colmem.studies.accuracy import daily_mean, price_errors, weekly_mean
 from colmem.studies.benchmark import specification_of
-from colmem.studies.camelo2018.efficiency import periods
-from colmem.studies.camelo2018.published import published
-from colmem.studies.camelo2018.robustness import CHEAP_FUEL, FUEL
-from colmem.studies.decastro2013.printed_tables import published_startup_share
 from colmem.studies.generation import generation_over
 from colmem.studies.months import Period
 from colmem.studies.plant_costs import startup_fit
 from colmem.studies.replay import Variant, replay_variants
 from colmem.studies.simulations import simulate
 from colmem.studies.units import BILLION
+from colmem_book.common import CHEAP_FUEL, FUEL, periods
+from colmem_book.common import camelo_published as published
+from colmem_book.decastro2013.printed_tables import published_startup_share
 
 TABLES = (*RECORD_TABLES, *COST_TABLES, "spot_price")
 MEASURES = ["mape", "mpe", "mae", "rmse"]

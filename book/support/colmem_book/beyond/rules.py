@@ -1,0 +1,79 @@
+"""From the evidence on a claim to its verdict."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from colmem_book.beyond.grid import settings
+
+HOLDS, FAILS, UNDECIDED, DEPENDS = "holds", "fails", "undecided", "depends on"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Every number is signed so that the claim is that it is positive. NaN is "we have none".
+
+    `finding` is a clause that states the `estimate`, or why there is none. `varied` has the
+    estimate under each assumption's plausible alternatives. `sweeps` has it for some of those
+    assumptions, by multiple of our stand-in unless `scale` says otherwise.
+    """
+
+    claim: str
+    settled_by: str
+    finding: str
+    estimate: float
+    placebo: float = math.nan
+    interval: tuple[float, float] = (math.nan, math.nan)
+    varied: Mapping[str, Sequence[float] | pd.Series] = field(default_factory=dict)
+    sweeps: Mapping[str, pd.Series] = field(default_factory=dict)
+    scale: str = "at about {at:.2f} times our {name}"
+
+
+def crossing(sweep: pd.Series) -> float:
+    """The multiple nearest to 1 at which the sign turns, by linear interpolation; else NaN."""
+    ordered = sweep.sort_index()
+    x, y = ordered.index.to_numpy(float), ordered.to_numpy(float)
+    at = np.flatnonzero((y[:-1] > 0) != (y[1:] > 0))
+    roots = x[at] - y[at] * (x[at + 1] - x[at]) / (y[at + 1] - y[at])
+    return float(min(roots, key=lambda root: abs(root - 1), default=math.nan))
+
+
+def judge(evidence: Evidence) -> tuple[str, str]:
+    """The verdict, by the first rule that applies, and a sentence that gives its ground."""
+    estimate, finding, (low, high) = evidence.estimate, evidence.finding, evidence.interval
+    if math.isnan(estimate):
+        return UNDECIDED, f"{finding}."
+    assumption, turn = _turning_point(evidence)
+    if abs(evidence.placebo) >= settings("placebo_share")[0] * abs(estimate):
+        also = f", and {turn}" if assumption else ""
+        return UNDECIDED, f"{finding}, but a placebo gives {evidence.placebo:z,.1f}{also}."
+    if assumption:
+        return f"{DEPENDS} {assumption}", f"{finding}; {turn}."
+    if low <= 0 <= high:
+        return UNDECIDED, f"{finding}, with a 95% interval of {low:z,.1f} to {high:z,.1f}."
+    tried = sum(pd.Series(values).count() for values in evidence.varied.values())
+    unanimous = f", and none of {tried} alternatives reverses that" if tried else ""
+    return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
+
+
+def _turning_point(evidence: Evidence) -> tuple[str, str]:
+    """An assumption that reverses the sign, and a clause that says where; both empty if none does.
+
+    One whose turning point was found is preferred.
+    """
+    reversing = [
+        name
+        for name, values in evidence.varied.items()
+        if ((pd.Series(values).dropna() > 0) != (evidence.estimate > 0)).any()
+    ]
+    if not reversing:
+        return "", ""
+    turns = {name: crossing(evidence.sweeps[name]) for name in reversing if name in evidence.sweeps}
+    found = [name for name, multiple in turns.items() if not math.isnan(multiple)]
+    name = (found or reversing)[0]
+    where = evidence.scale.format(at=turns[name], name=name) if found else f"with {name}"
+    others = " or ".join(other for other in reversing if other != name)
+    return name, f"the sign turns {where}" + f", or with {others}" * bool(others)

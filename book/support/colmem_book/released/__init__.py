@@ -1,0 +1,1 @@
+"""What the examples of an earlier manual call, where the signature has since changed."""
