@@ -3,10 +3,9 @@ STORE ?= store
 BIN := .venv/bin
 LAB := .venv/lab
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
-# The download includes the year 2003, so a local copy beside the archive is taken too.
-FOLDERS := $(ARCHIVE) $(wildcard $(ARCHIVE:%=%/../year-2003))
+# ARCHIVE is one folder, whose name may have spaces, or else several.
+ARCHIVES = $(if $(shell test -e "$(ARCHIVE)" && echo one),"$(ARCHIVE)",$(ARCHIVE))
 
 # Steps run in parallel as processes, and linear algebra's own threads would fight them for cores.
 export OPENBLAS_NUM_THREADS ?= 1
@@ -14,20 +13,14 @@ export OPENBLAS_NUM_THREADS ?= 1
 .PHONY: book replicate lab test lint bench constraints
 
 book: .venv/installed
-	COLMEM_STORE= $(BUILD)
+	COLMEM_STORE= $(BIN)/colmem book --out _build/html
 
 replicate: .venv/installed
-ifdef ARCHIVE
-	$(BIN)/colmem import $(FOLDERS) --skip-known --store "$(STORE)"
-else
-	$(BIN)/colmem fetch --store "$(STORE)"
-endif
-	$(BIN)/python -m colmem.report.results "$(STORE)" $(ONLY)
-	COLMEM_STORE="$(STORE)" $(BUILD)
+	$(BIN)/colmem replicate --store "$(STORE)" $(if $(ARCHIVE),--archive $(ARCHIVES)) $(if $(ONLY),--only $(ONLY))
 
 lab: .venv/installed $(LAB)/installed
-	$(BIN)/python -m colmem.report.notebooks notebooks
-	COLMEM_STORE="$(if $(wildcard $(STORE)/manifest.json),$(abspath $(STORE)))" $(LAB)/bin/jupyter-lab notebooks $(LAB_FLAGS)
+	$(BIN)/colmem notebooks --out notebooks
+	COLMEM_STORE="$$(test -e "$(STORE)/manifest.json" && cd "$(STORE)" && pwd)" $(LAB)/bin/jupyter-lab notebooks $(LAB_FLAGS)
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -52,6 +52,12 @@ def workers_of(workers: Workers | int | None) -> Workers:
     return Workers(int(jobs) if jobs else None, os.environ.get("COLMEM_SCHEDULER") or None)
 
 
+def worker_variables(workers: Workers | None) -> dict[str, str]:
+    """The environment that asks another process for these workers."""
+    chosen = workers_of(workers)
+    return {"COLMEM_JOBS": str(chosen.jobs or ""), "COLMEM_SCHEDULER": chosen.scheduler or ""}
+
+
 @contextmanager
 def executor_of(workers: Workers, task_count: int) -> Iterator[tuple[Executor | None, int]]:
     """An executor and how many tasks it runs at once; no executor for work in this process."""

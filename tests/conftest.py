@@ -23,7 +23,7 @@ def run_folder(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _no_settings_of_the_user(monkeypatch):
-    for name in ("STORE", "CACHE", "CACHE_GB", "JOBS", "SCHEDULER"):
+    for name in ("STORE", "CACHE", "CACHE_GB", "JOBS", "SCHEDULER", "RESULTS"):
         monkeypatch.delenv(f"COLMEM_{name}", raising=False)
 
 

@@ -54,13 +54,16 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.set_defaults(run=run)
         if store:
-            sub.add_argument(
-                "--store",
-                metavar="DIR",
-                default=os.environ.get("COLMEM_STORE"),
-                help="the store's folder (default: $COLMEM_STORE)",
-            )
+            add_store(sub)
         return sub
+
+    def add_store(options: argparse._ActionsContainer) -> None:
+        options.add_argument(
+            "--store",
+            metavar="DIR",
+            default=os.environ.get("COLMEM_STORE"),
+            help="the store's folder (default: $COLMEM_STORE)",
+        )
 
     def add_engine(sub: argparse.ArgumentParser) -> None:
         sub.add_argument("--engine", default="exact", help="exact (default), reference or fast")
@@ -144,6 +147,24 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--out", type=Path, required=True, metavar="FILE.html")
     sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
 
-    sub = command("book", models.run_book)
+    sub = command("book", chapters.run_book, store=False)
+    sub.add_argument("--out", type=Path, required=True, metavar="DIR")
+    add_store(data_source := sub.add_mutually_exclusive_group())
+    data_source.add_argument("--demo", action="store_true", help="run on a simulated market")
+
+    sub = command("replicate", chapters.run_replicate)
+    for flag, kind, name, text in (
+        ("--archive", Path, "DIR", "a local copy of the archive, in place of the download"),
+        ("--only", str, "KEY", "these chapters alone, with no site"),
+    ):
+        sub.add_argument(
+            flag, type=kind, nargs="+", action="extend", default=[], metavar=name, help=text
+        )
+    sub.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: the checkout, or else ./replication"
+    )
+    add_workers(sub)
+
+    sub = command("notebooks", chapters.run_notebooks, store=False)
     sub.add_argument("--out", type=Path, required=True, metavar="DIR")
     return parser

@@ -1,8 +1,6 @@
 """The commands that compute."""
 
 import json
-import sys
-from pathlib import Path
 
 from colmem.cli.common import Arguments, output, store_folder
 
@@ -32,11 +30,3 @@ def run_replay(arguments: Arguments) -> None:
             workers=Workers(arguments.jobs, arguments.scheduler),
         )
         replay.hourly[PRICE_COLUMNS].to_csv(stream, lineterminator="\n")
-
-
-def run_book(arguments: Arguments) -> None:
-    """Build the site from a store, or from the demo market if none is named."""
-    from colmem.report.site import build_site
-
-    build_site(arguments.out, Path(arguments.store) if arguments.store else None)
-    print(f"The site is at {arguments.out / 'index.html'}", file=sys.stderr)

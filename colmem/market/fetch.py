@@ -13,6 +13,7 @@ from colmem.market.import_report import ImportReport, join_reports
 from colmem.market.importer import add_files
 from colmem.market.progress import progress
 from colmem.market.retries import PassingFault, with_retries
+from colmem.market.store import Store
 from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
 
@@ -103,6 +104,24 @@ def fetch_archive(
     if failures:
         raise InputError("\n".join([*failures, str(report)]))
     return report
+
+
+def missing_from_archive(store: Store) -> bool:
+    """Whether some pinned file was never imported into the store."""
+    return not _archive_hashes() <= _imported_hashes(store)
+
+
+def is_the_archive(store: Store) -> bool:
+    """Whether the store holds the pinned files, and nothing else."""
+    return _archive_hashes() == _imported_hashes(store)
+
+
+def _archive_hashes() -> set[str]:
+    return {file.digest for file in _pinned(DATA / "sources.csv", "sha256", "", Path())}
+
+
+def _imported_hashes(store: Store) -> set[str]:
+    return {digest for table in store.tables for digest in store.sources(table)["sha256"]}
 
 
 def _pinned(sources: Path, hash_column: str, base_url: str, folder: Path) -> list[_Pinned]:

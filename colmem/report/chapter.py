@@ -1,7 +1,6 @@
 """A chapter as it runs: its store, its period, the figures of its prose, and its scores."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,14 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from colmem.market import Store
+from colmem.market.fetch import is_the_archive
 from colmem.report import page
 from colmem.report.prose import is_computed
-from colmem.report.request import LackingDays, Request
+from colmem.report.quiet import keep_quiet
+from colmem.report.request import LackingDays, Request, building
 from colmem.report.scorecard import score
 from colmem.report.settings import default_settings
 from colmem.runs import published
 from colmem.runs.decorator import new_journal
+from colmem.runs.freshness import OWN_STORE, stale_items
 from colmem.studies import overview
 from colmem.studies.finding import Finding, Published
 
@@ -34,13 +35,13 @@ class Chapter:
     def __init__(self, key: str, variables: Mapping[str, Any], tables: Sequence[str]) -> None:
         self.key, self.published = key, Published(key)
         self.settings = {name: variables.get(name) for name in default_settings(key)}
-        folder = os.environ.get("COLMEM_STORE")
-        self.store = Store(Path(folder)) if folder else None
+        self.store = page.named_store()
         self._request = Request.from_environment()
         self._journal = new_journal(publishing=bool(self._request and self._request.runs))
         self._index = published.chapter_index(key) or {}
         self._findings: dict[str, Finding] = {}
         self._tables: dict[str, pd.DataFrame] = {}
+        keep_quiet(in_notebook=self._request is None)
         page.begin(changed=lambda: not self.as_published)
         self.label = self.label_of(*tables, assumed=True)
         self._say_which_data()
@@ -48,8 +49,10 @@ class Chapter:
     @property
     def as_published(self) -> bool:
         """Whether the settings, and the data of every run so far, are the book's own."""
+        if self._journal.publishing:
+            return not self._has_own_data()
         same = self.settings == self._index.get("settings") and self._journal.as_published
-        return same or self._journal.publishing
+        return same and not self._index["own_data"]
 
     def label_of(self, *tables: str, assumed: bool = False) -> str:
         return overview.weakest_label(self._store, *tables, assumed=assumed)
@@ -130,8 +133,22 @@ class Chapter:
         if self._request:
             self._request.answer(self._tables)
         if self._request and self._request.runs and self.store:
-            runs, fingerprint = self._journal.runs, self.store.fingerprint()
-            published.publish(Path(self._request.runs), self.key, runs, self.settings, fingerprint)
+            published.publish(
+                Path(self._request.runs),
+                self.key,
+                self._journal.runs,
+                data_fingerprint=self.store.fingerprint(),
+                own_data=self._has_own_data(),
+                settings=self.settings,
+            )
+
+    def _has_own_data(self) -> bool:
+        """Whether a table that the chapter reads is not the archive's."""
+        if self.store is None or is_the_archive(self.store):
+            return False
+        tables = (run["read"].get(OWN_STORE, {}) for run in self._index.get("runs", {}).values())
+        changed = any(stale_items({OWN_STORE: read}, self.store) for read in tables)
+        return changed or self._index.get("own_data", True)
 
     @property
     def _store(self) -> Any:
@@ -139,15 +156,18 @@ class Chapter:
         return self.store
 
     def _say_which_data(self) -> None:
+        if self._request and self._request.warning:
+            page.notify(self._request.warning, warning=True)
         if self.label == "simulated":
             page.warn_of_simulation()
         elif self.store:
             page.notify(f"This page ran on the store {self.store.fingerprint()[:16]}.")
         else:
             version, data = self._index["version"], self._index["data_fingerprint"][:16]
+            whose = "a reader's own" if self._index["own_data"] else "the operator's"
             page.notify(
-                f"No store is named, so the long runs below are the published ones. colmem "
-                f"{version} computed them from the operator's data, with the fingerprint {data}."
+                f"The long runs below are the published ones. colmem {version} computed them "
+                f"from {whose} data, with the fingerprint {data}."
             )
 
     def _lacks(self, days: pd.Index, needs: str, *, everything: bool) -> None:
@@ -155,7 +175,7 @@ class Chapter:
             return
         span = f"the first is {days[0]:%Y-%m-%d} and the last {days[-1]:%Y-%m-%d}"
         problem = f"lacks {len(days):,} days of this chapter, which have no {needs}: {span}."
-        if self._request or everything:
+        if everything or (self._request and not building()):
             where = self.store.path if self.store else "The store"
             raise LackingDays(f"{where} {problem} Import them, or set another start and end.")
         page.notify(f"The store {problem} They are left out.", warning=True)

@@ -1,28 +1,29 @@
-"""Runs one chapter in a kernel of this Python, with no site around it."""
+"""Runs pages in a kernel of this Python."""
 
 import os
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Self
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
-from nbformat import NotebookNode
+from nbformat import NotebookNode, v4
 
-from colmem.compute import ONE_THREAD, Workers, workers_of
+from colmem.compute import ONE_THREAD, Workers, worker_variables
 from colmem.errors import InputError
 from colmem.market import Store
 from colmem.report.notebooks import to_notebook
-from colmem.report.page import BUILDING
-from colmem.report.request import LackingDays, Request
+from colmem.report.request import BUILDING, RESULTS_VARIABLE, LackingDays, Request
 from colmem.report.settings import chapter_page, with_settings
 
 USER_ERRORS = {error.__name__: error for error in (InputError, LackingDays)}
+CLEAN_SLATE = "import os; os.environ.update({environment!r}); os.chdir({folder!r})\n%reset -f"
 
 
 @dataclass(frozen=True)
@@ -41,40 +42,85 @@ class _Client(NotebookClient):
         return super().output(outs, msg, *rest)
 
 
-def execute(
-    key: str,
-    store: Store | None,
-    changes: Mapping[str, Any],
-    workers: Workers | None = None,
-    publish_to: Path | None = None,
-) -> Executed:
-    notebook = with_settings(to_notebook(chapter_page(key), store.path if store else None), changes)
-    chosen = workers_of(workers)
-    cache = os.environ.get("COLMEM_CACHE")
-    with TemporaryDirectory() as folder:
-        request = Request(folder, str(publish_to.resolve()) if publish_to else None)
-        settings = {
-            BUILDING: "",
-            "COLMEM_STORE": "",
-            "COLMEM_CACHE": str(Path(cache).resolve()) if cache else "",
-            "COLMEM_JOBS": str(chosen.jobs or ""),
-            "COLMEM_SCHEDULER": chosen.scheduler or "",
-        }
-        environment = {**ONE_THREAD, **os.environ, **settings, **request.environment()}
-        client = _Client(notebook, km=_kernel(folder), timeout=None, record_timing=False)
+class Kernel(ExitStack):
+    """Runs page after page, each with no variables at first.
+
+    So they share what a kernel has loaded: the libraries, compiled code and a store's inputs.
+    """
+
+    def __init__(self, workers: Workers | None = None) -> None:
+        super().__init__()
+        self._workers = worker_variables(workers)
+        self._client: _Client | None = None
+
+    def __enter__(self) -> Self:
+        self._folder = Path(self.enter_context(TemporaryDirectory()))
+        return self
+
+    def run(
+        self, notebook: NotebookNode, request: Request, variables: Mapping[str, str], folder: Path
+    ) -> Executed:
+        """Fill in the notebook's outputs, in that working folder and with these variables set."""
+        client = self._client = self._client or self._start()
+        with TemporaryDirectory() as answers:
+            request = replace(request, answers=answers)
+            environment = {**variables, **request.environment()}
+            reset = CLEAN_SLATE.format(environment=environment, folder=str(folder))
+            _run_cells(client, v4.new_notebook(cells=[v4.new_code_cell(reset)]), history=False)
+            notebook.metadata["language_info"] = self._language
+            _run_cells(client, notebook, history=True)
+            return Executed(notebook, request.answered())
+
+    def run_chapter(
+        self,
+        key: str,
+        store: Store | None,
+        changes: Mapping[str, Any],
+        *,
+        publish_to: Path | None = None,
+        results: Path | None = None,
+    ) -> Executed:
+        """As a notebook, with no site around it. It reads other chapters' tables in `results`."""
+        notebook = to_notebook(chapter_page(key), store.path if store else None)
+        request = Request(runs=_absolute(publish_to))
+        variables = {BUILDING: "", "COLMEM_STORE": "", RESULTS_VARIABLE: _absolute(results)}
+        return self.run(with_settings(notebook, changes), request, variables, self._folder)
+
+    def _start(self) -> _Client:
+        cache = {"COLMEM_CACHE": _absolute(os.environ.get("COLMEM_CACHE"))}
+        client = _Client(
+            v4.new_notebook(), km=_manager(self._folder), timeout=None, record_timing=False
+        )
+        environment = {**ONE_THREAD, **os.environ, **cache, **self._workers}
+        self.enter_context(client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment))
+        assert client.kc
+        reply = client.wait_for_reply(client.kc.kernel_info())
+        assert reply
+        self._language = reply["content"]["language_info"]
+        return client
+
+
+def _run_cells(client: _Client, notebook: NotebookNode, *, history: bool) -> None:
+    client.nb = notebook
+    client.reset_execution_trackers()
+    for place, cell in enumerate(notebook.cells):
         try:
-            client.execute(cleanup_kc=True, cwd=folder, env=environment)
+            client.execute_cell(cell, place, client.code_cells_executed + 1, history)
         except CellExecutionError as error:
             if error.ename in USER_ERRORS:
                 raise USER_ERRORS[error.ename](error.evalue) from None
             raise
-        return Executed(notebook, request.answered())
 
 
-def _kernel(private_folder: str) -> AsyncKernelManager:
+def _absolute(path: Path | str | None) -> str:
+    """The kernel has a working folder of its own."""
+    return str(Path(path).resolve()) if path else ""
+
+
+def _manager(private_folder: Path) -> AsyncKernelManager:
     # With no folders to search, the only kernel is this Python's.
     only_this = KernelSpecManager(kernel_dirs=[])
     if os.name != "posix":
         return AsyncKernelManager(kernel_spec_manager=only_this)
-    sockets = str(Path(private_folder) / "kernel")  # rather than unencrypted ports
+    sockets = str(private_folder / "kernel")  # rather than unencrypted ports
     return AsyncKernelManager(kernel_spec_manager=only_this, transport="ipc", ip=sockets)

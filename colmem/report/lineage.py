@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from colmem.loaded import is_ours
-from colmem.report.results import read_result, writer_of
 
 # A cell's place in the page, and a line of it.
 Place = tuple[int, int]
@@ -61,7 +60,7 @@ def makers(expression: ast.expr, cells: Sequence[str], names: Mapping[str, Any])
     computing = [
         name
         for name in found
-        if not name.startswith(PRESENTATION) or name.endswith((".score", ".scorecard", ".finish"))
+        if not name.startswith(PRESENTATION) or name.endswith((".scorecard", ".read_result"))
     ]
     return list(dict.fromkeys(computing or found))[:MOST_MAKERS]
 
@@ -103,9 +102,6 @@ def _bound_within(code: ast.AST) -> set[str]:
 
 def _maker(node: ast.AST, names: Mapping[str, Any]) -> str | None:
     match node:
-        case ast.Call(ast.Name(name), [table]) if names.get(name) is read_result:
-            starts = [one.value for one in ast.walk(table) if isinstance(one, ast.Constant)]
-            return writer_of(str(starts[0])) if starts else None
         case ast.Name(name):
             value = names.get(name)
         case ast.Attribute(ast.Name(name), attribute):

@@ -1,4 +1,4 @@
-"""A page of the book as a notebook for JupyterLab. `make lab` runs this module."""
+"""A page of the book as a notebook for JupyterLab."""
 
 import re
 import sys
@@ -16,7 +16,8 @@ from colmem.report.prose import FIGURE, depends_on_the_run, with_conclusions
 OPENING = (
     "*This notebook needs colmem {version}. Run all its cells to fill in the figures of the prose. "
     "It runs on the store that `COLMEM_STORE` names, or else on {fallback}. "
-    "To get the operator's data, run `colmem fetch --store store`. "
+    "To change a setting you need the operator's data: run `colmem fetch --store store`, and name "
+    "that folder in the next cell. "
     "Links to other pages work on the site.*"
 )
 SET_UP = """\
@@ -48,8 +49,8 @@ def to_notebook(page: Path, store: Path | None = None) -> NotebookNode:
     a folded cell that prints it, and it then agrees with whichever store the notebook ran on.
     """
     source = read_myst_markdown_notebook(page.read_text(encoding="utf-8")).cells
-    has_settings = any("parameters" in cell.metadata.get("tags", ()) for cell in source)
-    fallback = "the book's published runs" if has_settings else "the simulated demo market"
+    in_manual = page.parent.name == "manual"
+    fallback = "the simulated demo market" if in_manual else "the book's real, published results"
     line = f'os.environ["COLMEM_STORE"] = {str(store or "/path/to/store")!r}'
     only = {"tags": [NOTEBOOK_ONLY]}
     cells = [
@@ -100,7 +101,3 @@ def write_notebooks(folder: Path) -> None:
             nbformat.write(to_notebook(page), path)
         elif path.stat().st_mtime < page.stat().st_mtime:
             print(f"{path} is older than its page: delete it to get a new one.", file=sys.stderr)
-
-
-if __name__ == "__main__":
-    write_notebooks(Path(sys.argv[1]))

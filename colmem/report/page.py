@@ -20,12 +20,12 @@ from colmem.report.chart_spec import chart_rows, chart_spec, for_jupyter
 from colmem.report.exhibit import chart_html, figure_html
 from colmem.report.lineage import makers_of_argument
 from colmem.report.prose import Figure, fill
-from colmem.report.request import Request
+from colmem.report.request import Request, building
+from colmem.report.results import results_are_released
 from colmem.report.tables import table_html
 
-BUILDING = "COLMEM_BUILDING_BOOK"
-# Glued by a chapter, and by one whose settings or data are not the published ones.
-CHAPTER, CHANGED = "page.chapter", "page.changed"
+# Glued by a page whose settings or data are not the published ones.
+CHANGED = "page.changed"
 # An output's metadata has under this name what `colmem run` puts in its page.
 AS_PAGE = "colmem_html"
 INDEPENDENCE = "It is an independent replication, which the papers' authors have not reviewed."
@@ -46,15 +46,34 @@ def begin(changed: Callable[[], bool]) -> None:
 
 
 def end() -> None:
-    if os.environ.get(BUILDING):
-        for mark in [CHAPTER, *[CHANGED] * _prose.changed()]:
-            glue(mark, True, display=False)
+    if building() and _prose.changed():
+        glue(CHANGED, True, display=False)
+
+
+def named_store() -> Store | None:
+    folder = os.environ.get("COLMEM_STORE")
+    return Store(Path(folder)) if folder else None
+
+
+def sum_up() -> bool:
+    """Start a page that sums the chapters up. Returns whether their results are the released."""
+    released = results_are_released()
+    begin(changed=lambda: not released)
+    end()
+    if (store := named_store()) and is_simulated(store):
+        notify(
+            "This build's chapters ran on a simulated market, which is never scored. So this page "
+            "has the released results, and the exhibits that it links to have other numbers.",
+            warning=True,
+        )
+    elif not released:
+        notify("These results are not the released ones, so our summary of them is left out.")
+    return released
 
 
 def open_store() -> Store:
-    """The store that COLMEM_STORE names, or else the demo market."""
-    folder = os.environ.get("COLMEM_STORE")
-    return Store(Path(folder)) if folder else demo_store()
+    """The store that COLMEM_STORE names, or else the demo market. For the manual's pages."""
+    return named_store() or demo_store()
 
 
 def announce(store: Store) -> None:
@@ -67,9 +86,9 @@ def warn_of_simulation() -> None:
     notice = (
         '<div class="admonition warning colmem-notice">'
         '<p class="admonition-title"><strong>Simulated from here on</strong></p>'
-        "<p>This page ran on the demo market. Exhibits labelled <em>simulated</em>, and "
+        "<p>This page ran on a simulated market. Exhibits labelled <em>simulated</em>, and "
         "figures marked <em>sim.</em>, show how the method works and say nothing about "
-        "Colombia. <code>make replicate</code> runs it on the operator's data.</p></div>"
+        "Colombia.</p></div>"
     )
     display(HTML(notice))
 
@@ -91,7 +110,7 @@ def set_figures(figures: Mapping[str, Any], *, simulated: bool) -> None:
     for name, figure in figures.items():
         value = figure.item() if hasattr(figure, "item") else figure
         _prose.figures[name] = Figure(value, simulated)
-        if os.environ.get(BUILDING):
+        if building():
             glue(name, value, display=False)
             if simulated:
                 glue(f"{name}.simulated", True, display=False)
@@ -128,7 +147,7 @@ def show(
         label=label,
         makers=makers,
     )
-    if os.environ.get(BUILDING):
+    if building():
         display(HTML(figure(chart_html(spec))))
         return
     asked = Request.from_environment()

@@ -1,4 +1,4 @@
-"""What a command asks of a chapter that it runs in a kernel, and how the chapter answers."""
+"""What a command asks of a page that it runs in a kernel, and how a chapter answers."""
 
 import json
 import os
@@ -10,7 +10,11 @@ import pandas as pd
 
 from colmem.errors import InputError
 
-VARIABLE = "COLMEM_REQUEST"
+REQUEST_VARIABLE = "COLMEM_REQUEST"
+# Set while the site is built.
+BUILDING = "COLMEM_BUILDING_BOOK"
+# Names a folder whose tables stand in front of those in `data/results/`.
+RESULTS_VARIABLE = "COLMEM_RESULTS"
 
 
 class LackingDays(InputError):
@@ -19,20 +23,22 @@ class LackingDays(InputError):
 
 @dataclass(frozen=True)
 class Request:
-    """The chapter writes its tables into the folder `answers`. If `runs` names a folder, it
-    computes every run, and publishes them there.
+    """The chapter writes its tables into the folder `answers`, and shows any `warning`.
+
+    If `runs` names a folder, it computes every run, and publishes them there.
     """
 
-    answers: str
-    runs: str | None = None
+    answers: str = ""
+    runs: str = ""
+    warning: str = ""
 
     @classmethod
     def from_environment(cls) -> "Request | None":
-        text = os.environ.get(VARIABLE)
+        text = os.environ.get(REQUEST_VARIABLE)
         return cls(**json.loads(text)) if text else None
 
     def environment(self) -> dict[str, str]:
-        return {VARIABLE: json.dumps(asdict(self))}
+        return {REQUEST_VARIABLE: json.dumps(asdict(self))}
 
     def answer(self, tables: Mapping[str, pd.DataFrame]) -> None:
         for name, table in tables.items():
@@ -42,3 +48,7 @@ class Request:
         """Each table, as CSV."""
         files = sorted(Path(self.answers).glob("*.csv"))
         return {file.stem: file.read_text(encoding="utf-8") for file in files}
+
+
+def building() -> bool:
+    return bool(os.environ.get(BUILDING))

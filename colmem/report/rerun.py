@@ -16,7 +16,7 @@ from colmem.errors import InputError
 from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import DATA
-from colmem.report.execution import execute
+from colmem.report.execution import Kernel
 from colmem.report.exhibit import figure_html
 from colmem.report.notebook_html import take_html
 from colmem.report.results import read_result
@@ -35,7 +35,8 @@ def rerun(
     if out.resolve().is_relative_to(DATA):
         raise InputError(f"{out} is inside {DATA}, which holds the released results.")
     out.mkdir(parents=True, exist_ok=True)
-    done = execute(key, store, changes, workers)
+    with Kernel(workers) as kernel:
+        done = kernel.run_chapter(key, store, changes)
     scores = pd.read_csv(io.StringIO(done.tables.get("scorecard", ",".join(COLUMNS))), dtype=str)
     released = read_result("scorecard", dtype=str).set_index("id")
     scores["released"] = scores["id"].map(released["ours"])

@@ -6,23 +6,28 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pandas as pd
+from pybtex.database import parse_file
 
+from colmem.paths import PROJECT
 from colmem.studies.finding import Finding, published_table
 
 COLUMNS = [
     *("id", "paper", "exhibit", "description", "kind", "headline", "published"),
     *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
 ]
-PAPERS = {
-    "camelo2018": "Camelo et al.",
-    "decastro2013": "De Castro et al.",
-    "martin2017": "Martin and Riascos",
-    "balat": "Balat et al.",
-    "mcrae2020": "McRae and Wolak",
-}
 VERDICTS = ["reproduced", "same direction", "differs", "not testable"]
 NEVER_SCORED = "It rests on simulated data, which is never scored."
 TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
+
+
+def _papers() -> dict[str, str]:
+    """By key, the `shortauthor` of each entry that has one in the bibliography."""
+    entries = parse_file(PROJECT / "book" / "references.bib", encoding="utf-8").entries
+    names = {key: entry.fields.get("shortauthor") for key, entry in entries.items()}
+    return {key: name for key, name in names.items() if name}
+
+
+PAPERS = _papers()
 
 
 def verdict(kind: str, published: str, finding: Finding) -> str:

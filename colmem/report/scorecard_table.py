@@ -7,17 +7,19 @@ from typing import Any
 import pandas as pd
 from IPython.display import HTML, display
 
-from colmem.errors import InputError
 from colmem.paths import DATA
 from colmem.report.exhibit import badge, figure_html
-from colmem.report.results import writer_of
 from colmem.report.scorecard import PAPERS, VERDICTS, for_reading
 
+MAKER = "colmem.report.chapter.Chapter.scorecard"
 HEADINGS = ["Exhibit", "Number", "Published", "Ours", "Verdict"]
 
 
 def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headline: bool) -> None:
-    """For a page at the book's top. With `headline`, it opens on the headline numbers alone."""
+    """For a page at the book's top. With `headline`, it opens on the headline numbers alone.
+
+    A row of `Table 7` links to its chapter's `table-7`, unless `data/exhibits.csv` says otherwise.
+    """
     places = pd.read_csv(DATA / "exhibits.csv").rename(columns={"anchor": "place"})
     rows = for_reading(scorecard).assign(
         **{
@@ -26,8 +28,8 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
         }
     )
     rows = rows.merge(places, how="left", on=["paper", "exhibit"], validate="many_to_one")
-    if unplaced := sorted(set(rows.loc[rows["place"].isna(), "exhibit"])):
-        raise InputError(f"{DATA / 'exhibits.csv'} gives no place in the book for {unplaced}.")
+    own_anchor = rows["exhibit"].str.lower().str.replace(r"\W+", "-", regex=True).str.strip("-")
+    rows["place"] = rows["place"].fillna("papers/" + rows["paper"] + "#" + own_anchor)
     rows["first"] = ~rows.duplicated(["paper", "exhibit"])
     controls = [
         _menu("paper", "Paper", PAPERS),
@@ -43,7 +45,7 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
         f'<div class="colmem-table"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{''.join(map(_row, rows.itertuples()))}</tbody></table></div></div>"
     )
-    display(HTML(figure_html(body, scorecard, anchor, caption, None, [writer_of("scorecard")])))
+    display(HTML(figure_html(body, scorecard, anchor, caption, None, [MAKER])))
 
 
 def _menu(name: str, title: str, options: dict[str, str]) -> str:

@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+import yaml
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 from nbparameterise import extract_parameters, parameter_values, replace_definitions
@@ -28,10 +29,15 @@ WANTED = {
 }
 
 
+def has_settings(text: str) -> bool:
+    return "\n:tags: [parameters]\n" in text
+
+
 def chapter_pages() -> dict[str, Path]:
-    """By key, the pages that have settings."""
-    pages = sorted((PROJECT / "book").glob("*/*.md"))
-    return {p.stem: p for p in pages if "\n:tags: [parameters]\n" in p.read_text(encoding="utf-8")}
+    """By key and in the book's order, the pages that have settings."""
+    parts = yaml.safe_load((PROJECT / "_toc.yml").read_bytes())["parts"]
+    pages = (PROJECT / f"{entry['file']}.md" for part in parts for entry in part["chapters"])
+    return {page.stem: page for page in pages if has_settings(page.read_text(encoding="utf-8"))}
 
 
 def chapter_page(key: str) -> Path:
@@ -47,7 +53,20 @@ def default_settings(key: str) -> dict[str, Any]:
 
 def demo_changes(key: str) -> dict[str, Any]:
     """The settings that suit the demo market. They are under `demo` in the page's front matter."""
-    return json.loads(json.dumps(_notebook(key).metadata.get("demo", {})))
+    return _demo_changes(_notebook(key))
+
+
+def on_demo_settings(text: str) -> str:
+    """A page's text, with those settings in its cell."""
+    notebook = read_myst_markdown_notebook(text)
+    changed = with_settings(notebook, _demo_changes(notebook))
+    for old, new in zip(notebook.cells, changed.cells, strict=True):
+        text = text.replace(old.source, new.source, 1)
+    return text
+
+
+def _demo_changes(notebook: NotebookNode) -> dict[str, Any]:
+    return json.loads(json.dumps(notebook.metadata.get("demo", {})))  # as plain dictionaries
 
 
 def title_of(key: str) -> str:
@@ -60,7 +79,8 @@ def _notebook(key: str) -> NotebookNode:
 
 def with_settings(notebook: NotebookNode, changes: Mapping[str, Any]) -> NotebookNode:
     """A copy whose own cell has the new values, so that a reader sees what ran."""
-    return replace_definitions(notebook, parameter_values(extract_parameters(notebook), changes))
+    values = parameter_values(extract_parameters(notebook), changes, new="error")
+    return replace_definitions(notebook, values)
 
 
 def read_changes(key: str, assignments: Sequence[str]) -> dict[str, Any]:

@@ -9,18 +9,25 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from colmem.compute import Workers, worker_variables
+from colmem.demo import demo_store
 from colmem.errors import InputError
+from colmem.inputs.labels import is_simulated
 from colmem.market import Store
 from colmem.paths import PROJECT, user_cache
 
 
-def build_site(out: Path, store_folder: Path | None) -> None:
-    """Write the site into `out`, from the demo market if there is no store.
+def is_demo(store: Store | None) -> bool:
+    return bool(store and is_simulated(store) and store.fingerprint() == demo_store().fingerprint())
+
+
+def build_site(out: Path, store: Store | None, workers: Workers | None = None) -> None:
+    """Write the site into `out`, from the published runs if there is no store.
 
     The build runs on a copy of the pages in the user's cache, one for each `out`, so nothing is
     written to the installed package and a second build reruns only what changed.
     """
-    store = str(Store(store_folder).path.resolve()) if store_folder else ""
+    variables = {"COLMEM_STORE": str(store.path) if store else "", **worker_variables(workers)}
     out.mkdir(parents=True, exist_ok=True)
     work = user_cache() / "sites" / hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]
     work.mkdir(parents=True, exist_ok=True)
@@ -29,7 +36,7 @@ def build_site(out: Path, store_folder: Path | None) -> None:
         launch = "from jupyter_book.cli.main import main; main()"
         build = subprocess.run(
             [sys.executable, "-c", launch, "build", str(work), "--warningiserror", "--keep-going"],
-            env=os.environ | {"COLMEM_STORE": store},
+            env=os.environ | variables,
             stdout=sys.stderr,
             check=False,
         )

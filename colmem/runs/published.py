@@ -28,37 +28,41 @@ def chapter_index(chapter: str) -> dict[str, Any] | None:
     return _read(path) if path.exists() else None
 
 
+def chapter_indexes(folder: Path | None = None) -> dict[str, dict[str, Any]]:
+    return {path.stem: _read(path) for path in sorted((folder or RUNS).glob("*.json"))}
+
+
 def find(key: Key) -> tuple[Entry, str] | None:
     """The published run of this key, with the digest of the code that computed it."""
     name = file_name(key)
     if (RUNS / name).exists():
-        for path in sorted(RUNS.glob("*.json")):
-            if record := _read(path)["runs"].get(name):
+        for index in chapter_indexes().values():
+            if record := index["runs"].get(name):
                 return Entry((RUNS / name).read_bytes(), record["read"]), record["code"]
     return None
 
 
-def publish(
-    folder: Path, chapter: str, runs: Mapping[Key, Entry], settings: Any, fingerprint: str
-) -> None:
-    """Replace a chapter's runs. A file stays as it is unless a number in it really changed."""
+def publish(folder: Path, chapter: str, runs: Mapping[Key, Entry], **about: Any) -> None:
+    """Replace a chapter's runs, and its index, which also holds `about`.
+
+    A file stays as it is unless a number in it really changed.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     records = {}
     for key, entry in runs.items():
         path = folder / file_name(key)
         if not (path.exists() and _same(path.read_bytes(), entry.content)):
-            _replace(path, entry.content)
+            replace_file(path, entry.content)
         roots = sorted(map(":".join, key.roots))
         records[path.name] = {"read": entry.read, "code": key.code, "code_from": roots}
     index = {
         "version": __version__,
-        "data_fingerprint": fingerprint,
         "libraries": library_versions(),
-        "settings": settings,
+        **about,
         "runs": dict(sorted(records.items())),
     }
-    _replace(folder / f"{chapter}.json", json.dumps(index, indent=1).encode() + b"\n")
-    listed = {name for path in folder.glob("*.json") for name in _read(path)["runs"]}
+    replace_file(folder / f"{chapter}.json", json.dumps(index, indent=1).encode() + b"\n")
+    listed = {name for index in chapter_indexes(folder).values() for name in index["runs"]}
     for path in folder.glob("*.zip"):
         if path.name not in listed:
             path.unlink()
@@ -72,7 +76,7 @@ def _read(path: Path) -> dict[str, Any]:
     return json.loads(path.read_bytes())
 
 
-def _replace(path: Path, content: bytes) -> None:
+def replace_file(path: Path, content: bytes) -> None:
     partial = path.with_suffix(".partial")
     partial.write_bytes(content)
     partial.replace(path)

@@ -7,7 +7,6 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 import pandas as pd
-from tqdm import tqdm
 
 from colmem.compute import Workers, executor_of, workers_of
 from colmem.errors import InputError
@@ -15,6 +14,7 @@ from colmem.runs import codec
 from colmem.runs.cache import Cache, Entry, compute_entry
 from colmem.runs.freshness import note_reuse
 from colmem.runs.keys import Key, library_versions
+from colmem.runs.progress import progress_bar
 
 Frames = dict[str, pd.DataFrame]
 Result = TypeVar("Result")
@@ -66,7 +66,7 @@ def run_tasks(
     first = list(islice(tasks, 1))
     with ExitStack() as stack:
         executor, slots = stack.enter_context(executor_of(chosen, total))
-        progress = stack.enter_context(tqdm(desc=title, total=total, mininterval=1))
+        progress = stack.enter_context(progress_bar(title, total))
         for place, task in enumerate(chain(first, tasks)):
             key = Key.of(function, {"task": task})
             if entry := cache.read(key.local, None):

@@ -7,13 +7,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from colmem import InputError
 from colmem.cli import main
 from colmem.demo import simulate_market
 from colmem.inputs.costs import CostRecipe
 from colmem.market import Store, import_frames
 from colmem.paths import DATA
-from colmem.report.results import read_result, write_results
+from colmem.report.results import read_result
 from colmem.report.scorecard import COLUMNS
 from colmem.studies import replay_market, simulate_benchmark
 from colmem_book import camelo2018 as camelo
@@ -167,22 +166,8 @@ def test_an_unknown_chapter_and_the_folder_of_released_results_are_refused(tmp_p
     assert main(["run", "camelo", "--out", str(tmp_path)]) == 2
     assert main(command(DATA / "results")) == 2
     errors = capsys.readouterr().err
-    assert "choose from camelo2018" in errors
+    assert "camelo2018, decastro2013" in errors
     assert "holds the released results" in errors
-
-
-def test_a_store_with_part_of_the_period_leaves_the_results_alone(store, tmp_path, caplog):
-    (results := tmp_path / "results").mkdir()
-    (results / "scorecard.csv").write_text("earlier results")
-    write_results(store, results)
-    assert [path.read_text() for path in tmp_path.glob("*/*")] == ["earlier results"]
-    assert "lacks 2,522 days" in caplog.text
-
-
-def test_simulated_data_writes_no_results(make_store, tmp_path):
-    with pytest.raises(InputError, match="simulated"):
-        write_results(make_store(), tmp_path / "results")
-    assert not (tmp_path / "results").exists()
 
 
 def test_the_ramp_example_shows_every_phase():

@@ -1,14 +1,10 @@
 import ast
-import pkgutil
-
-import pytest
 
 from colmem.report import charts
 from colmem.report.lineage import makers
-from colmem.report.results import PARTS, RESULTS, read_result, writer_of
 from colmem_book import camelo2018 as camelo
 
-NAMES = {"camelo": camelo, "charts": charts, "read_result": read_result}
+NAMES = {"camelo": camelo, "charts": charts}
 
 
 def made_by(*cells):
@@ -51,16 +47,5 @@ def test_a_parameter_hides_the_pages_variable():
     assert made_by(cell) == ["camelo.table_2"]
 
 
-def test_a_saved_result_names_the_function_that_wrote_it():
-    assert made_by("read_result('balat_totals')") == ["studies.balat.findings.result_tables"]
-
-
 def test_a_chart_with_no_data_names_its_own_function():
     assert made_by("charts.time_lines({})") == ["report.charts.time_lines"]
-
-
-@pytest.mark.parametrize(
-    "writer", sorted({writer_of(name) for name in [*PARTS, *(p.stem for p in RESULTS.iterdir())]})
-)
-def test_every_writer_exists(writer):
-    assert callable(pkgutil.resolve_name(writer))

@@ -3,6 +3,7 @@ import ast
 import nbformat
 import pytest
 
+from colmem.cli import main
 from colmem.paths import PROJECT
 from colmem.report.notebooks import is_notebook, to_notebook, write_notebooks
 from colmem.report.prose import FIGURE, with_conclusions
@@ -24,8 +25,8 @@ def test_a_notebook_is_valid_and_has_no_markup_that_jupyter_lacks(page):
         assert "```{" not in text
 
 
-def test_a_readers_changes_survive_a_second_make_lab(tmp_path):
-    write_notebooks(tmp_path)
+def test_a_readers_changes_survive_a_second_export(tmp_path):
+    assert main(["notebooks", "--out", str(tmp_path)]) == 0
     assert len(list(tmp_path.rglob("*.ipynb"))) == len(PAGES)
     edited, deleted = tmp_path / "papers" / "balat.ipynb", tmp_path / "index.ipynb"
     edited.write_text("a reader's work")

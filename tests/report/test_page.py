@@ -11,6 +11,7 @@ from colmem import InputError
 from colmem.inputs.labels import input_label
 from colmem.paths import DATA
 from colmem.report import charts, page
+from colmem.report.request import BUILDING
 from colmem.report.sphinx.caching import build_digest
 
 HOSTILE = "<b>x</b> ' onclick='y \" &amp;"
@@ -31,7 +32,7 @@ class Parsed(HTMLParser):
 
 def shown(monkeypatch, exhibit, label="proxy"):
     outputs = []
-    monkeypatch.setenv(page.BUILDING, "1")
+    monkeypatch.setenv(BUILDING, "1")
     monkeypatch.setattr(page, "display", outputs.append)
     page.show(exhibit, "anchor", HOSTILE, label)
     (output,) = outputs

@@ -50,18 +50,52 @@ page.end()
 ```
 """
 
+WRITER = """---
+file_format: mystnb
+kernelspec: {name: python3}
+---
+# Writer
 
-def test_a_page_follows_its_data(small_market, tmp_path):
+```{code-cell}
+:tags: [parameters]
+loss = 4.5
+```
+
+```{code-cell}
+import pandas as pd
+from colmem.report.request import Request
+assert "log" not in globals()  # of another page in this kernel
+Request.from_environment().answer({"losses": pd.DataFrame({"loss": [loss]})})
+```
+"""
+
+READER = """---
+file_format: mystnb
+kernelspec: {name: python3}
+---
+# Reader
+
+```{code-cell}
+from colmem.report.results import read_result
+print("loss:", read_result("losses").loss[0])
+```
+"""
+
+
+def test_a_page_follows_its_data_and_the_results_that_it_reads(small_market, tmp_path):
     book = tmp_path / "project"
     (book / "pages").mkdir(parents=True)
     shutil.copy(PROJECT / "_config.yml", book)
     (book / "book").mkdir()
     shutil.copy(PROJECT / "book" / "references.bib", book / "book")
     (book / "_toc.yml").write_text(
-        "format: jb-book\nroot: pages/rows\nchapters:\n- file: pages/changed\n"
+        "format: jb-book\nroot: pages/rows\nchapters:\n"
+        + "".join(f"- file: pages/{name}\n" for name in ("changed", "reader", "writer"))
     )
     (book / "pages" / "changed.md").write_text(CHANGED_RUN)
     (book / "pages" / "rows.md").write_text(PAGE)
+    (book / "pages" / "reader.md").write_text(READER)
+    (book / "pages" / "writer.md").write_text(WRITER)
 
     def build():
         command = [Path(sys.executable).with_name("jupyter-book"), "build", "project", "-W"]
@@ -71,9 +105,14 @@ def test_a_page_follows_its_data(small_market, tmp_path):
         runs = (book / "pages" / "runs.log").read_text().count("run")
         return runs, (book / "_build" / "html" / "pages" / "rows.html").read_text(encoding="utf-8")
 
-    import_frames({"oni": small_market.tables["oni"]}, tmp_path / "store", label="simulated")
-    assert [build()[0], build()[0]] == [1, 1]
-    import_frames({"bids": small_market.tables["bids"]}, tmp_path / "store", label="simulated")
+    import_frames({"oni": small_market.tables["oni"]}, tmp_path / "store", label="proxy")
+    reader = book / "_build" / "html" / "pages" / "reader.html"
+    assert build()[0] == 1
+    assert "loss: 4.5" in reader.read_text(encoding="utf-8")
+    (book / "pages" / "writer.md").write_text(WRITER.replace("4.5", "2.5"))
+    assert build()[0] == 1
+    assert "loss: 2.5" in reader.read_text(encoding="utf-8")
+    import_frames({"bids": small_market.tables["bids"]}, tmp_path / "store", label="proxy")
     runs, text = build()
     assert runs == 2
     assert "tables: 2" in text

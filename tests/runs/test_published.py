@@ -14,7 +14,7 @@ from colmem.runs.cache import Entry
 from colmem.runs.freshness import stale_items
 from colmem.studies import replay_prices, simulate_benchmark
 
-REFRESH = "Refresh the published runs: make replicate ONLY={}"
+REFRESH = "Refresh the published runs: colmem replicate --store store --only {}"
 
 
 @cached
@@ -34,7 +34,7 @@ def book(make_store, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(decorator, "journal", decorator.journal)
     journal = decorator.new_journal(publishing=True)
     scaled_price(make_store(), "2009-08-03")
-    published.publish(published.RUNS, "paper", journal.runs, {}, "fingerprint")
+    published.publish(published.RUNS, "paper", journal.runs)
     decorator.new_journal(publishing=False)
     capsys.readouterr()
     return journal.runs
@@ -75,9 +75,9 @@ def test_a_file_is_rewritten_only_for_more_than_rounding_and_goes_when_unused(bo
     file = published.RUNS / published.file_name(key)
     for factor, rewritten in ((1 + 1e-12, False), (1 + 1e-7, True)):
         content = codec.encode(codec.decode(entry.content) * factor, "run")
-        published.publish(published.RUNS, "paper", {key: Entry(content, entry.read)}, {}, "")
+        published.publish(published.RUNS, "paper", {key: Entry(content, entry.read)})
         assert file.read_bytes() == (content if rewritten else entry.content)
-    published.publish(published.RUNS, "paper", {}, {}, "")
+    published.publish(published.RUNS, "paper", {})
     assert not file.exists()
 
 

@@ -53,7 +53,7 @@ def test_a_chapter_works_from_the_disk_with_no_server(visit, site):
 def test_the_findings_fit_the_first_screen(visit):
     page = visit("index.html", viewport=DESKTOP)
     page.wait_for_url("**/book/index.html")
-    limits = page.locator("p", has_text="are stand-ins").first.bounding_box()
+    limits = page.locator("p", has_text="are proxies").first.bounding_box()
     assert limits["y"] + limits["height"] < DESKTOP["height"]
 
 

@@ -22,6 +22,11 @@ def test_a_downloaded_notebook_runs(site, name, tmp_path):
     outputs = [one.get("data", {}) for cell in notebook.cells for one in cell.get("outputs", [])]
     prose = "".join(output.get("text/markdown", "") for output in outputs)
     assert prose
+    assert "sim." not in prose
+    assert [
+        one for cell in notebook.cells for one in cell.get("outputs", []) if "text" in one
+    ] == []
+    assert "colmem fetch --store" in notebook.cells[0].source
     assert "glue:" not in prose
     page = (site / name).with_suffix(".html").read_text(encoding="utf-8")
     charts = [output for output in outputs if "application/vnd.vegalite.v5+json" in output]

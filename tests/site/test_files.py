@@ -1,7 +1,6 @@
 """What the built site's files must hold, read without a browser."""
 
 import json
-import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -73,8 +72,8 @@ def test_an_anchor_names_one_exhibit(pages):
 
 
 def test_no_exhibit_loses_its_anchor(exhibits):
-    """People cite these. Add a line to the file for a new exhibit, and never remove one."""
-    assert set(exhibits) == set(Path(__file__).with_name("anchors.txt").read_text().split())
+    """People cite these. The file lists those of the releases, and never loses a line."""
+    assert set(exhibits) >= set(Path(__file__).with_name("anchors.txt").read_text().split())
 
 
 def test_every_exhibit_has_a_caption_its_data_and_a_place_in_the_map(site, pages, exhibits):
@@ -112,12 +111,23 @@ def test_no_figure_in_the_prose_is_missing(pages):
         assert not figures & {"nan", "inf", "None", ""}, path
 
 
-def test_a_chapter_opens_with_real_figures_before_any_simulated_one(chapters):
+def test_no_figure_or_notice_says_that_a_chapter_is_simulated(chapters):
     for name, chapter in chapters.items():
-        marks = chapter.select(".pasted-text, .colmem-notice, .colmem-simulated")
-        assert ["pasted-text" in mark["class"] for mark in marks[:2]] == [True, True], name
-        if simulated := chapter.select_one(".colmem-simulated"):
-            assert simulated.find_previous(class_="colmem-notice"), name
+        assert chapter.select(".pasted-text"), name
+        assert not chapter.select(".colmem-notice, .colmem-simulated, .warning.colmem-remark"), name
+
+
+def test_no_row_of_the_scorecard_leads_to_a_simulated_exhibit(site, pages, exhibits):
+    links = pages[site / "book/scorecard.html"].select(".colmem-scorecard tbody a")
+    places = {link["href"].replace(".html", "") for link in links}
+    assert len(links) == len(read_result("scorecard"))
+    assert [one for one in places & set(exhibits) if "simulated" in exhibits[one]["class"]] == []
+
+
+def test_the_scorecard_is_what_the_chapters_scored_and_is_the_released_one(site, pages):
+    for name in ("index", "scorecard"):
+        assert not pages[site / f"book/{name}.html"].select(".colmem-remark"), name
+    assert "It finds" in pages[site / "book/index.html"].article.text
 
 
 def test_a_chapter_says_how_to_cite_it(chapters):
@@ -128,20 +138,28 @@ def test_a_chapter_says_how_to_cite_it(chapters):
         assert all(part in citation for part in (__version__, fingerprint, "independent")), name
 
 
-def test_a_chapter_with_settings_shows_its_solvers_and_is_real_but_for_its_toy(chapters):
-    chapter = chapters["camelo2018"]
-    cells = chapter.select(".cell_input")
+@pytest.mark.parametrize(
+    ("key", "calls"),
+    {
+        "camelo2018": ["clear_on_costs", "simulate_benchmark"],
+        "decastro2013": ["fit_prices", "fit_output"],
+        "martin2017": ["bid_moments", "fit_costs"],
+        "balat": ["best_bids"],
+        "mcrae2020": ["best_response", "solve_cournot"],
+    }.items(),
+)
+def test_a_papers_chapter_shows_its_solvers_and_most_of_its_code(chapters, key, calls):
+    cells = chapters[key].select(".cell_input")
     shown = "".join(cell.text for cell in cells if not cell.find_parent("details"))
     folded = "".join(cell.text for cell in cells if cell.find_parent("details"))
-    for call in ("dispatch.clear_on_costs(", "studies.simulate_benchmark(", "page.score("):
-        assert call in shown
-    assert not re.search(r"\b(dispatch|costs|welfare|studies)\.\w+\(", folded)
-    assert {one["id"] for one in chapter.select("figure.simulated")} == {"toy", "fig-a-1"}
-    assert "from a much lower level" in chapter.text
+    for call in [*calls, "score"]:
+        assert f".{call}(" in shown
+        assert f".{call}(" not in folded
+    assert len(shown.splitlines()) > len(folded.splitlines())
 
 
 @pytest.mark.parametrize("key", chapter_pages())
-def test_a_chapter_with_settings_has_the_released_exhibits(site, key):
+def test_a_chapter_has_the_released_exhibits(site, key):
     files = {name: one for name, one in released("0.2.0").items() if f"/{key}/" in name}
     assert files
     assert [name for name, summary in files.items() if differs(site / name, summary)] == []

@@ -5,10 +5,10 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from colmem import __version__
-from colmem.report.sphinx import assets, caching, citing, demo_pages, downloads, exhibit_map, prose
+from colmem.report.sphinx import assets, caching, citing, downloads, exhibit_map, prose, running
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for module in (assets, caching, citing, demo_pages, downloads, exhibit_map, prose):
+    for module in (assets, caching, citing, downloads, exhibit_map, prose, running):
         module.setup(app)
     return {"version": __version__, "parallel_read_safe": False}

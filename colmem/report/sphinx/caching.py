@@ -10,9 +10,10 @@ from sphinx.config import Config
 from colmem.compute import ONE_THREAD
 from colmem.digests import files_digest, source_digest
 from colmem.loaded import PACKAGES
+from colmem.market import Store
 from colmem.paths import DATA
-from colmem.report.page import BUILDING, open_store
-from colmem.report.results import store_state
+from colmem.report.page import named_store
+from colmem.report.request import BUILDING
 
 
 def setup(app: Sphinx) -> None:
@@ -26,6 +27,14 @@ def build_digest(store: str, data: Path = DATA) -> str:
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
+def _state(store: Store | None) -> str:
+    """All that a page can read from a store: its rows, notes and sources."""
+    if store is None:
+        return ""
+    sources = [str(store.sources(table)) for table in store.tables]
+    return " ".join([store.fingerprint(), store.notes().to_csv(), *sources])
+
+
 def _follow_data_and_code(app: Sphinx, config: Config) -> None:
     """A new folder empties the notebook cache, and makes Sphinx read every page again."""
     # Each page runs in its own folder, where a relative path would mean something else.
@@ -33,6 +42,6 @@ def _follow_data_and_code(app: Sphinx, config: Config) -> None:
         if os.environ.get(name):
             os.environ[name] = str(Path(os.environ[name]).resolve())
     os.environ.update({**ONE_THREAD, **os.environ, BUILDING: "1"})
-    folder = Path(app.outdir).parent / "notebooks" / build_digest(store_state(open_store()))
+    folder = Path(app.outdir).parent / "notebooks" / build_digest(_state(named_store()))
     folder.mkdir(parents=True, exist_ok=True)
     config.nb_execution_cache_path = str(folder)

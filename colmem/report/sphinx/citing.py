@@ -5,8 +5,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from colmem import __version__
-from colmem.inputs.labels import is_simulated
-from colmem.report.page import CHANGED, CHAPTER, INDEPENDENCE, open_store
+from colmem.report.page import CHANGED, INDEPENDENCE
 from colmem.report.results import read_result
 from colmem.report.sphinx.prose import is_glued
 
@@ -45,7 +44,7 @@ class _CiteThis(SphinxDirective):
             version=__version__,
             real=real,
             independence=INDEPENDENCE,
-            build=_this_build(real, self.state.document),
+            build=_this_build(self.state.document),
         )
         heading = nodes.title("", "Cite this page")
         return [
@@ -53,14 +52,7 @@ class _CiteThis(SphinxDirective):
         ]
 
 
-def _this_build(real: str, page: nodes.document) -> str:
+def _this_build(page: nodes.document) -> str:
     if is_glued(page, CHANGED):
         return "This build has other settings or data than the release, so its numbers are its own."
-    if is_glued(page, CHAPTER):
-        return "This page's results were computed from those data."
-    store = open_store()
-    if is_simulated(store):
-        return "This is a demo build: cite nothing in it that is marked as simulated."
-    if (own := store.fingerprint()[:16]) != real:
-        return f"The opening findings rest on those data, and the others on the store `{own}`."
-    return "This build ran on those data."
+    return "This page's results were computed from those data."
