@@ -31,8 +31,10 @@ parts:
       - file: book/about/references
   - caption: Manual
     chapters:
-      - file: book/manual/commands
+      - file: book/manual/start
       - file: book/manual/chapters
+      - file: book/manual/commands
+      - file: book/manual/install
       - file: book/manual/store
       - file: book/manual/own-data
       - file: book/manual/service

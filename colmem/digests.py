@@ -37,20 +37,16 @@ _parsing = threading.Lock()  # `ast.parse` is not thread-safe on Python 3.11
 
 
 class Code(NamedTuple):
-    """`tables` are the files of `data/` that the code names."""
-
     digest: str
     modules: frozenset[str]
-    tables: frozenset[str]
 
 
 @dataclass
 class _Statements:
-    """Top-level statements: their hashes, the names and attributes that they use, their files."""
+    """Top-level statements: their hashes, and the names and attributes that they use."""
 
     digests: list[str] = field(default_factory=list)
     uses: set[tuple[str, str]] = field(default_factory=set)
-    tables: set[str] = field(default_factory=set)
 
 
 @dataclass
@@ -118,7 +114,6 @@ def _names_in(layers: tuple[str, ...]) -> list[Name]:
 @cache
 def _reach(roots: frozenset[Name], _changes: int) -> Code:
     found: dict[Name, list[Any]] = {}
-    tables: set[str] = set()
     pending, seen = [(module, name, EVERYTHING) for module, name in roots], set()
     while pending:
         if (place := pending.pop()) in seen:
@@ -137,7 +132,6 @@ def _reach(roots: frozenset[Name], _changes: int) -> Code:
         if statements or origins:
             found[module, name] = [statements and statements.digests, origins]
         if statements:
-            tables |= statements.tables
             pending += [(module, *use) for use in statements.uses]
         for origin, original in origins:
             if original == EVERYTHING:
@@ -148,7 +142,7 @@ def _reach(roots: frozenset[Name], _changes: int) -> Code:
                 pending.append((f"{origin}.{original}", attribute, EVERYTHING))
             pending.append((origin, original, attribute))
     modules = frozenset(module for module, _ in found)
-    return Code(digest_of(sorted(found.items())), modules, frozenset(tables))
+    return Code(digest_of(sorted(found.items())), modules)
 
 
 def _is_machinery(module: str) -> bool:
@@ -160,12 +154,11 @@ def _is_machinery(module: str) -> bool:
 def _read(versions: tuple[bytes, ...]) -> _Module:
     module = _Module()
     for statement in (one for text in versions for one in parse(text).body):
-        uses, tables = _uses(statement, module.imports)
+        uses = _uses(statement, module.imports)
         for name in [] if _is_inert(statement) else _defined_by(statement):
             own = module.statements[name]
             own.digests.append(digest_of(shape(statement)))
             own.uses |= uses
-            own.tables |= tables
     return module
 
 
@@ -178,11 +171,9 @@ def _defined_by(statement: ast.stmt) -> list[str]:
     return [""]
 
 
-def _uses(
-    statement: ast.stmt, imports: dict[str, set[Name]]
-) -> tuple[set[tuple[str, str]], set[str]]:
-    """The names and the tables in a statement. Its imports, at any depth, go into `imports`."""
-    uses, tables, owners = set(), set(), set()
+def _uses(statement: ast.stmt, imports: dict[str, set[Name]]) -> set[tuple[str, str]]:
+    """The names in a statement. Its imports, at any depth, go into `imports`."""
+    uses, owners = set(), set()
     for node in ast.walk(statement):  # which gives an attribute before its owner
         match node:
             case ast.Attribute(ast.Name(name) as owner, attribute):
@@ -190,12 +181,10 @@ def _uses(
                 owners.add(owner)
             case ast.Name(name) if node not in owners:
                 uses.add((name, EVERYTHING))
-            case ast.Constant(str(text)) if text.endswith(".csv"):
-                tables.add(text)
             case ast.ImportFrom(origin, aliases):
                 for one in aliases:
                     imports[one.asname or one.name].add((str(origin), one.name))
             case ast.Import(aliases):
                 for one in aliases:
                     imports[one.asname or one.name.partition(".")[0]].add((one.name, EVERYTHING))
-    return uses, tables
+    return uses
