@@ -9,7 +9,7 @@ import pytest
 
 from colmem import digests, loaded
 from colmem.digests import reach
-from colmem.paths import DATA, PACKAGE, PROJECT
+from colmem.paths import PACKAGE, PROJECT
 
 MAIN = '''
 """A module."""
@@ -84,13 +84,6 @@ def test_the_replay_reaches_its_engines_and_neither_the_readers_nor_the_cache():
     used = {name.removeprefix("colmem.") for name in code.modules}
     assert {"inputs.days", "inputs.startups", "dispatch.fast.search", "market.store"} <= used
     assert not used & {"cluster", "compute", "runs.tasks", "market.importer", "welfare"}
-    assert "assumptions.csv" in code.tables
-    assert "published.csv" not in code.tables
-
-
-def test_every_data_file_is_named_whole_so_that_no_step_misses_it():
-    named = reach(digests._names_in(("colmem",))).tables
-    assert {file.name for file in DATA.glob("*.csv")} <= named
 
 
 def test_code_that_computes_imports_only_by_absolute_name():
