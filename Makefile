@@ -41,10 +41,13 @@ lint: .venv/installed-dev
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks --store "$(STORE)"
 
+# Keeps each pin that still resolves. Delete a line to take that package's newest release.
 constraints:
-	$(PYTHON) -m venv --clear _build/pins
-	_build/pins/bin/python -m pip install --quiet -e ".[dev,bench]" jupyterlab
-	_build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+	$(PYTHON) -m venv _build/pins
+	_build/pins/bin/python -m pip install --quiet --disable-pip-version-check uv
+	echo jupyterlab | _build/pins/bin/uv pip compile pyproject.toml - --all-extras --universal \
+		--python-version 3.11 --no-annotate --custom-compile-command "make constraints" \
+		--quiet --output-file constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "colmem needs Python 3.11 or later: run make with PYTHON=python3.11")'
