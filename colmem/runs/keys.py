@@ -30,6 +30,7 @@ from colmem.runs.own_code import is_library
 NUMERICAL = ("highspy", "linearmodels", "numba", "numpy", "pandas", "pyomo", "scipy", "statsmodels")
 # Where functools, numba and numpy keep the function that they wrap.
 WRAPPED = ("__wrapped__", "py_func", "pyfunc")
+TIMES = (pd.arrays.DatetimeArray, pd.arrays.TimedeltaArray)
 
 
 @cache
@@ -104,9 +105,10 @@ class _Description:
                 return ["levels", inner([value.get_level_values(n) for n in range(value.nlevels)])]
             case pd.Index() | pd.Series():
                 labels = inner(value.index) if isinstance(value, pd.Series) else None
-                return [repr(value.dtype), inner(value.name), labels, inner(value.to_numpy())]
+                kind, values = self._column(value, place)
+                return [kind, inner(value.name), labels, values]
             case pd.DataFrame():
-                columns = [[repr(one.dtype), inner(one.to_numpy())] for _, one in value.items()]
+                columns = [self._column(one, place) for _, one in value.items()]
                 return ["frame", inner(value.index), inner(value.columns), columns]
             case defaultdict():
                 return ["with a default", inner(dict(value)), inner(value.default_factory)]
@@ -139,6 +141,21 @@ class _Description:
             fields = {one.name: getattr(value, one.name) for one in dataclasses.fields(value)}
             return [inner(type(value)), inner(fields)]
         return self._named(value, place)
+
+    def _column(self, column: pd.Index | pd.Series, place: str) -> list[Any]:
+        """Its type and values, described alike by pandas 2 and 3, which type text and times apart.
+
+        The exact type still counts on this machine.
+        """
+        self.compiled.append(repr(column.dtype))
+        values: Any = column.array
+        if isinstance(values, pd.Categorical):
+            return ["category", self.of([values.categories, values.codes, values.ordered], place)]
+        if pd.api.types.infer_dtype(column) == "string":
+            return ["text", self.of(values.to_numpy(object, na_value=np.nan), place)]
+        if isinstance(values, TIMES) and (values.as_unit("us") == values)[~values.isna()].all():
+            column = pd.Index(values.as_unit("us"))
+        return [repr(column.dtype), self.of(column.to_numpy(), place)]
 
     def _named(self, value: Any, place: str) -> Any:
         """Something that the project or an installed library defines, or that one wraps."""

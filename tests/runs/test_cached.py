@@ -235,6 +235,19 @@ def test_arguments_that_differ_have_different_keys():
     assert len({Key.of(len, {"x": value}).portable for value in values}) == len(values)
 
 
+def test_a_frame_has_one_published_key_however_pandas_types_its_text_and_times():
+    def key(text, unit, last="2010-01-02"):
+        days = pd.DatetimeIndex([None, last]).as_unit(unit)
+        names = pd.Series(["EPM", None], days, text)
+        columns = {"firm": names, "kind": names.astype("category"), "lag": days - days[1]}
+        return Key.of(len, {"x": pd.DataFrame(columns)})
+
+    old, new = key(object, "ns"), key("string", "us")
+    assert old.portable == new.portable
+    assert old.local != new.local
+    assert key(object, "ns", "2010-01-02 00:00:00.000000001").portable != old.portable
+
+
 def test_a_result_comes_back_as_it_was():
     time = pd.date_range("2020-03-29", periods=3, freq="h", tz="Europe/Madrid", name="time")
     columns = pd.MultiIndex.from_tuples([("daily", 1), ("daily", 1), ("weekly", 2)])
