@@ -119,7 +119,7 @@ def test_a_day_missing_from_capacity_takes_its_neighbours(make_store):
     assert read_year(store, 2009).records[DATE].small_capacity_mw == 90
 
 
-@pytest.mark.filterwarnings("error::pandas.errors.Pandas4Warning")
+@pytest.mark.filterwarnings("error::DeprecationWarning")
 def test_a_bidder_missing_from_capacity_still_bids_and_is_reported(make_store):
     store = make_store(capacity=lambda rows: rows[rows["plant"] != "DEMO_SELVA"])
     record = read_year(store, 2009).records[DATE]
