@@ -153,7 +153,7 @@ class _Description:
             return ["category", self.of([values.categories, values.codes, values.ordered], place)]
         if pd.api.types.infer_dtype(column) == "string":
             return ["text", self.of(values.to_numpy(object, na_value=np.nan), place)]
-        if isinstance(values, TIMES) and (values.as_unit("us") == values)[~values.isna()].all():
+        if isinstance(values, TIMES) and np.all((values.as_unit("us") == values) | values.isna()):
             column = pd.Index(values.as_unit("us"))
         return [repr(column.dtype), self.of(column.to_numpy(), place)]
 

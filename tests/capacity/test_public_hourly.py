@@ -179,7 +179,7 @@ def test_a_day_on_which_the_clocks_go_back_has_25_hours():
         offers, hours, held.assign(daily_firm_energy_mwh=0), firm="A", water_cop_kwh=30
     )
     assert best.profit_cop.tolist() == [25 * 10 * 50_000, 24 * 10 * 50_000]
-    assert scarcity_cases(offers, hours, firms="B").case.index.equals(times)
+    assert scarcity_cases(offers, hours, firms="B").case.index.equals(times.as_unit("us"))
 
 
 @pytest.mark.parametrize(
