@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from colmem.dispatch import Clearing, Day, State, Unit, clear_auction, clear_day
+from colmem.dispatch.clearing import hourly_array
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Outcome:
     @classmethod
     def of(cls, clearing: Clearing) -> "Outcome":
         return cls(
-            clearing.output_mw.to_numpy(),
-            clearing.on.to_numpy(),
+            hourly_array(clearing, "output_mw"),
+            hourly_array(clearing, "on"),
             clearing.spot_price_cop_kwh,
             clearing.unserved_mw,
             clearing.final_state,
@@ -47,7 +48,8 @@ def self_commitment(day: Day, engine: str | None) -> Outcome:
     if engine is None:
         return outcome
     committed = clear_day(day, engine)
-    eligible = (auction.flexible & ~(committed.on & ~committed.flexible)).to_numpy()
+    inflexible = hourly_array(committed, "on") & ~hourly_array(committed, "flexible")
+    eligible = hourly_array(auction, "flexible") & ~inflexible
     bids = np.where(eligible, [unit.bid_cop_kwh for unit in day.units], -np.inf)
     price = np.where(eligible.any(axis=1), bids.max(axis=1), outcome.spot_price_cop_kwh)
     return replace(outcome, spot_price_cop_kwh=price)

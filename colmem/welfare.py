@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from colmem.dispatch import Clearing, Day
 from colmem.dispatch.labels import hours_by_unit, unit_names
@@ -44,11 +43,10 @@ def count_starts(
     `off_before_h` is how long each plant had been off at the first hour. A return after fewer
     than `least_off_h` hours is not counted.
     """
-    starts, off_h = np.zeros(on.shape[1], dtype=int), off_before_h
-    for running in on:
-        starts += running & (off_h >= np.asarray(least_off_h))
-        off_h = np.where(running, 0, off_h + 1)
-    return starts
+    hour = np.arange(len(on))[:, None]
+    ran = np.vstack([-1.0 - off_before_h, np.where(on, hour, -np.inf)])
+    off_h = hour - 1 - np.maximum.accumulate(ran)[:-1]
+    return (on & (off_h >= np.asarray(least_off_h))).sum(axis=0)
 
 
 def thermal_starts(day: Day, on: np.ndarray, bridge_stops: bool = False) -> np.ndarray:
@@ -207,6 +205,8 @@ def welch_test(before: pd.Series, after: pd.Series) -> FallTest:
     >>> print(f"{test.fall:.1f} {test.t:.2f} {test.p:.3f}")
     3.0 3.67 0.011
     """
+    from scipy import stats  # slow to load, and a worker tests nothing
+
     before, after = _test_sample(before, "before"), _test_sample(after, "after")
     test = stats.ttest_ind(before, after, equal_var=False, alternative="greater")
     error = np.hypot(stats.sem(before), stats.sem(after))
@@ -236,6 +236,7 @@ def hac_test(before: pd.Series, after: pd.Series, lags: int) -> FallTest:
     3.0 0.625
     """
     from linearmodels.iv import IV2SLS
+    from scipy import stats
 
     before, after = _test_sample(before, "before"), _test_sample(after, "after")
     if one_number(lags, "lags") < 0:

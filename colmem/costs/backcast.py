@@ -4,11 +4,10 @@ All series run over the same consecutive days, with NaN where there is no value.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
-from statsmodels.nonparametric.smoothers_lowess import lowess
 
 # App. B's spans, 0.3 and 0.1, are shares of its 84 months. Held in months, they smooth a
 # longer or shorter series as much as the paper's.
@@ -29,17 +28,30 @@ class StartupFit:
 
 def smooth(daily: pd.Series, window_months: float) -> pd.Series:
     """LOESS through the monthly means, read off on each day that has a value."""
-    known = daily.notna().to_numpy()
-    if not known.any():
+    if daily.isna().all():
         return daily
+    days = pd.DatetimeIndex(daily.index).to_numpy().astype("datetime64[D]")
+    values = daily.to_numpy(float)
+    return pd.Series(
+        _smoothed(days.tobytes(), values.tobytes(), window_months), daily.index, copy=True
+    )
+
+
+# Most plants share a fuel price, and all share the deflator. Arrays come as bytes, to be its key.
+@lru_cache(64)
+def _smoothed(days: bytes, values: bytes, window_months: float) -> np.ndarray:
+    from statsmodels.nonparametric.smoothers_lowess import lowess
+
+    daily = np.frombuffer(values)
+    known = ~np.isnan(daily)
     day = np.flatnonzero(known)
-    months = pd.DatetimeIndex(daily.index)[known].to_numpy().astype("datetime64[M]")
+    months = np.frombuffer(days, "datetime64[D]")[known].astype("datetime64[M]")
     month = np.unique(months, return_inverse=True)[1]
     count = np.bincount(month)
-    x, y = np.bincount(month, day) / count, np.bincount(month, daily.to_numpy()[known]) / count
+    x, y = np.bincount(month, day) / count, np.bincount(month, daily[known]) / count
     if len(x) > 3:  # with fewer, each local line passes through its own points
         y = lowess(y, x, frac=min(window_months / len(x), 1), it=0, return_sorted=False)
-    return pd.Series(np.interp(np.arange(len(daily)), x, y), daily.index).where(known)
+    return np.where(known, np.interp(np.arange(len(daily)), x, y), np.nan)
 
 
 def backcast_by_regression(
@@ -51,6 +63,8 @@ def backcast_by_regression(
     the days with a start-up price, and is None if there are none. The intercept is free, so a
     fitted cost below zero is raised to zero.
     """
+    from scipy.optimize import nnls  # slow to load, and most processes never fit
+
     deflator = smooth(price_index, PRICE_INDEX_WINDOW_MONTHS) / 100
     fuel = np.column_stack(
         [smooth(prices / deflator, FUEL_WINDOW_MONTHS) for _, prices in fuel_cop_mbtu.items()]

@@ -1,12 +1,14 @@
 """A cleared day."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from colmem.dispatch.day import Day, State
-from colmem.dispatch.prices import settle
+from colmem.dispatch.day import State
+from colmem.dispatch.midnight import final_states
+from colmem.dispatch.prices import Accounts
 from colmem.dispatch.problem import KWH_PER_MWH, Problem, Schedule
 from colmem.printing import Printed
 
@@ -142,12 +144,18 @@ class Clearing(Printed):
         )
 
 
+def hourly_array(clearing: Clearing, name: str) -> np.ndarray:
+    """`output_mw`, `on` or `flexible`, hours by unit, without the time that a frame takes."""
+    return clearing._hourly[name].T
+
+
 def clearing_of(
-    day: Day, problem: Problem, schedule: Schedule, bound_cop: float | None
+    problem: Problem, schedule: Schedule, accounts: Accounts, bound_cop: float | None
 ) -> Clearing:
-    accounts = settle(problem, schedule)
-    names = tuple(unit.name for unit in day.units)
-    rows = np.argsort(problem.position)
+    by_unit = _in_days_order(problem)
+    names = np.empty(problem.position.max() + 1, object)
+    names[problem.position] = problem.name
+    setters = np.append(problem.name, np.array(None))[accounts.price_setter]
     cost_cop = float(accounts.cost_cop)
     payment_cop = accounts.income_cop + accounts.shortfall_cop + accounts.di_cop
     demand_payment_cop = float(accounts.spot_price_cop_kwh @ problem.demand_mw) * KWH_PER_MWH
@@ -157,35 +165,39 @@ def clearing_of(
         unserved_mw=accounts.unserved_mw,
         marginal_price_cop_kwh=accounts.marginal_price_cop_kwh,
         spot_price_cop_kwh=accounts.spot_price_cop_kwh,
-        price_setter=tuple(
-            None if row < 0 else names[problem.position[row]] for row in accounts.price_setter
-        ),
+        price_setter=tuple(setters.tolist()),
         uplift_cop_kwh=float(accounts.uplift_cop_kwh),
         shortfall_uplift_cop_kwh=float(accounts.shortfall_uplift_cop_kwh),
         di_uplift_cop_kwh=float(accounts.di_uplift_cop_kwh),
         demand_payment_cop=demand_payment_cop,
         imbalance_cop=float(payment_cop.sum()) - demand_payment_cop,
-        final_state={
-            unit.name: problem.final_state(row, schedule.on[row], schedule.output_mw[row])
-            for unit, row in zip(day.units, rows, strict=True)
-            if unit.kind == "thermal"
-        },
-        _names=names,
+        final_state=final_states(problem, schedule),
+        _names=tuple(names.tolist()),
         _hourly={
-            "output_mw": schedule.output_mw[rows],
-            "on": schedule.on[rows],
-            "flexible": accounts.flexible[rows],
+            "output_mw": by_unit(schedule.output_mw),
+            "on": by_unit(schedule.on),
+            "flexible": by_unit(accounts.flexible),
         },
         _ledger={
-            "energy_mwh": accounts.energy_mwh[rows],
-            "income_cop": accounts.income_cop[rows],
-            "bid_cost_cop": accounts.bid_cost_cop[rows],
-            "startup_cost_cop": accounts.startup_cost_cop[rows],
-            "shortfall_cop": accounts.shortfall_cop[rows],
-            "di_cop": accounts.di_cop[rows],
-            "payment_cop": payment_cop[rows],
+            "energy_mwh": by_unit(accounts.energy_mwh),
+            "income_cop": by_unit(accounts.income_cop),
+            "bid_cost_cop": by_unit(accounts.bid_cost_cop),
+            "startup_cost_cop": by_unit(accounts.startup_cost_cop),
+            "shortfall_cop": by_unit(accounts.shortfall_cop),
+            "di_cop": by_unit(accounts.di_cop),
+            "payment_cop": by_unit(payment_cop),
         },
     )
+
+
+def _in_days_order(problem: Problem) -> Callable[[np.ndarray], np.ndarray]:
+    """From the problem's rows to the day's units, adding up the parts of any that was split."""
+    rows = np.lexsort((problem.bid_cop_kwh, problem.position))
+    count = problem.position[rows[-1]] + 1
+    if count == len(rows):
+        return lambda values: values[rows]
+    firsts = np.searchsorted(problem.position[rows], np.arange(count))
+    return lambda values: np.add.reduceat(values[rows], firsts, dtype=values.dtype)
 
 
 def _gap(cost_cop: float, bound_cop: float) -> float:

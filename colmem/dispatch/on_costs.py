@@ -1,14 +1,14 @@
 """A day cleared with costs in place of bids (Camelo et al. §4; de Castro et al. §6a)."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from colmem.dispatch.clearing import Clearing
-from colmem.dispatch.day import Day, Unit
-from colmem.dispatch.rules import clear_day
+from colmem.dispatch.day import MAX_COP_KWH, MAX_UNIT_HOURS, MAX_UNITS, Day
+from colmem.dispatch.problem import Problem
+from colmem.dispatch.rules import by_commitment, require_engine
 from colmem.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,54 +40,52 @@ def clear_on_costs(day: Day, cost_cop_kwh: "pd.DataFrame", *, engine: str = "exa
     from colmem.dispatch.labels import hours_by_unit
 
     cost = hours_by_unit(cost_cop_kwh, "cost_cop_kwh", day)
-    return clear_at(day, cost, lambda offered: clear_day(offered, engine))
+    require_engine(engine)
+    return by_commitment(at_costs(Problem.of(day), cost), engine)
 
 
-def clear_at(day: Day, cost_cop_kwh: np.ndarray, clear: Callable[[Day], Clearing]) -> Clearing:
-    """`clear` with costs (hours by units) for bids.
+def at_costs(problem: Problem, cost_cop_kwh: np.ndarray) -> Problem:
+    """The problem with costs (hours by the day's units) for bids.
 
     The value of water changes by the hour, but a unit has one bid. Hydro has no link between
     hours, so a plant is entered once for each of its values, available only in those hours.
     """
-    owners, offers = [], []
-    for place, unit in enumerate(day.units):
-        costs = cost_cop_kwh[:, place]
-        if unit.kind == "hydro":
-            parts = [_only_at(unit, float(value), costs == value) for value in np.unique(costs)]
-        elif (costs == costs[0]).all():
-            parts = [replace(unit, bid_cop_kwh=float(costs[0]))]
-        else:
-            raise InputError(
-                f"cost_cop_kwh runs from {costs.min():g} to {costs.max():g} for {unit.name}, "
-                "but a thermal unit has one cost for the day."
-            )
-        owners += [place] * len(parts)
-        offers += parts
-    return _rejoined(clear(Day(day.demand_mw, offers)), day, owners)
-
-
-def _only_at(unit: Unit, value_cop_kwh: float, hours: np.ndarray) -> Unit:
-    return replace(
-        unit,
-        name=unit.name if hours.all() else f"{unit.name} from hour {hours.argmax()}",
-        bid_cop_kwh=value_cop_kwh,
-        max_mw=hours * unit.max_mw,
-        min_mw=hours * unit.min_mw,
+    cost = cost_cop_kwh.T[problem.position]
+    varies = (cost != cost[:, :1]).any(axis=1)
+    _check_costs(problem, cost, varies)
+    if not varies.any():
+        return replace(problem, bid_cop_kwh=cost[:, 0])
+    # Parts are in name order like any units, which settles ties between them.
+    parts = sorted(
+        (f"{name} from hour {hour}" if varies[row] else name, row, hour)
+        for row, name in enumerate(problem.name.tolist())
+        for hour in (np.unique(cost[row], return_index=True)[1].tolist() if varies[row] else [0])
     )
-
-
-def _rejoined(split: Clearing, day: Day, owners: list[int]) -> Clearing:
-    names = tuple(unit.name for unit in day.units)
-    owner = {part: names[place] for part, place in zip(split._names, owners, strict=True)}
-    firsts = np.searchsorted(owners, np.arange(len(names)))
-
-    def summed(tables: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        return {key: np.add.reduceat(one, firsts, dtype=one.dtype) for key, one in tables.items()}
-
+    if len(parts) > (most := min(MAX_UNITS, MAX_UNIT_HOURS // cost.shape[1])):
+        raise InputError(
+            f"cost_cop_kwh has {len(parts)} different costs, counting each unit's apart. The limit "
+            f"for a day of {cost.shape[1]} hours is {most}."
+        )
+    rows, first_hours = np.array([part[1:] for part in parts]).T
+    split, value = problem.take(rows), cost[rows, first_hours]
+    hours = cost[rows] == value[:, None]
     return replace(
         split,
-        price_setter=tuple(part and owner[part] for part in split.price_setter),
-        _names=names,
-        _hourly=summed(split._hourly),
-        _ledger=summed(split._ledger),
+        bid_cop_kwh=value,
+        max_mw=hours * split.max_mw,
+        declared_min_mw=hours * split.declared_min_mw,
     )
+
+
+def _check_costs(problem: Problem, cost_cop_kwh: np.ndarray, varies: np.ndarray) -> None:
+    if (outside := ~(np.abs(cost_cop_kwh) <= MAX_COP_KWH)).any():  # NaN is outside too
+        raise InputError(
+            f"unit {problem.name[outside.any(axis=1)][0]!r}: cost_cop_kwh must be between "
+            f"{-MAX_COP_KWH:g} and {MAX_COP_KWH:g}, not {cost_cop_kwh[outside][0]}"
+        )
+    if (changing := varies & problem.thermal).any():
+        costs, name = cost_cop_kwh[changing][0], problem.name[changing][0]
+        raise InputError(
+            f"cost_cop_kwh runs from {costs.min():g} to {costs.max():g} for {name}, "
+            "but a thermal unit has one cost for the day."
+        )

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from colmem.dispatch.day import Day, Numbers, State
+from colmem.dispatch.day import Day, Numbers
 
 KWH_PER_MWH = 1000.0
 # Outputs this close count as equal: above a solver's noise, below any meter's resolution.
@@ -23,7 +23,8 @@ class Problem:
     """
 
     demand_mw: np.ndarray
-    position: np.ndarray  # of each unit in the day's own list
+    name: np.ndarray
+    position: np.ndarray  # of each unit in the day's own list; the parts of a split one share it
     thermal: np.ndarray
     bid_cop_kwh: np.ndarray
     startup_cop: np.ndarray
@@ -56,6 +57,7 @@ class Problem:
         on, since_h, output_mw = map(np.array, zip(*initial, strict=True))
         return cls(
             demand_mw=np.array(day.demand_mw),
+            name=np.array([u.name for u in units], object),
             position=np.array(position),
             thermal=np.array([u.kind == "thermal" for u in units]),
             bid_cop_kwh=np.array([u.bid_cop_kwh for u in units]),
@@ -110,15 +112,6 @@ class Problem:
         """The same single day with only the units that a mask or index picks."""
         names = (field.name for field in fields(self) if field.name != "demand_mw")
         return replace(self, **{name: getattr(self, name)[units] for name in names})
-
-    def final_state(self, unit: int, on: np.ndarray, output_mw: np.ndarray) -> State:
-        """Where a unit's hourly schedule leaves it at midnight."""
-        backwards = on.tolist()[::-1]
-        last = backwards[0]
-        hours = [*backwards, not last].index(not last)
-        if hours == len(on) and last == self.initial_on[unit]:
-            hours += int(self.initial_h[unit])
-        return State(last, hours, float(output_mw[-1]))
 
 
 class Schedule(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from colmem.dispatch.clearing import Clearing, clearing_of
 from colmem.dispatch.day import Day
 from colmem.dispatch.merit import merit_order
+from colmem.dispatch.prices import settle
 from colmem.dispatch.problem import Problem, Schedule
 from colmem.errors import InputError
 
@@ -46,9 +47,13 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     23.0
     """
     require_engine(engine)
-    problem = Problem.of(day)
+    return by_commitment(Problem.of(day), engine)
+
+
+def by_commitment(problem: Problem, engine: str) -> Clearing:
+    """`clear_day`, for a day that is already arrays."""
     schedule, bound_cop = _solve(problem, engine)
-    return clearing_of(day, problem, schedule, bound_cop)
+    return clearing_of(problem, schedule, settle(problem, schedule), bound_cop)
 
 
 def _solve(problem: Problem, engine: str) -> tuple[Schedule, float | None]:
@@ -90,7 +95,11 @@ def clear_auction(day: Day) -> Clearing:
     >>> result.spot_price_cop_kwh.tolist()
     [60.0, 150.0]
     """
-    offered = Problem.of(day)
+    return by_auction(Problem.of(day))
+
+
+def by_auction(offered: Problem) -> Clearing:
+    """`clear_auction`, for a day that is already arrays."""
     problem = replace(
         offered,
         thermal=np.zeros_like(offered.thermal),
@@ -100,4 +109,5 @@ def clear_auction(day: Day) -> Clearing:
     )
     output_mw = merit_order(problem.bid_cop_kwh, problem.demand_mw, problem.min_mw, problem.max_mw)
     schedule = Schedule(output_mw, output_mw > 0, np.ones(output_mw.shape, bool))
-    return clearing_of(day, problem, schedule, bound_cop=np.inf)  # a merit order has no gap
+    # A merit order has no gap.
+    return clearing_of(offered, schedule, settle(problem, schedule), bound_cop=np.inf)

@@ -10,8 +10,9 @@ import numpy as np
 from colmem.dispatch.clearing import Clearing
 from colmem.dispatch.day import Day
 from colmem.dispatch.midnight import States, carry_state, starting_from
-from colmem.dispatch.on_costs import clear_at
-from colmem.dispatch.rules import clear_auction, clear_day, require_engine
+from colmem.dispatch.on_costs import at_costs
+from colmem.dispatch.problem import Problem
+from colmem.dispatch.rules import by_auction, by_commitment, require_engine
 from colmem.errors import InputError
 from colmem.printing import Printed
 
@@ -92,16 +93,17 @@ def clear_days(
     require_engine(engine)
     dated = by_date(days, "days")
     hours = _hours_by_date(dated)
-    solvers = {"commitment": partial(clear_day, engine=engine), "auction": clear_auction}
+    solvers = {"commitment": partial(by_commitment, engine=engine), "auction": by_auction}
     rules = dict.fromkeys(dated, rule) if isinstance(rule, str) else _each(rule, "rule", dated)
     chosen = {date: solvers[one_of(name, "rule", solvers)] for date, name in rules.items()}
     costs = {} if cost_cop_kwh is None else _costs_by_date(cost_cop_kwh, dated, hours)
 
     def clear(date: pd.Timestamp, states: States) -> tuple[Day, Clearing]:
         day = starting_from(dated[date], states)
+        problem = Problem.of(day)
         solve: Any = chosen[date]
         try:
-            return day, clear_at(day, costs[date], solve) if costs else solve(day)
+            return day, solve(at_costs(problem, costs[date]) if costs else problem)
         except InputError as error:
             raise InputError(f"On {date.date()}, {error}") from None
 

@@ -1,10 +1,15 @@
 """A day's record and the assumptions, made into a dispatch problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from colmem.dispatch import Day, State, Unit
+from colmem.dispatch.day import MAX_COP, MAX_COP_KWH, MAX_MW
+from colmem.dispatch.unchecked import replace_unchecked
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
 from colmem.inputs.economy import REFORM
@@ -12,6 +17,18 @@ from colmem.inputs.fuel_prices import FAMILY
 from colmem.inputs.records import DayRecord
 
 OUT_OF_MERIT = "OUT OF MERIT"
+
+
+class _FamilyLimits(NamedTuple):
+    """What a recipe assumes of the thermal plants of one family of fuels."""
+
+    min_share: float
+    ramp_share: float
+    min_up_h: float
+    min_down_h: float
+    soak_h: float
+    desync_h: float
+    startup_cop_per_mw: float
 
 
 def demand_parts_mw(record: DayRecord, recipe: Recipe) -> dict[str, np.ndarray | float]:
@@ -47,12 +64,7 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
 
     demand_mw = np.maximum(sum(demand_parts_mw(record, recipe).values()), 0)
     cap = _reconciliation_cap(record, recipe, max_mw, demand_mw)
-    units = [
-        _thermal_unit(record, recipe, i, max_mw[i], cap, states.get(plant))
-        if record.thermal[i]
-        else _hydro_unit(record, recipe, i, max_mw[i])
-        for i, plant in enumerate(record.plants.tolist())
-    ]
+    units = _offers(record, recipe, max_mw, cap, states)
     if forced_share:
         # Which plants were forced on is not published, so one block stands for them all. It
         # has no commitment to decide, which is what the kind "hydro" means to the engines.
@@ -69,6 +81,10 @@ def river_minimum_mw(
     return parameters.get(plant, {}).get("min_mw", recipe.values.get(f"{plant}.river_min_mw", 0))
 
 
+def startup_paid_share(recipe: Recipe) -> float:
+    return recipe.values["startup_paid_share"] if recipe.uses("units_already_on") else 1
+
+
 def _reconciliation_cap(
     record: DayRecord, recipe: Recipe, max_mw: np.ndarray, demand_mw: np.ndarray
 ) -> float | None:
@@ -81,58 +97,106 @@ def _reconciliation_cap(
     return float(bid) + recipe.values["reconciliation_premium_cop_kwh"]
 
 
-def _hydro_unit(record: DayRecord, recipe: Recipe, i: int, max_mw: np.ndarray) -> Unit:
-    plant = str(record.plants[i])
-    floor_mw = record.agc_mw[i] if recipe.uses("agc") else np.zeros_like(max_mw)
-    if recipe.uses("river_minimum"):
-        floor_mw = np.maximum(floor_mw, river_minimum_mw(plant, record.parameters, recipe))
-    return Unit(plant, "hydro", float(record.bid_cop_kwh[i]), max_mw, np.minimum(floor_mw, max_mw))
-
-
-def _thermal_unit(
+def _offers(
     record: DayRecord,
     recipe: Recipe,
-    i: int,
     max_mw: np.ndarray,
-    reconciliation_cap: float | None,
-    state: State | None,
+    cap_cop_kwh: float | None,
+    states: Mapping[str, State],
+) -> list[Unit]:
+    """Each plant's lasting limits, with the day's own numbers put in."""
+    plants, bids = record.plants.tolist(), record.bid_cop_kwh.astype(float).tolist()
+    limits = _family_limits(record, recipe)
+    floor_mw = np.minimum(_hydro_floor_mw(record, recipe), max_mw)
+    per_mw = np.array([one.startup_cop_per_mw for one in limits])
+    startup_cop = np.where(
+        np.isnan(record.startup_cop), per_mw * record.capacity_mw, record.startup_cop
+    ) * startup_paid_share(recipe)
+
+    # The numbers are checked all at once. If one is unusual, each unit checks its own.
+    usual = (
+        _within(np.array([max_mw, floor_mw]), MAX_MW)
+        and _within(np.array([*bids, cap_cop_kwh or 0]), MAX_COP_KWH)
+        and _within(startup_cop, MAX_COP)
+    )
+    fill: Callable[..., Unit] = replace_unchecked if usual else replace
+
+    units = []
+    for i, (plant, bid, most_mw) in enumerate(zip(plants, bids, max_mw.tolist(), strict=True)):
+        if record.thermal[i]:
+            supplied = tuple(record.parameters.get(plant, {}).items())
+            unit = fill(
+                _thermal_unit(plant, float(record.capacity_mw[i]), limits[i], supplied),
+                bid_cop_kwh=bid,
+                max_mw=tuple(most_mw),
+                startup_cop=float(startup_cop[i]),
+                initial=states.get(plant),
+                reconciliation_cop_kwh=None if cap_cop_kwh is None else min(bid, cap_cop_kwh),
+            )
+        else:
+            least_mw = tuple(floor_mw[i].tolist())
+            unit = fill(_hydro_unit(plant), bid_cop_kwh=bid, max_mw=tuple(most_mw), min_mw=least_mw)
+        units.append(unit)
+    return units
+
+
+def _within(values: np.ndarray, most: float) -> bool:
+    return bool(0 <= values.min() <= values.max() <= most)  # NaN fails too
+
+
+def _hydro_floor_mw(record: DayRecord, recipe: Recipe) -> np.ndarray:
+    floor_mw = record.agc_mw if recipe.uses("agc") else np.zeros(record.agc_mw.shape)
+    if not recipe.uses("river_minimum"):
+        return floor_mw
+    river_mw = [river_minimum_mw(one, record.parameters, recipe) for one in record.plants.tolist()]
+    return np.maximum(floor_mw, np.array(river_mw, float)[:, None])
+
+
+def _family_limits(record: DayRecord, recipe: Recipe) -> list[_FamilyLimits]:
+    """By plant. Those of a hydro plant mean nothing."""
+    fuels, limits = record.fuel.tolist(), {}
+    for fuel in set(fuels):
+        # A plant that blends gas and coal is priced as gas, but is given the limits of coal.
+        family = "coal" if fuel == "gas_coal" else FAMILY.get(fuel, "gas")
+        assumed = (recipe.values[f"{family}.{name}"] for name in _FamilyLimits._fields)
+        limits[fuel] = _FamilyLimits(*assumed)
+    return [limits[fuel] for fuel in fuels]
+
+
+@lru_cache(1024)
+def _hydro_unit(plant: str) -> Unit:
+    return Unit(plant, "hydro", bid_cop_kwh=0, max_mw=0)
+
+
+@lru_cache(1024)
+def _thermal_unit(
+    plant: str,
+    capacity_mw: float,
+    assumed: _FamilyLimits,
+    parameters: tuple[tuple[str, float], ...],
 ) -> Unit:
-    fuel = record.fuel[i]
-    # A plant that blends gas and coal is priced as gas, but is given the limits of coal.
-    family = "coal" if fuel == "gas_coal" else FAMILY.get(fuel, "gas")
-
-    supplied = record.parameters.get(str(record.plants[i]), {})
-
-    def assumed(name: str) -> float:
-        return recipe.values[f"{family}.{name}"]
+    """A plant with no offer yet. The `parameters` that the store supplies come first."""
+    supplied = dict(parameters)
 
     def duration_h(name: str) -> int:
-        return round(supplied.get(name, assumed(name)))
+        return round(supplied.get(name, getattr(assumed, name)))
 
     def steps_to_minimum(name: str) -> tuple[float, ...]:
         hours = duration_h(name)
         return tuple(min_mw * hour / (hours + 1) for hour in range(1, hours + 1))
 
-    bid, capacity_mw = float(record.bid_cop_kwh[i]), float(record.capacity_mw[i])
-    min_mw = supplied.get("min_mw", assumed("min_share") * capacity_mw)
-    ramp_mw = assumed("ramp_share") * capacity_mw or None
-    startup_cop = float(record.startup_cop[i])
-    if np.isnan(startup_cop):
-        startup_cop = assumed("startup_cop_per_mw") * capacity_mw
-    paid_share = recipe.values["startup_paid_share"] if recipe.uses("units_already_on") else 1
+    min_mw = supplied.get("min_mw", assumed.min_share * capacity_mw)
+    ramp_mw = assumed.ramp_share * capacity_mw or None
     return Unit(
-        name=str(record.plants[i]),
+        name=plant,
         kind="thermal",
-        bid_cop_kwh=bid,
-        max_mw=max_mw,
+        bid_cop_kwh=0,
+        max_mw=0,
         min_mw=min_mw,
-        startup_cop=paid_share * startup_cop,
         min_up_h=max(duration_h("min_up_h"), 1),
         min_down_h=max(duration_h("min_down_h"), 1),
         soak_mw=steps_to_minimum("soak_h"),
         desync_mw=steps_to_minimum("desync_h")[::-1],
         ramp_up_mw=supplied.get("ramp_up_mw_h", ramp_mw),
         ramp_down_mw=supplied.get("ramp_down_mw_h", ramp_mw),
-        initial=state,
-        reconciliation_cop_kwh=None if reconciliation_cap is None else min(bid, reconciliation_cap),
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import river_minimum_mw
-from colmem.inputs.generation_evidence import Evidence
+from colmem.inputs.generation_evidence import GenerationEvidence
 from colmem.inputs.uplift import MATCH_COP_KWH
 
 DUST_MW = 1e-6  # rounding error must not switch a plant on
@@ -24,7 +24,7 @@ class Reconstruction:
 
 
 def reconstruct(
-    evidence: Evidence, recipe: Recipe, *, use_totals: bool = True, use_price: bool = True
+    evidence: GenerationEvidence, recipe: Recipe, *, use_totals: bool = True, use_price: bool = True
 ) -> Reconstruction:
     """Share each hour's hydro and thermal totals among the plants that bid.
 
@@ -54,7 +54,9 @@ def reconstruct(
     return Reconstruction(output_mw, excess_mwh.round(3))
 
 
-def bidders_totals_mw(evidence: Evidence, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+def bidders_totals_mw(
+    evidence: GenerationEvidence, recipe: Recipe
+) -> tuple[np.ndarray, np.ndarray]:
     """The hydro and thermal totals less the plants that do not bid. Exports stay in."""
     small_share = recipe.values["small_plant_share"] * recipe.uses("small_plants")
     hydro_mw = evidence.hydro_total_mw - small_share * evidence.small_hydro_mw
@@ -65,7 +67,7 @@ def bidders_totals_mw(evidence: Evidence, recipe: Recipe) -> tuple[np.ndarray, n
     return np.maximum(hydro_mw, 0), np.maximum(thermal_mw, 0)
 
 
-def _floor_mw(evidence: Evidence, recipe: Recipe) -> np.ndarray:
+def _floor_mw(evidence: GenerationEvidence, recipe: Recipe) -> np.ndarray:
     """What a hydro plant produces whatever its bid, as in the replay."""
     river_mw = np.array([river_minimum_mw(p, evidence.parameters, recipe) for p in evidence.plants])
     river_mw = river_mw[:, None] * recipe.uses("river_minimum")

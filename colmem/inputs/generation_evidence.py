@@ -15,7 +15,7 @@ from colmem.inputs.generation_coverage import (
     whole_days_by_technology,
 )
 from colmem.inputs.grids import HOURS, hourly_grid, hours_of, read_days, year_days
-from colmem.inputs.records import read_year, unit_parameters
+from colmem.inputs.records import unit_parameters, year_records
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
@@ -24,7 +24,7 @@ MIN_COVERED_SHARE = 0.75
 
 
 @dataclass(frozen=True)
-class Evidence:
+class GenerationEvidence:
     """Arrays over `days`, `plants` and hours. An axis that does not apply has length one.
 
     A plant that does not bid on a day has no availability on it, and an infinite bid.
@@ -61,9 +61,9 @@ def bidding_plants(store: Store, year: int) -> pd.Index:
     return pd.Index(sorted(bidders - outside), dtype="str", name="plant")
 
 
-def read_evidence(store: Store, year: int) -> tuple[Evidence, dict[pd.Timestamp, str]]:
+def read_evidence(store: Store, year: int) -> tuple[GenerationEvidence, dict[pd.Timestamp, str]]:
     """The days of a year that can be reconstructed, and the table that each other day lacks."""
-    read, days, plants = read_year(store, year), year_days(year), bidding_plants(store, year)
+    read, days, plants = year_records(store, year), year_days(year), bidding_plants(store, year)
     by_plant, by_hour = (len(days), len(plants), 1), (len(days), len(plants), HOURS)
     thermal, bid = np.zeros(by_plant, bool), np.full(by_plant, np.inf)
     available, agc, declared = np.zeros(by_hour), np.zeros(by_hour), np.zeros(by_hour, bool)
@@ -79,7 +79,7 @@ def read_evidence(store: Store, year: int) -> tuple[Evidence, dict[pd.Timestamp,
 
     totals = _totals_mw(store, days)
     small_thermal = np.minimum(_small_thermal_mw(store, days), small)
-    evidence = Evidence(
+    evidence = GenerationEvidence(
         days=days,
         plants=plants,
         thermal=thermal,

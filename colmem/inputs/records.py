@@ -18,6 +18,7 @@ from colmem.inputs.generation_coverage import (
 from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days, year_days
 from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
+from colmem.runs.memory import keep_latest
 
 RECORD_TABLES = (
     "bids",
@@ -124,7 +125,7 @@ def read_year(store: Store, year: int) -> YearRecords:
 
     parameters = unit_parameters(store)
 
-    year_records = YearRecords({}, {})
+    found = YearRecords({}, {})
     for d, date in enumerate(days):
         mine = bidder[d]
         present = {
@@ -134,7 +135,7 @@ def read_year(store: Store, year: int) -> YearRecords:
             generation_table[d]: not np.isnan(generation[d]).any(),
         }
         if not all(present.values()):
-            year_records.lacking[date] = next(table for table in present if not present[table])
+            found.lacking[date] = next(table for table in present if not present[table])
             continue
         caveats = [
             f"{plant} bids but is not in capacity, so it is taken as hydro"
@@ -150,7 +151,7 @@ def read_year(store: Store, year: int) -> YearRecords:
             caveats.append("agc has no rows, so no plant regulates frequency")
         if np.isnan(exports_mw[d]):
             caveats.append("daily_demand has no row, so exports are taken as zero")
-        year_records.records[date] = DayRecord(
+        found.records[date] = DayRecord(
             date=date,
             plants=_text(plants.to_numpy()[mine]),
             thermal=technology[d, mine] == "thermal",
@@ -171,7 +172,11 @@ def read_year(store: Store, year: int) -> YearRecords:
             caveats=tuple(caveats),
             parameters=own,
         )
-    return year_records
+    return found
+
+
+# Most steps go through the same years, and each takes about a second to read.
+year_records = keep_latest(16)(read_year)
 
 
 def unit_parameters(store: Store) -> dict[str, dict[str, float]]:

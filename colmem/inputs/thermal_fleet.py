@@ -1,6 +1,6 @@
 """The centrally dispatched thermal plants: their size, their fuels and their heat rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -9,9 +9,11 @@ from colmem.inputs.cost_assumptions import (
     CostRecipe,
     thermal_plant_table,
 )
+from colmem.inputs.economy import days_between
 from colmem.inputs.fuel_prices import FAMILY
 from colmem.market import Store
 from colmem.reads import data_table
+from colmem.runs.memory import keep_latest
 
 DROUGHT = slice("2009-07-01", "2010-04-30")  # Camelo et al. (2018), Table C-1
 
@@ -53,6 +55,14 @@ class ThermalFleet:
 
 def read_fleet(store: Store, days: pd.DatetimeIndex) -> ThermalFleet:
     """Every plant that the store ever lists as thermal and centrally dispatched."""
+    fleet = _fleet_between(store, days.min(), days.max())
+    capacity_mw, fuel = fleet.capacity_mw.reindex(days), fleet.listed_fuel.reindex(days)
+    return replace(fleet, capacity_mw=capacity_mw, listed_fuel=fuel)
+
+
+@keep_latest(8)  # every year's records and every recipe's costs start from it
+def _fleet_between(store: Store, first: pd.Timestamp, last: pd.Timestamp) -> ThermalFleet:
+    days = days_between(first, last)
     columns = ["date", "plant", "technology", "centrally_dispatched", "fuel", "capacity_mw"]
     rows = store.read("capacity", columns=columns)
     rows = rows[(rows["technology"] == "thermal") & rows["centrally_dispatched"]]

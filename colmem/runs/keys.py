@@ -30,6 +30,7 @@ from colmem.runs.own_code import is_library
 NUMERICAL = ("highspy", "linearmodels", "numba", "numpy", "pandas", "pyomo", "scipy", "statsmodels")
 # Where functools, numba and numpy keep the function that they wrap.
 WRAPPED = ("__wrapped__", "py_func", "pyfunc")
+PLAIN = frozenset({type(None), bool, int, float, str})
 
 
 @cache
@@ -77,13 +78,15 @@ class _Description:
     _followed: list[Any] = field(default_factory=list)
 
     def of(self, value: Any, place: str) -> Any:
+        if type(value) in PLAIN:  # most of what a task holds
+            return value
         inner = partial(self.of, place=place)
         match value:
             case Enum():
                 return [inner(type(value)), value.name]
             case np.bool_() | np.number() | np.str_():
                 return inner(value.item())
-            case None | bool() | int() | float() | str():
+            case int() | float() | str():
                 return value
             case np.ma.MaskedArray():
                 return ["masked", inner(value.data), inner(value.mask)]

@@ -7,7 +7,7 @@ on neither the range asked for nor the number of workers.
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -18,11 +18,10 @@ from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs.availability import Fill
 from colmem.inputs.labels import is_simulated
-from colmem.inputs.records import DayRecord, read_year, require_tables
+from colmem.inputs.records import DayRecord, require_tables, year_records
 from colmem.market import Store
 from colmem.market.store import as_store, parse_day
 from colmem.runs.cache import Cache
-from colmem.runs.memory import keep_latest
 from colmem.runs.tasks import Frames, run_tasks
 
 log = logging.getLogger(__name__)
@@ -35,10 +34,6 @@ FILL_WARNINGS = {
     Fill.OUTAGE: "a plant has no row in a file that leaves out zeros, so it is taken as out",
     Fill.CAPACITY: "a plant's availability is missing or doubted, so its capacity is used",
 }
-
-
-# Most steps go through the same years, and each takes over a second to read.
-year_records = keep_latest(16)(read_year)
 
 
 @dataclass(frozen=True)
@@ -149,6 +144,12 @@ class Period:
     def join(self, months: list[Frames], name: str) -> pd.DataFrame:
         return pd.concat([month[name] for month in months]).loc[self.start :]
 
+    def join_variants(self, months: list[Frames]) -> list[pd.DataFrame]:
+        """Each variant's frame, from months that `stack_variants` gave."""
+        stacked = pd.concat([month["variants"] for month in months])
+        variants = stacked.groupby(level="variant")
+        return [frame.droplevel("variant").loc[self.start :] for _, frame in variants]
+
     def _check(self, lacking: dict[pd.Timestamp, str]) -> None:
         days = [day for day in lacking if self.start <= day <= self.end]
         if self.whole and days:
@@ -157,6 +158,11 @@ class Period:
                 f"{self.store.path}: the table {lacking[days[0]]} has nothing usable for "
                 f"{days[0].date()}{more}. Import those days or choose others."
             )
+
+
+def stack_variants(frames: Iterable[pd.DataFrame]) -> Frames:
+    """A month's variants in one frame, which the cache saves far quicker than many small ones."""
+    return {"variants": pd.concat(dict(enumerate(frames)), names=["variant"])}
 
 
 def clearable(store: Store, days: pd.DatetimeIndex) -> pd.DatetimeIndex:

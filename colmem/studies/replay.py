@@ -17,7 +17,7 @@ from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
 from colmem.market import Store
 from colmem.runs.tasks import Frames
-from colmem.studies.months import DateLike, Month, Period
+from colmem.studies.months import DateLike, Month, Period, stack_variants
 
 log = logging.getLogger(__name__)
 
@@ -110,8 +110,10 @@ def replay_variants(
     period: Period, variants: Sequence[Variant], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The hourly frame of each variant, reading the store once for them all."""
+    if not variants:
+        return []
     months = period.run(_vary_month, lambda month: tuple(variants), "Replaying", workers)
-    return [period.join(months, str(place)) for place in range(len(variants))]
+    return period.join_variants(months)
 
 
 def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Cleared]:
@@ -143,7 +145,7 @@ def _replay_month(task: tuple[Month, Variant]) -> Frames:
 
 def _vary_month(task: tuple[Month, Sequence[Variant]]) -> Frames:
     month, variants = task
-    return {str(place): _hourly(clear_month(month, one)) for place, one in enumerate(variants)}
+    return stack_variants(_hourly(clear_month(month, one)) for one in variants)
 
 
 def _hourly(cleared: Iterable[Cleared]) -> pd.DataFrame:

@@ -1,8 +1,7 @@
 """The real market beside its benchmark, by day (Camelo et al. §4; de Castro et al. §6)."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,18 +9,21 @@ import pandas as pd
 from colmem import scenarios, welfare
 from colmem.compute import Workers
 from colmem.costs.hourly import cost_table, require_water_rule
-from colmem.dispatch import Day, clear_day
-from colmem.dispatch.midnight import States, carry_state, starting_from
-from colmem.dispatch.on_costs import clear_at
+from colmem.dispatch import Day
+from colmem.dispatch.day import MAX_COP
+from colmem.dispatch.midnight import States, carry_state, resumed
+from colmem.dispatch.on_costs import at_costs
+from colmem.dispatch.problem import Problem
+from colmem.dispatch.rules import by_commitment
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.costs import CostRecipe, PlantCosts, plant_costs
-from colmem.inputs.days import build_day
+from colmem.inputs.days import build_day, startup_paid_share
 from colmem.inputs.grids import hours_of
 from colmem.runs.tasks import Frames
 from colmem.scenarios import Outcome
 from colmem.studies.generation import plant_generation
-from colmem.studies.months import WARM_UP, Month, Period
+from colmem.studies.months import WARM_UP, Month, Period, stack_variants
 from colmem.studies.replay import Variant
 
 # Steps of the replay that were fitted to prices, and that the paper's model does not have.
@@ -78,16 +80,33 @@ class _MonthCosts:
     observed_mw: np.ndarray | None  # the same rows, by hour
 
 
-_RealDays = dict[pd.Timestamp, tuple[Day, Outcome]]
+@dataclass(frozen=True)
+class _RealDay:
+    """The real side of a day, which many variants share. Arrays run over the day's units."""
+
+    day: Day
+    problem: Problem
+    outcome: Outcome
+    thermal: np.ndarray
+    starts: dict[bool, np.ndarray]  # by `bridge_stops`
+
+    @classmethod
+    def of(cls, day: Day, outcome: Outcome) -> "_RealDay":
+        thermal = np.array([unit.kind == "thermal" for unit in day.units])
+        starts = {one: welfare.thermal_starts(day, outcome.on, one) for one in (False, True)}
+        return cls(day, Problem.of(day), outcome, thermal, starts)
+
+
+_RealDays = dict[pd.Timestamp, _RealDay]
 
 
 def simulate(
     period: Period, specification: Specification, workers: Workers | None = None
 ) -> Simulation:
-    costs, observed = _costs(period, specification), _observed(period, [specification])
+    costs, observed = _costs(period, [specification]), _observed(period, [specification])
     months = period.run(
         _simulate_month,
-        lambda month: _align(month, specification, costs, observed),
+        lambda month: _align(month, [specification], costs, observed)[0],
         "Simulating",
         workers,
     )
@@ -98,20 +117,23 @@ def simulate_variants(
     period: Period, specifications: Sequence[Specification], workers: Workers | None = None
 ) -> list[pd.DataFrame]:
     """The daily frame of each, without the second step of the price before the reform."""
-    by_recipe = {repr(one.costs): one for one in specifications}
-    costs = {recipe: _costs(period, one) for recipe, one in by_recipe.items()}
-    observed = _observed(period, specifications)
+    if not specifications:
+        return []
+    costs, observed = _costs(period, specifications), _observed(period, specifications)
+    months = period.run(
+        _vary_month,
+        lambda month: _align(month, specifications, costs, observed),
+        "Simulating",
+        workers,
+    )
+    return period.join_variants(months)
 
-    def settings(month: Month) -> list[_MonthCosts]:
-        return [_align(month, one, costs[repr(one.costs)], observed) for one in specifications]
 
-    months = period.run(_vary_month, settings, "Simulating", workers)
-    return [period.join(months, str(place)) for place in range(len(specifications))]
-
-
-def _costs(period: Period, specification: Specification) -> PlantCosts:
+def _costs(period: Period, specifications: Sequence[Specification]) -> dict[str, PlantCosts]:
+    """By the `repr` of each recipe."""
     first = period.start.replace(day=1) - WARM_UP
-    return plant_costs(period.store, first, period.end, specification.costs)
+    recipes = {repr(one.costs): one.costs for one in specifications}
+    return {key: plant_costs(period.store, first, period.end, one) for key, one in recipes.items()}
 
 
 def _observed(period: Period, specifications: Sequence[Specification]) -> pd.DataFrame:
@@ -121,24 +143,36 @@ def _observed(period: Period, specifications: Sequence[Specification]) -> pd.Dat
 
 
 def _align(
-    month: Month, specification: Specification, costs: PlantCosts, observed: pd.DataFrame
-) -> _MonthCosts:
-    plants = np.concatenate([record.plants for record in month.records])
+    month: Month,
+    specifications: Sequence[Specification],
+    costs: Mapping[str, PlantCosts],
+    observed: pd.DataFrame,
+) -> list[_MonthCosts]:
+    plants = pd.Index(np.concatenate([record.plants for record in month.records]))
+    thermal = np.concatenate([record.thermal for record in month.records])
     dates = pd.DatetimeIndex([r.date for r in month.records]).repeat(
         [len(r.plants) for r in month.records]
     )
 
     def pick(frame: pd.DataFrame) -> np.ndarray:
-        rows, columns = frame.index.get_indexer(dates), frame.columns.get_indexer(pd.Index(plants))
-        # A plant that the frame lacks has the place -1, which is the added column of NaN.
-        return np.column_stack([frame, np.full(len(frame), np.nan)])[rows, columns]
+        rows, columns = frame.index.get_indexer(dates), frame.columns.get_indexer(plants)
+        return np.where(columns < 0, np.nan, frame.to_numpy(float)[rows, columns])
 
-    marginal, startup = pick(costs.marginal_cop_kwh), pick(costs.startup_cop)
-    thermal = np.concatenate([record.thermal for record in month.records])
-    if (gaps := thermal & np.isnan(marginal + startup)).any():
-        raise InputError(f"{plants[gaps][0]} bids on {dates[gaps][0].date()} but has no cost.")
-    observed_mw = _month_output_mw(month, observed) if specification.observed else None
-    return _MonthCosts(specification, marginal, startup, observed_mw)
+    picked = {key: (pick(c.marginal_cop_kwh), pick(c.startup_cop)) for key, c in costs.items()}
+    for marginal, startup in picked.values():
+        if (gaps := thermal & np.isnan(marginal + startup)).any():
+            raise InputError(f"{plants[gaps][0]} bids on {dates[gaps][0].date()} but has no cost.")
+        if (huge := startup > MAX_COP).any():
+            raise InputError(
+                f"A start of {plants[huge][0]} costs {startup[huge][0]:g} COP on "
+                f"{dates[huge][0].date()}: startup_cop must be between 0 and {MAX_COP:g}."
+            )
+    needed = any(one.observed for one in specifications)
+    observed_mw = _month_output_mw(month, observed) if needed else None
+    return [
+        _MonthCosts(one, *picked[repr(one.costs)], observed_mw if one.observed else None)
+        for one in specifications
+    ]
 
 
 def _month_output_mw(month: Month, observed: pd.DataFrame) -> np.ndarray:
@@ -162,16 +196,35 @@ def _simulate_month(task: tuple[Month, _MonthCosts]) -> Frames:
 
 def _vary_month(task: tuple[Month, list[_MonthCosts]]) -> Frames:
     month, variants = task
-    cleared: dict[tuple[str, bool, bytes], _RealDays] = {}
-    frames = {}
-    for place, costs in enumerate(variants):
-        # Most variants change only marginal costs, which the market on bids never sees.
-        specification = costs.specification
-        key = repr(specification.market), specification.observed, costs.startup_cop.tobytes()
-        if key not in cleared:
-            cleared[key] = _real_days(month, costs, two_step_price=False)
-        frames[str(place)], _ = _compare(month, costs, cleared[key])
-    return frames
+    cleared: dict[Hashable, _RealDays] = {}
+    compared: dict[Hashable, pd.DataFrame] = {}
+
+    def daily(costs: _MonthCosts) -> pd.DataFrame:
+        # Variants that differ only in other months, or only in the benchmark, share their work.
+        real = _real_inputs(month, costs)
+        if real not in cleared:
+            cleared[real] = _real_days(month, costs, two_step_price=False)
+        both = real, _benchmark_inputs(costs)
+        if both not in compared:
+            compared[both], _ = _compare(month, costs, cleared[real])
+        return compared[both]
+
+    return stack_variants(map(daily, variants))
+
+
+def _real_inputs(month: Month, costs: _MonthCosts) -> Hashable:
+    """All that the real dispatch rests on. Only unit commitment sees start-up prices."""
+    market, observed = costs.specification.market, costs.specification.observed
+    commits = tuple(market.commits(record.date) and not observed for record in month.records)
+    startups = costs.startup_cop.tobytes() if any(commits) else None
+    return repr(market.recipe), market.engine, observed, commits, startups
+
+
+def _benchmark_inputs(costs: _MonthCosts) -> Hashable:
+    """All else that `_compare` rests on."""
+    choices = vars(costs.specification).items()
+    rest = repr([value for name, value in choices if name not in ("market", "costs")])
+    return rest, costs.marginal_cop_kwh.tobytes(), costs.startup_cop.tobytes()
 
 
 def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> _RealDays:
@@ -189,7 +242,7 @@ def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> _RealD
         priced = two_step_price and date >= month.first
         return day, scenarios.self_commitment(day, market.engine if priced else None)
 
-    return {date: (day, outcome) for date, day, outcome in carry_state(records, clear)}
+    return {date: _RealDay.of(day, outcome) for date, day, outcome in carry_state(records, clear)}
 
 
 def _compare(
@@ -198,32 +251,46 @@ def _compare(
     """The month's daily accounts, and each day's plants with their hourly costs."""
     specification, records = costs.specification, month.by_date()
     marginal = _by_day(month, costs.marginal_cop_kwh)
-    commit = partial(clear_day, engine=specification.market.engine)
-    cost = {
-        date: cost_table(
-            day, marginal[date][records[date].thermal], real.output_mw, specification.water
-        )
-        for date, (day, real) in real_days.items()
+    offered = _by_day(month, startup_paid_share(specification.market.recipe) * costs.startup_cop)
+    cost, startup = {}, {}
+    for date, real in real_days.items():
         # A benchmark with no state of its own has none to warm up.
-        if date >= month.first or not specification.shared_state
-    }
+        if date >= month.first or not specification.shared_state:
+            thermal, output_mw = records[date].thermal, real.outcome.output_mw
+            cost[date] = cost_table(
+                real.day, marginal[date][thermal], output_mw, specification.water
+            )
+            startup[date] = np.zeros(len(real.thermal))
+            startup[date][real.thermal] = offered[date][thermal]
 
-    def benchmark(date: pd.Timestamp, states: States) -> tuple[Day, Outcome]:
-        day, real = real_days[date]
+    def benchmark(date: pd.Timestamp, states: States) -> tuple[Problem, Outcome]:
+        real = real_days[date]
+        problem = real.problem
         if specification.thermal_only:
-            day = scenarios.thermal_only(day, real)
+            problem = Problem.of(scenarios.thermal_only(real.day, real.outcome))
+        # A shared real day may have been built with another variant's start-up prices.
+        problem = replace(problem, startup_cop=startup[date][problem.position])
         if not specification.shared_state:
-            day = starting_from(day, states)
-        return day, Outcome.of(clear_at(day, cost[date], commit))
+            problem = resumed(problem, states)
+        clearing = by_commitment(at_costs(problem, cost[date]), specification.market.engine)
+        return problem, Outcome.of(clearing)
+
+    def accounts(date: pd.Timestamp, problem: Problem, best: Outcome) -> dict[str, float]:
+        real, was_on = real_days[date], problem.initial_on[np.argsort(problem.position)]
+        real_cop = real.starts[bool(specification.bridge_stops)] @ startup[date]
+        best_cop = welfare.count_starts(best.on, 1 * ~was_on) @ startup[date]
+        return {
+            **_accounts("real", real.outcome, real.thermal, cost[date], real_cop),
+            **_accounts("competitive", best, real.thermal, cost[date], best_cop),
+        }
 
     rows = {
-        date: _accounts("real", *real_days[date], cost[date], specification.bridge_stops)
-        | _accounts("competitive", day, best, cost[date])
-        for date, day, best in carry_state(cost, benchmark)
+        date: accounts(date, problem, best)
+        for date, problem, best in carry_state(cost, benchmark)
         if date >= month.first
     }
     hourly = [(records[date].plants, cost[date]) for date in rows]
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("date"), hourly
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="date")), hourly
 
 
 def _by_day(month: Month, values: np.ndarray) -> dict[pd.Timestamp, np.ndarray]:
@@ -232,12 +299,13 @@ def _by_day(month: Month, values: np.ndarray) -> dict[pd.Timestamp, np.ndarray]:
 
 
 def _accounts(
-    scenario: str, day: Day, outcome: Outcome, cost_cop_kwh: np.ndarray, bridge_stops: bool = False
+    scenario: str,
+    outcome: Outcome,
+    thermal: np.ndarray,
+    cost_cop_kwh: np.ndarray,
+    startup_cop: float,
 ) -> dict[str, float]:
-    thermal = np.array([unit.kind == "thermal" for unit in day.units])
-    starts = welfare.thermal_starts(day, outcome.on, bridge_stops)
     energy_cop = welfare.energy_cost_cop(outcome.output_mw, cost_cop_kwh)
-    startup_cop = starts @ [u.startup_cop for u in day.units]
     accounts = {
         "hydro_mwh": outcome.output_mw[:, ~thermal].sum(),
         "thermal_mwh": outcome.output_mw[:, thermal].sum(),

@@ -115,3 +115,12 @@ def test_bad_thermal_costs_are_refused(thermal, message):
 def test_a_bad_frame_of_hours_is_refused(call, frame, message):
     with pytest.raises(InputError, match=message):
         call(frame)
+
+
+def test_costs_beyond_the_engines_limits_are_refused():
+    with pytest.raises(InputError, match=r"'Dam': cost_cop_kwh must be between .* not 2000000000"):
+        clear_on_costs(DAY, COST.assign(Dam=2e9))
+    hours = range(600)
+    long_day = Day([1] * len(hours), [Unit("Dam", "hydro", 0, 1)])
+    with pytest.raises(InputError, match=r"600 different costs.* 600 hours is 416"):
+        clear_on_costs(long_day, pd.DataFrame({"Dam": hours}))

@@ -66,6 +66,26 @@ def test_a_day_worked_by_hand():
     assert units(wet)["OIL"].reconciliation_cop_kwh == 60 + 200
 
 
+def test_a_days_units_are_those_that_the_checks_would_make():
+    day = build_day(RECORD, Recipe(VALUES), {"COAL": State(on=True, hours=5, output_mw=50)})
+    assert [repr(replace(unit)) for unit in day.units] == [repr(unit) for unit in day.units]
+
+
+@pytest.mark.parametrize(
+    ("field", "values", "message"),
+    [
+        ("bid_cop_kwh", [100, 500, 2e9], "'RIVER': bid_cop_kwh must be between"),
+        ("bid_cop_kwh", [-100, 500, 60], "'COAL': reconciliation_cop_kwh must be between"),
+        ("startup_cop", [0, 1e16, 0], "'OIL': startup_cop must be between"),
+        ("agc_mw", [[0, 0], [0, 0], [0, np.nan]], r"'RIVER': min_mw\[1\] must be between"),
+        ("available_mw", [[1, 1], [1, 1e12], [1, 1]], r"'OIL': max_mw\[1\] must be between"),
+    ],
+)
+def test_a_number_out_of_range_names_its_plant(field, values, message):
+    with pytest.raises(InputError, match=message):
+        build_day(replace(RECORD, **{field: np.array(values, float)}), Recipe(VALUES), {})
+
+
 def test_with_no_steps_the_day_is_the_raw_record():
     day = build_day(RECORD, Recipe(VALUES, without=STEPS), {})
     assert list(day.demand_mw) == [1007, 507]

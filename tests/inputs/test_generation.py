@@ -6,7 +6,7 @@ import pytest
 
 from colmem.inputs import Recipe
 from colmem.inputs.generation import reconstruct
-from colmem.inputs.generation_evidence import Evidence
+from colmem.inputs.generation_evidence import GenerationEvidence
 
 # plant: thermal, bid, availability. In name order, which is not bid order.
 PLANTS = {
@@ -27,7 +27,7 @@ def cell(value):
 
 def hour(hydro, thermal, price=70, **others):
     kinds, bids, available = np.array([*PLANTS.values()], float).T.reshape(3, 1, -1, 1)
-    evidence = Evidence(
+    evidence = GenerationEvidence(
         pd.DatetimeIndex(["2010-01-01"]),
         pd.Index([*PLANTS]),
         kinds > 0,

@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 from colmem import InputError, costs, dispatch, welfare
 from colmem.compute import Workers
 from colmem.inputs import STEPS, Recipe
-from colmem.inputs.costs import plant_costs
+from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.days import build_day
 from colmem.inputs.grids import hours_of
 from colmem.market import Store, import_frames
@@ -118,6 +118,37 @@ def test_a_variant_run_gives_the_same_accounts_on_any_workers(demo_period):
     )
     accounts = [name for name in alone if name != "real_price_cop_kwh"]
     assert_frame_equal(shared[accounts], alone[accounts], check_exact=True)
+
+
+def test_variants_that_share_days_give_what_each_gives_alone(demo_period):
+    base = Specification(papers_model("fast"))
+    dear_starts = replace(base, costs=CostRecipe({"startup_multiplier": 2}))
+    cases = [
+        base,
+        dear_starts,
+        replace(base, costs=CostRecipe({"gas.price_multiplier": 0.5})),
+        replace(base, market=replace(base.market, rule="commitment")),
+        replace(base, market=Variant(Recipe(), "fast")),
+        replace(base, bridge_stops=True),
+        replace(base, shared_state=True),
+        replace(base, thermal_only=True),
+        replace(base, observed=True),
+        replace(dear_starts, observed=True),
+    ]
+    together = simulate_variants(demo_period, cases, ALONE)
+    for case, shared in zip(cases, together, strict=True):
+        (alone,) = simulate_variants(demo_period, [case], ALONE)
+        assert_frame_equal(shared, alone, check_exact=True)
+    auction = [daily.loc[:"2009-07-31", "real_startup_cop"].sum() for daily in together[:2]]
+    assert auction[1] == pytest.approx(2 * auction[0])
+    assert auction[0] > 0
+
+
+def test_a_start_too_dear_for_the_engines_is_refused(tmp_path):
+    period = two_plant_week(tmp_path, 200.0, 120.0)
+    case = Specification(PLAIN, CostRecipe({"startup_multiplier": 1e9}))
+    with pytest.raises(InputError, match=r"start of GAS costs 1e\+16 COP on 2010-06-07"):
+        simulate_variants(period, [case], ALONE)
 
 
 def test_the_public_calls_give_the_studys_costs_across_the_reform(demo_period):

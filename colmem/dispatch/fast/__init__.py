@@ -45,7 +45,9 @@ def _units(problem: Problem) -> np.ndarray:
     own = {"row": np.arange(count), "startup": problem.startup_cop / KWH_PER_MWH}
     for name in UNIT.names or ():
         units[name] = own[name] if name in own else getattr(problem, name)
-    return np.take_along_axis(units, np.argsort(units["bid_cop_kwh"], kind="stable"), axis=1)
+    order = np.argsort(units["bid_cop_kwh"], kind="stable")
+    # `take` copies whole records, where indexing would go field by field.
+    return units.take(order + count * np.arange(len(units))[:, None])
 
 
 def _blocks(problem: Problem) -> np.ndarray:

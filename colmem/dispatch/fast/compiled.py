@@ -33,21 +33,28 @@ UNIT = _record(
 )
 # By unit and hour: its limits, and its plan.
 CELL = _record(float64="min_mw max_mw floor_mw ceiling_mw", int64="phase")
-# By hour and step of the merit order: the room and cost of all cheaper bands, and the step's bid.
-STEP = _record(float64="mw cost bid")
+# By hour and step of the merit order: the room and cost of all cheaper bands, the demand above their
+# floors, and the step's bid.
+STEP = _record(float64="mw cost residual_mw bid")
 # By hour: demand above the floors, the step that it ends on, and the working values of one move.
 HOUR = _record(
-    float64="demand_mw residual_mw price wanted_mw cheaper_mw room_mw ideal_mw idle_cost "
-    "reach_mw base_cost climb_cost stop_cost onward target_mw",
+    float64="residual_mw price wanted_mw cheaper_mw room_mw ideal_mw idle_cost "
+    "reach_mw base_cost climb_cost stop_cost least_cost run_bound start_bound onward target_mw",
     int64="marginal spell_end descent_h leave",
 )
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, inlined: bool = False) -> Function:
     """Compile a function that only other compiled functions call."""
     # These allocate nothing, and counting references would take much of their time.
     jitable: Any = register_jitable
-    return cast(Function, jitable(_nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function))
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, jitable(**options, forceinline=inlined)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel so short that passing its arrays would take longer than its work."""
+    return kernel(function, inlined=True)
 
 
 def entry_point(function: Function) -> Function:

@@ -23,7 +23,7 @@ from colmem.dispatch.fast.stack import (
 _MOST_SWEEPS = 40
 
 
-class Market(NamedTuple):
+class Board(NamedTuple):
     """One variant, with its units in merit order, and the space to work on it."""
 
     units: np.ndarray
@@ -47,74 +47,74 @@ def startup_cost(unit: Record, plan: np.ndarray) -> float:
 
 
 @kernel
-def total_cost(market: Market) -> float:
+def total_cost(board: Board) -> float:
     """The search's objective, in which unserved energy has a price."""
     cost = 0.0
-    for t in range(len(market.hours)):
-        cost += supply_cost(market.steps, market.hours[t], t, market.hours[t].residual_mw)
-    for k in range(len(market.units)):
-        plan, floor_mwh = market.cells[k], 0.0
+    for t in range(len(board.hours)):
+        cost += supply_cost(board.steps, board.hours[t], t, board.hours[t].residual_mw)
+    for k in range(len(board.units)):
+        plan, floor_mwh = board.cells[k], 0.0
         for t in range(len(plan)):
             floor_mwh += plan[t].floor_mw
-        cost += floor_mwh * market.units[k].bid_cop_kwh + startup_cost(market.units[k], plan)
+        cost += floor_mwh * board.units[k].bid_cop_kwh + startup_cost(board.units[k], plan)
     return cost
 
 
 @kernel
-def plan_cost(market: Market, k: int, plan: np.ndarray) -> float:
-    unit = market.units[k]
+def plan_cost(board: Board, k: int, plan: np.ndarray) -> float:
+    unit = board.units[k]
     cost = startup_cost(unit, plan)
     for t in range(len(plan)):
-        cell, hour = plan[t], market.hours[t]
+        cell, hour = plan[t], board.hours[t]
         if cell.phase != OFF:
             cost += band_cost(
-                market.steps, hour, t, unit.bid_cop_kwh, cell.floor_mw, cell.ceiling_mw
+                board.steps, hour, t, unit.bid_cop_kwh, cell.floor_mw, cell.ceiling_mw
             )
     return cost
 
 
 @kernel
-def draft_plan(market: Market, k: int, recommit: bool, safe: bool) -> float:
+def draft_plan(board: Board, k: int, recommit: bool, safe: bool) -> float:
     """Draft unit k's best bands, and its phases too if `recommit`. Returns their cost."""
-    unit, draft = market.units[k], market.draft
+    unit, draft = board.units[k], board.draft
     for t in range(len(draft)):
-        draft[t] = market.cells[k, t]
+        draft[t] = board.cells[k, t]
     if recommit:
-        commit(unit, draft, market.blocks, market.steps, market.hours, market.descents)
+        commit(unit, draft, board.blocks, board.steps, board.hours, board.descents)
     widest(unit, draft)
     if unit.bid_cop_kwh < 0:
         for t in range(len(draft)):
             draft[t].floor_mw = draft[t].ceiling_mw
     if safe and not is_safe(unit, draft):
-        aim(unit, draft, market.steps, market.hours)
-        narrow(unit, draft, market.hours)
-    return plan_cost(market, k, draft)
+        aim(unit, draft, board.steps, board.hours)
+        narrow(unit, draft, board.hours)
+    return plan_cost(board, k, draft)
 
 
 @kernel
-def adopt(market: Market, k: int) -> bool:
+def adopt(board: Board, k: int) -> bool:
     """Make the draft unit k's plan. Returns whether a band changed."""
     changed = False
-    for t in range(len(market.draft)):
-        old, new = market.cells[k, t], market.draft[t]
+    for t in range(len(board.draft)):
+        old, new = board.cells[k, t], board.draft[t]
         old.phase = new.phase
         if old.floor_mw != new.floor_mw or old.ceiling_mw != new.ceiling_mw:
             old.floor_mw, old.ceiling_mw = new.floor_mw, new.ceiling_mw
-            restack(market.cells, market.steps, market.hours, t)
+            restack(board.cells, board.steps, board.hours, t, k)
             changed = True
     return changed
 
 
 @kernel
-def is_settled(market: Market, k: int) -> bool:
+def is_settled(board: Board, k: int) -> bool:
     """A quick proof that unit k cannot gain: it is hydro, idle and too dear, or cheap and full."""
-    unit = market.units[k]
+    unit = board.units[k]
     if not unit.thermal:
         return True
     idle, full, margin = not unit.initial_on, unit.initial_on, 0.0
-    for t in range(len(market.hours)):
-        cell, hour = market.cells[k, t], market.hours[t]
-        spread = marginal_bid(market.steps, hour, t) - unit.bid_cop_kwh
+    for t in range(len(board.hours)):
+        cell, hour = board.cells[k, t], board.hours[t]
+        spread = marginal_bid(board.steps, hour, t) - unit.bid_cop_kwh
         margin += max(spread, 0.0) * cell.max_mw
         idle = idle and cell.phase == OFF
         full = full and spread > 0 and cell.phase == DISPATCHABLE and cell.ceiling_mw == cell.max_mw
@@ -122,42 +122,42 @@ def is_settled(market: Market, k: int) -> bool:
 
 
 @kernel
-def improve(market: Market, k: int, safe: bool, least_gain: float) -> bool:
+def improve(board: Board, k: int, safe: bool, least_gain: float) -> bool:
     """Replan unit k against the others, if that lowers the cost."""
-    if is_settled(market, k):
+    if is_settled(board, k):
         return False
-    face_others(market.cells, market.steps, market.hours, k)
-    goal = plan_cost(market, k, market.cells[k]) - least_gain
-    if draft_plan(market, k, True, safe) < goal:
-        return adopt(market, k)
+    face_others(board.cells, board.steps, board.hours, k)
+    goal = plan_cost(board, k, board.cells[k]) - least_gain
+    if draft_plan(board, k, True, safe) < goal:
+        return adopt(board, k)
     if safe:  # the new phases may have looked better only because they ignore some ramps
         same = True
-        for t in range(len(market.draft)):
-            same = same and market.draft[t].phase == market.cells[k, t].phase
-        if not same and draft_plan(market, k, False, safe) < goal:
-            return adopt(market, k)
+        for t in range(len(board.draft)):
+            same = same and board.draft[t].phase == board.cells[k, t].phase
+        if not same and draft_plan(board, k, False, safe) < goal:
+            return adopt(board, k)
     return False
 
 
 @kernel
-def descend(market: Market, turns: np.ndarray, safe: bool, least_gain: float, held: int) -> None:
+def descend(board: Board, turns: np.ndarray, safe: bool, least_gain: float, held: int) -> None:
     """Improve the units in turn until none gains. Unit `held` waits for the others to settle."""
     quiet = 0
     for turn in range(_MOST_SWEEPS * len(turns)):
         k = turns[turn % len(turns)]
-        if k != held and improve(market, k, safe, least_gain):
+        if k != held and improve(board, k, safe, least_gain):
             quiet = 0
         quiet += 1
         if quiet >= len(turns):
-            if held < 0 or not improve(market, held, safe, least_gain):
+            if held < 0 or not improve(board, held, safe, least_gain):
                 return
             quiet, held = 0, -1
 
 
 @kernel
-def draft_at_price(market: Market, k: int, safe: bool) -> float:
+def draft_at_price(board: Board, k: int, safe: bool) -> float:
     """Draft what unit k would do as a price taker."""
-    for t in range(len(market.hours)):
-        price = marginal_bid(market.steps, market.hours[t], t)
-        face_price(market.hours[t], market.units[k].bid_cop_kwh, price)
-    return draft_plan(market, k, True, safe)
+    for t in range(len(board.hours)):
+        price = marginal_bid(board.steps, board.hours[t], t)
+        face_price(board.hours[t], board.units[k].bid_cop_kwh, price)
+    return draft_plan(board, k, True, safe)

@@ -6,6 +6,7 @@ A run is costed with the ramps after its start and before its stop, but not thos
 import numpy as np
 
 from colmem.dispatch.fast.bands import highest_after, highest_before, lowest_after
+from colmem.dispatch.fast.bounds import bound_starts, onward
 from colmem.dispatch.fast.compiled import DESYNC, DISPATCHABLE, EPS_MW, OFF, SOAK, Record, kernel
 from colmem.dispatch.fast.stack import band_cost, net_cost
 
@@ -23,14 +24,73 @@ def commit(
     descents: np.ndarray,
 ) -> None:
     """Write the best phases into `plan`, with the output of every hour that is not dispatchable."""
-    count = len(plan)
-    _cost_hours(unit, plan, steps, hours)
-    _cost_stops(unit, plan, blocks, steps, hours, descents)
-    shortest_h = max(unit.min_up_h - unit.soak_h - unit.desync_h, 1)
+    bound_starts(unit, plan, steps, hours)
+    if unit.initial_on or onward(hours, 0) < 0:
+        _cost_hours(unit, plan, steps, hours)
+        _cost_stops(unit, plan, blocks, steps, hours, descents)
+    # If no start pays even at its bound, their true costs are not needed.
+    if onward(hours, _open_day(unit, plan, blocks, steps, hours, descents)) == 0:
+        return
+    _cost_starts(unit, plan, blocks, steps, hours, descents)
+    t = _open_day(unit, plan, blocks, steps, hours, descents)
+    while t < len(plan):
+        leave = hours[t].leave
+        t = t + 1 if leave == _NO_START else _write_run(unit, plan, blocks, t, leave)
 
-    free = unit.min_down_h - (0 if unit.initial_on else unit.initial_h)
-    for t in range(count - 1, max(free, 0) - 1, -1):
-        hours[t].onward, hours[t].leave = _onward(hours, t + 1), _NO_START
+
+@kernel
+def _shortest_h(unit: Record) -> int:
+    """The fewest dispatchable hours in a run."""
+    return int(max(unit.min_up_h - unit.soak_h - unit.desync_h, 1))
+
+
+@kernel
+def _first_free(unit: Record) -> int:
+    """No start comes before this hour."""
+    return int(max(unit.min_down_h - (0 if unit.initial_on else unit.initial_h), 0))
+
+
+@kernel
+def _open_day(
+    unit: Record,
+    plan: np.ndarray,
+    blocks: np.ndarray,
+    steps: np.ndarray,
+    hours: np.ndarray,
+    descents: np.ndarray,
+) -> int:
+    """Write a day with only the run from before midnight. Returns when the unit may next start."""
+    for t in range(len(plan)):
+        plan[t].phase, plan[t].floor_mw, plan[t].ceiling_mw = OFF, 0.0, 0.0
+    if not unit.initial_on:
+        return _first_free(unit)
+    start = -unit.initial_h
+    entry, mw = 0, unit.initial_mw
+    while entry < min(start + unit.soak_h, len(plan)) and plan[entry].max_mw > 0:
+        mw = min(blocks[unit.row, _SOAK_BLOCKS, entry - start], plan[entry].max_mw)
+        entry += 1
+    left_h = start + unit.soak_h + _shortest_h(unit) - entry
+    left_h = max(left_h, 0 if unit.initially_at_minimum else 1)
+    high_mw = mw if unit.initial_h > unit.soak_h else 0.0
+    _, leave = _run(unit, plan, steps, hours, descents, entry, left_h, mw, high_mw)
+    return _write_run(unit, plan, blocks, start, leave)
+
+
+@kernel
+def _cost_starts(
+    unit: Record,
+    plan: np.ndarray,
+    blocks: np.ndarray,
+    steps: np.ndarray,
+    hours: np.ndarray,
+    descents: np.ndarray,
+) -> None:
+    """Set each hour's `onward`, and its `leave` if the best plan from there starts at once."""
+    count, shortest_h = len(plan), _shortest_h(unit)
+    for t in range(count - 1, _first_free(unit) - 1, -1):
+        hours[t].onward, hours[t].leave = onward(hours, t + 1), _NO_START
+        if hours[t].start_bound >= hours[t].onward:
+            continue
         cost, mw, fits = unit.startup, 0.0, plan[t].max_mw > 0
         for at in range(t, min(t + unit.soak_h, count)):
             mw = blocks[unit.row, _SOAK_BLOCKS, at - t]
@@ -41,30 +101,6 @@ def commit(
             rest, leave = _run(unit, plan, steps, hours, descents, entry, shortest_h, mw, 0.0)
             if cost + rest < hours[t].onward:
                 hours[t].onward, hours[t].leave = cost + rest, leave
-
-    for t in range(count):
-        plan[t].phase, plan[t].floor_mw, plan[t].ceiling_mw = OFF, 0.0, 0.0
-    t = max(free, 0)
-    if unit.initial_on:
-        start = -unit.initial_h
-        entry, mw = 0, unit.initial_mw
-        while entry < min(start + unit.soak_h, count) and plan[entry].max_mw > 0:
-            mw = min(blocks[unit.row, _SOAK_BLOCKS, entry - start], plan[entry].max_mw)
-            entry += 1
-        left_h = start + unit.soak_h + shortest_h - entry
-        left_h = max(left_h, 0 if unit.initially_at_minimum else 1)
-        high_mw = mw if unit.initial_h > unit.soak_h else 0.0
-        _, leave = _run(unit, plan, steps, hours, descents, entry, left_h, mw, high_mw)
-        t = _write_run(unit, plan, blocks, start, leave)
-    while t < count:
-        leave = hours[t].leave
-        t = t + 1 if leave == _NO_START else _write_run(unit, plan, blocks, t, leave)
-
-
-@kernel
-def _onward(hours: np.ndarray, t: int) -> float:
-    """The best cost of the rest of the day for a unit that is free to start at t."""
-    return float(hours[t].onward) if t < len(hours) else 0.0
 
 
 @kernel
@@ -144,7 +180,7 @@ def _run(
             for at in range(t - descent_h, climb_end):  # an hour under both caps pays only one
                 descent = descents[t, t - at] - descents[t, t - at - 1]
                 total -= min(descent, hours[at].climb_cost)
-            total += _onward(hours, t + unit.desync_h + unit.min_down_h)
+            total += onward(hours, t + unit.desync_h + unit.min_down_h)
             if total < best:
                 best, best_leave = total, t
         floor_mw = lowest_after(unit, cell, floor_mw)
@@ -155,7 +191,7 @@ def _run(
             bounded = band_cost(steps, hour, t, unit.bid_cop_kwh, floor_mw, ceiling_mw)
             hour.climb_cost, climb_end = bounded - hour.base_cost, t + 1
         cost += hour.base_cost + hour.climb_cost
-    total = cost + _onward(hours, end + unit.min_down_h)  # cut short by midnight or an outage
+    total = cost + onward(hours, end + unit.min_down_h)  # cut short by midnight or an outage
     return (total, end) if total < best else (best, best_leave)
 
 

@@ -14,7 +14,7 @@ from colmem.dispatch.fast.compiled import (
     kernel,
 )
 from colmem.dispatch.fast.moves import (
-    Market,
+    Board,
     adopt,
     descend,
     draft_at_price,
@@ -48,9 +48,9 @@ def search_variants(
     steps, hours = np.zeros((horizon, count + 1), STEP), np.zeros(horizon, HOUR)
     draft, descents = np.zeros(horizon, CELL), np.zeros((horizon, horizon + 1))
     for v in range(len(units)):
-        market = Market(units[v], cells, steps, hours, blocks, turns[v], draft, descents)
-        scale = _load(market, demand_mw[v], min_mw[v], max_mw[v])
-        _search(market, saved, scale)
+        board = Board(units[v], cells, steps, hours, blocks, turns[v], draft, descents)
+        scale = _load(board, demand_mw[v], min_mw[v], max_mw[v])
+        _search(board, saved, scale)
         for k in range(count):
             row = units[v, k].row
             for t in range(horizon):
@@ -60,9 +60,9 @@ def search_variants(
 
 
 @kernel
-def _load(market: Market, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.ndarray) -> float:
+def _load(board: Board, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.ndarray) -> float:
     """Set up a variant with every thermal unit off. Returns the rough size of its cost."""
-    units, steps = market.units, market.steps
+    units, steps = board.units, board.steps
     dearest, startups, previous = 1.0, 0.0, 0.0
     for k in range(len(units)):
         unit = units[k]
@@ -70,7 +70,7 @@ def _load(market: Market, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.
         if unit.bid_cop_kwh >= 0:  # equal bids then load in name order, and zeros only as needed
             previous = unit.bid_cop_kwh = max(unit.bid_cop_kwh, previous + 1e-7 * (1 + previous))
         for t in range(len(demand_mw)):
-            cell = market.cells[k, t]
+            cell = board.cells[k, t]
             cell.min_mw, cell.max_mw = min_mw[unit.row, t], max_mw[unit.row, t]
             cell.phase, cell.floor_mw, cell.ceiling_mw = OFF, 0.0, 0.0
             if not unit.thermal:
@@ -80,69 +80,69 @@ def _load(market: Market, demand_mw: np.ndarray, min_mw: np.ndarray, max_mw: np.
     scale = 0.0
     for t in range(len(demand_mw)):
         steps[t, len(units)].bid = 1e4 * dearest + 10 * startups
-        market.hours[t].demand_mw, market.hours[t].marginal = demand_mw[t], 0
-        restack(market.cells, steps, market.hours, t)
+        steps[t, 0].residual_mw, board.hours[t].marginal = demand_mw[t], 0
+        restack(board.cells, steps, board.hours, t, 0)
         left_mw = demand_mw[t]
         for k in range(len(units)):
-            mw = min(left_mw, market.cells[k, t].max_mw)
+            mw = min(left_mw, board.cells[k, t].max_mw)
             scale, left_mw = scale + mw * abs(units[k].bid_cop_kwh), left_mw - mw
     return scale + 1.0
 
 
 @kernel
-def _search(market: Market, saved: np.ndarray, scale: float) -> None:
+def _search(board: Board, saved: np.ndarray, scale: float) -> None:
     least_gain, least_regret = _LEAST_GAIN * scale, _LEAST_REGRET * scale
-    units = market.units
+    units = board.units
     for k in range(len(units)):  # a feasible start: runs from before midnight
         if units[k].initial_on:
-            face_others(market.cells, market.steps, market.hours, k)
-            draft_plan(market, k, True, False)
-            adopt(market, k)
-    descend(market, market.turns[0], False, least_gain, -1)
-    hoped = _shake(market, saved, False, least_gain, least_regret)
+            face_others(board.cells, board.steps, board.hours, k)
+            draft_plan(board, k, True, False)
+            adopt(board, k)
+    descend(board, board.turns[0], False, least_gain, -1)
+    hoped = _shake(board, saved, False, least_gain, least_regret)
     for k in range(len(units)):
-        if units[k].thermal and not is_safe(units[k], market.cells[k]):
-            face_others(market.cells, market.steps, market.hours, k)
-            draft_plan(market, k, False, True)
-            adopt(market, k)
-    if total_cost(market) > hoped + least_gain:
-        descend(market, market.turns[0], True, least_gain, -1)
-        if total_cost(market) > hoped + least_regret:
-            _shake(market, saved, True, least_gain, least_regret)
+        if units[k].thermal and not is_safe(units[k], board.cells[k]):
+            face_others(board.cells, board.steps, board.hours, k)
+            draft_plan(board, k, False, True)
+            adopt(board, k)
+    if total_cost(board) > hoped + least_gain:
+        descend(board, board.turns[0], True, least_gain, -1)
+        if total_cost(board) > hoped + least_regret:
+            _shake(board, saved, True, least_gain, least_regret)
 
 
 @kernel
 def _shake(
-    market: Market, saved: np.ndarray, safe: bool, least_gain: float, least_regret: float
+    board: Board, saved: np.ndarray, safe: bool, least_gain: float, least_regret: float
 ) -> float:
     """Force each unit that regrets its plan into the one that it would choose at these prices.
 
     The others then adapt, and any gain is kept. The regrets sum to the duality gap, so a
     schedule without any is optimal. After a round with no gain, only large regrets are retried.
     """
-    best = total_cost(market)
-    _copy(market.cells, saved)
+    best = total_cost(board)
+    _copy(board.cells, saved)
     quiet = 0
     for attempt in range(_ROUNDS):
-        before, turns = best, market.turns[attempt % len(market.turns)]
+        before, turns = best, board.turns[attempt % len(board.turns)]
         for k in turns:
-            if is_settled(market, k):
+            if is_settled(board, k):
                 continue
-            wished = draft_at_price(market, k, safe)
-            if plan_cost(market, k, market.cells[k]) - wished < least_regret * (1 + 4 * quiet):
+            wished = draft_at_price(board, k, safe)
+            if plan_cost(board, k, board.cells[k]) - wished < least_regret * (1 + 4 * quiet):
                 continue
-            adopt(market, k)
-            descend(market, turns, safe, least_gain, k)
-            cost = total_cost(market)
+            adopt(board, k)
+            descend(board, turns, safe, least_gain, k)
+            cost = total_cost(board)
             if cost < best - least_gain:
                 best = cost
-                _copy(market.cells, saved)
+                _copy(board.cells, saved)
             else:
-                _copy(saved, market.cells)
-                for t in range(len(market.hours)):
-                    restack(market.cells, market.steps, market.hours, t)
+                _copy(saved, board.cells)
+                for t in range(len(board.hours)):
+                    restack(board.cells, board.steps, board.hours, t, 0)
         quiet = quiet + 1 if best > before - least_regret else 0
-        if quiet == len(market.turns):
+        if quiet == len(board.turns):
             break
     return best
 

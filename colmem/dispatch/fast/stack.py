@@ -5,25 +5,27 @@ The last step of every hour is unserved energy, at a price above all the bids.
 
 import numpy as np
 
-from colmem.dispatch.fast.compiled import EPS_MW, Record, kernel
+from colmem.dispatch.fast.compiled import EPS_MW, Record, inner_kernel, kernel
 
 
 @kernel
-def restack(cells: np.ndarray, steps: np.ndarray, hours: np.ndarray, t: int) -> None:
-    """Rebuild one hour after a band has changed."""
-    hour = hours[t]
-    residual_mw, mw, cost = hour.demand_mw, 0.0, 0.0
-    for k in range(len(cells)):
-        room_mw = cells[k, t].ceiling_mw - cells[k, t].floor_mw
-        residual_mw -= cells[k, t].floor_mw
+def restack(cells: np.ndarray, steps: np.ndarray, hours: np.ndarray, t: int, first: int) -> None:
+    """Rebuild one hour after the bands of unit `first`, or of dearer ones, have changed."""
+    hour, step = hours[t], steps[t, first]
+    residual_mw, mw, cost = step.residual_mw, step.mw, step.cost
+    for k in range(max(first, 0), len(cells)):
+        cell = cells[k, t]
+        room_mw = cell.ceiling_mw - cell.floor_mw
+        residual_mw -= cell.floor_mw
         mw += room_mw
-        cost += room_mw * steps[t, k].bid
-        steps[t, k + 1].mw, steps[t, k + 1].cost = mw, cost
+        cost += room_mw * step.bid
+        step = steps[t, k + 1]
+        step.residual_mw, step.mw, step.cost = residual_mw, mw, cost
     hour.residual_mw = residual_mw
     hour.marginal = step_at(steps, hour, t, residual_mw)
 
 
-@kernel
+@inner_kernel
 def step_at(steps: np.ndarray, hour: Record, t: int, mw: float) -> int:
     """The step that supplies the last of `mw`. It is seldom far from the marginal one."""
     k = hour.marginal
@@ -34,7 +36,7 @@ def step_at(steps: np.ndarray, hour: Record, t: int, mw: float) -> int:
     return int(k)
 
 
-@kernel
+@inner_kernel
 def supply_cost(steps: np.ndarray, hour: Record, t: int, mw: float) -> float:
     """The cost of `mw` above the floors."""
     if mw <= 0:
@@ -69,7 +71,7 @@ def marginal_bid(steps: np.ndarray, hour: Record, t: int) -> float:
     return float(steps[t, hour.marginal].bid) if hour.residual_mw > EPS_MW else 0.0
 
 
-@kernel
+@inner_kernel
 def net_cost(steps: np.ndarray, hour: Record, t: int, bid: float, mw: float) -> float:
     """What the hour costs with the unit at `mw`, less what it costs with the unit off."""
     if not np.isnan(hour.price):
@@ -80,7 +82,7 @@ def net_cost(steps: np.ndarray, hour: Record, t: int, bid: float, mw: float) -> 
     return float(bid * mw + others - hour.idle_cost)
 
 
-@kernel
+@inner_kernel
 def band_cost(
     steps: np.ndarray, hour: Record, t: int, bid: float, floor_mw: float, ceiling_mw: float
 ) -> float:

@@ -10,7 +10,12 @@ from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.days import REFORM
 from colmem.inputs.generation import reconstruct
-from colmem.inputs.generation_evidence import Evidence, read_evidence, read_published, year_days
+from colmem.inputs.generation_evidence import (
+    GenerationEvidence,
+    read_evidence,
+    read_published,
+    year_days,
+)
 from colmem.inputs.grids import hours_of
 from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.market import Store, plant_names
@@ -33,7 +38,7 @@ ERROR_COLUMNS = ["test", "case", "year", "days", "wrong_plant_pct", "hydro_pct",
 
 @dataclass(frozen=True)
 class _Sample:
-    evidence: Evidence
+    evidence: GenerationEvidence
     true_mwh: np.ndarray
 
     def on(self, chosen: np.ndarray) -> "_Sample":
