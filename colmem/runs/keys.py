@@ -31,6 +31,7 @@ NUMERICAL = ("highspy", "linearmodels", "numba", "numpy", "pandas", "pyomo", "sc
 # Where functools, numba and numpy keep the function that they wrap.
 WRAPPED = ("__wrapped__", "py_func", "pyfunc")
 TIMES = (pd.arrays.DatetimeArray, pd.arrays.TimedeltaArray)
+PLAIN = frozenset({type(None), bool, int, float, str})
 
 
 @cache
@@ -78,13 +79,15 @@ class _Description:
     _followed: list[Any] = field(default_factory=list)
 
     def of(self, value: Any, place: str) -> Any:
+        if type(value) in PLAIN:  # most of what a task holds
+            return value
         inner = partial(self.of, place=place)
         match value:
             case Enum():
                 return [inner(type(value)), value.name]
             case np.bool_() | np.number() | np.str_():
                 return inner(value.item())
-            case None | bool() | int() | float() | str():
+            case int() | float() | str():
                 return value
             case np.ma.MaskedArray():
                 return ["masked", inner(value.data), inner(value.mask)]
