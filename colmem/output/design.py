@@ -2,24 +2,26 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import accumulate, repeat
 from math import comb
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import lapack
 
 from colmem.errors import InputError
-from colmem.output.terms import CONSTANT, POSITIVE, POSITIVE_ABOVE_COP_KWH, power_name, shifts
+from colmem.output.terms import CONSTANT
 
 COLLINEAR_BELOW = 1e-8  # the share of a column's length that those before it leave unexplained
-CHUNK_ROWS = 1024
+CHUNK_ROWS, PANEL_COLUMNS = 1024, 16
 
 
 @dataclass(frozen=True)
-class Design:
+class RegressionColumns:
     """Columns in the order: exogenous terms, instruments, markup terms, output.
 
-    The markup terms are powers of standardised markups, and `to_paper` turns coefficients on
-    them into coefficients on the powers of COP/kWh.
+    The markup terms are powers of standardised markups, and `to_given_units` turns coefficients on
+    them into coefficients on the powers of the markup as given.
     """
 
     plant: str
@@ -29,7 +31,7 @@ class Design:
     terms: list[str]
     exogenous: int
     instruments: int
-    to_paper: np.ndarray
+    to_given_units: np.ndarray
     dropped: list[str]
     rows_lost_to_holes: int
     rows_lost_to_lags: int
@@ -46,45 +48,9 @@ class Design:
         return self.exogenous + self.instruments if self.instruments else len(self.terms)
 
 
-def build_design(
-    plant: str,
-    output_mwh: pd.Series,
-    markup_cop_kwh: pd.Series,
-    controls: pd.DataFrame,
-    *,
-    order: int,
-    instruments: pd.DataFrame | None = None,
-    positive_is_endogenous: bool = False,
-    drop_redundant: bool = False,
-) -> Design:
-    """De Castro et al. (2013), eq. 2, with each markup term to the power `order`.
-
-    The arguments share an index of whole days. An instrument that adds nothing is left out. With
-    `drop_redundant` so is a control or a positive-markup flag, which is otherwise an error.
-    """
-    others = output_mwh, controls, instruments
-    if not all(one is None or markup_cop_kwh.index.equals(one.index) for one in others):
-        raise InputError(f"{plant}: output, markup, controls and instruments cover other hours.")
-    markups = shifts(markup_cop_kwh)
-    present = np.isfinite(output_mwh.to_numpy() + markup_cop_kwh.to_numpy())
-    present &= np.isfinite(controls.to_numpy()).all(axis=1)
-    return assemble_design(
-        plant,
-        output_mwh,
-        markups,
-        controls,
-        present=present,
-        names=[power_name(str(term), p) for term in markups for p in range(1, order + 1)],
-        positive=(markup_cop_kwh > POSITIVE_ABOVE_COP_KWH).to_frame(POSITIVE),
-        positive_is_endogenous=positive_is_endogenous,
-        instruments=instruments,
-        droppable=[*map(str, controls), POSITIVE] if drop_redundant else [],
-    )
-
-
 def assemble_design(
     plant: str,
-    output_mwh: pd.Series,
+    output: pd.Series,
     markups: pd.DataFrame,
     controls: pd.DataFrame,
     *,
@@ -94,13 +60,14 @@ def assemble_design(
     positive_is_endogenous: bool,
     instruments: pd.DataFrame | None,
     droppable: Collection[str],
-) -> Design:
+) -> RegressionColumns:
     """The design of any markup terms, over consecutive periods of any length.
 
-    `names` has a name for each power of each column of `markups`. `positive` holds the flag, or no
-    column. `present` marks the periods that are not holes. `droppable` terms may be redundant.
+    `controls` include the constant. `names` has a name for each power of each column of `markups`.
+    `positive` holds the flag, or no column. `present` marks the periods that are not holes.
+    `droppable` terms may be redundant.
     """
-    excluded = pd.DataFrame(index=output_mwh.index) if instruments is None else instruments
+    excluded = pd.DataFrame(index=output.index) if instruments is None else instruments
     used = present & np.isfinite(markups.to_numpy()).all(axis=1)
     used &= np.isfinite(excluded.to_numpy(float)).all(axis=1)
 
@@ -120,8 +87,9 @@ def assemble_design(
     powers, expansions = zip(
         *(_powers(values[used], order) for values in markups.to_numpy().T), strict=True
     )
-    parts = [frame.to_numpy(float)[used] for frame in given_frames]
-    columns = np.column_stack([*parts, *powers, output_mwh.to_numpy()[used]])
+    parts = [frame.to_numpy(float).T.compress(used, axis=1).T for frame in given_frames]
+    # Each column is contiguous, as LAPACK and the moving sums of the errors want it.
+    columns = np.vstack([*(part.T for part in (*parts, *powers)), output.to_numpy()[used]]).T
     factor = chunked_triangular(columns)
 
     kept = independent_columns(factor, list(range(exogenous)))
@@ -145,7 +113,7 @@ def assemble_design(
 
     terms = [labels[i] for i in regressors]
     places = [*kept, *informative, *markup_places, len(labels)]
-    return Design(
+    return RegressionColumns(
         plant=plant,
         used=used,
         columns=columns if len(places) == columns.shape[1] else columns[:, places],
@@ -153,7 +121,7 @@ def assemble_design(
         terms=terms,
         exogenous=len(kept),
         instruments=len(informative),
-        to_paper=_to_paper(plant, terms, expansions),
+        to_given_units=_to_given_units(terms, expansions),
         dropped=dropped,
         rows_lost_to_holes=int((~present).sum()),
         rows_lost_to_lags=int((present & ~used).sum()),
@@ -165,13 +133,16 @@ def standard_powers(series: pd.DataFrame, order: int) -> pd.DataFrame:
     columns: dict[str, np.ndarray] = {}
     for name, values in series.items():
         powers = _powers(values.to_numpy(float), order)[0].T
-        columns |= {power_name(str(name), p): power for p, power in enumerate(powers, start=1)}
+        columns |= {f"{name}^{p}": power for p, power in enumerate(powers, start=1)}
     return pd.DataFrame(columns, series.index)
 
 
 def triangular(columns: np.ndarray) -> np.ndarray:
-    """R of the QR decomposition."""
-    return np.asarray(np.linalg.qr(columns, mode="r"))
+    """R of the QR decomposition. On tall columns this routine is faster than numpy's."""
+    if not columns.size:
+        return np.zeros((0, columns.shape[1]))
+    packed = lapack.dgeqrt(min(PANEL_COLUMNS, *columns.shape), columns)[0]
+    return np.triu(packed[: columns.shape[1]])
 
 
 def _powers(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
@@ -184,12 +155,11 @@ def _powers(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
         [comb(p, k) * (-centre) ** max(p - k, 0) / scale**p for p in range(1, order + 1)]
         for k in range(order + 1)
     ]
-    return np.vander((values - centre) / scale, order + 1, True)[:, 1:], np.array(expansion)
+    powers = accumulate(repeat((values - centre) / scale, order), np.multiply)
+    return np.array(list(powers)).T, np.array(expansion)
 
 
-def _to_paper(plant: str, terms: list[str], expansions: tuple[np.ndarray, ...]) -> np.ndarray:
-    if CONSTANT not in terms:
-        raise InputError(f"{plant}: the controls need a column of ones named {CONSTANT}.")
+def _to_given_units(terms: list[str], expansions: tuple[np.ndarray, ...]) -> np.ndarray:
     matrix, order = np.eye(len(terms)), expansions[0].shape[1]
     for i, expansion in enumerate(expansions):
         first = len(terms) - order * (len(expansions) - i)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, stats
 
 from colmem.errors import InputError
-from colmem.output.design import COLLINEAR_BELOW, Design
+from colmem.output.design import COLLINEAR_BELOW, RegressionColumns
 from colmem.output.hac import bartlett_root
 
 WEAK_BELOW_F = 10  # Staiger and Stock's rule of thumb; no table reaches 30 endogenous terms
@@ -43,7 +43,7 @@ class FirstStage:
         return WEAK if min(self.cragg_donald_f, self.kleibergen_paap_f) < WEAK_BELOW_F else STRONG
 
 
-def first_stage(design: Design, hac_hours: int) -> FirstStage:
+def first_stage(design: RegressionColumns, hac_lags: int) -> FirstStage:
     """Cragg and Donald (1993) and Kleibergen and Paap (2006), by canonical correlations."""
     factor, count, known = design.factor, design.instruments, design.projected
     markups = factor[design.exogenous :, known:-1]  # net of the exogenous terms
@@ -66,7 +66,7 @@ def first_stage(design: Design, hac_hours: int) -> FirstStage:
     )
     spare = directions[:, len(mix) - 1 :]  # what the better-predicted mixes have not used up
     scores = given @ (inverse[:, design.exogenous :] @ spare) * residual[:, None]
-    root = bartlett_root(scores, design.used, hac_hours)
+    root = bartlett_root(scores, design.used, hac_lags)
     wald = lowest**2 * np.linalg.inv(root.T @ root)[0, 0]
     return FirstStage(
         instruments=count,

@@ -103,7 +103,7 @@ class OutputFit(Printed):
             by_path = coefficients.loc[markups.columns]
             slopes = arguments.read_coefficients(by_path, self.coefficients.index)
         outputs = self._outputs(frame, timeline, paths, slopes)
-        return pd.DataFrame(outputs.T, frame.index, markups.columns)
+        return pd.DataFrame(outputs.T, frame.index, markups.columns, copy=False)
 
     def refit(self, frame: pd.DataFrame, *, block: str, weights: pd.DataFrame) -> pd.DataFrame:
         """The coefficients under many weightings of blocks of time, as draws by terms.
@@ -132,17 +132,25 @@ class OutputFit(Printed):
         names = [name for name in chosen.controls if name not in self.dropped]
         controls = arguments.read_columns(frame, timeline, names).to_numpy(float)
         calendar = [calendar_levels(timeline, effect) for effect in chosen.calendar]
-        rest = slopes[[CONSTANT]].to_numpy() + slopes[names].to_numpy(float) @ controls.T
-        for levels in calendar:
-            effects = slopes.reindex(columns=levels.categories, fill_value=0.0)
-            rest += effects.to_numpy()[:, levels.codes]
+        constants, linear = slopes[CONSTANT].to_numpy(), slopes[names].to_numpy(float)
+        effects = [
+            (
+                slopes.reindex(columns=one.categories, fill_value=0.0).to_numpy(),
+                one.codes.astype(int),
+            )
+            for one in calendar
+        ]
         powers = slopes[chosen.markup.names].to_numpy()
         jumps = slopes.reindex(columns=[chosen.flag], fill_value=0.0).to_numpy()[:, 0]
         outputs = np.empty((len(markups), len(frame)))
         for i, markup in enumerate(markups):
             row = i % len(slopes)
-            total = rest[row] + chosen.markup_part(powers[row], jumps[row], markup, timeline)
-            outputs[i] = total[timeline.places]
+            if row == i:  # a path at a time, which stays in the processor's cache
+                rest = constants[row] + controls @ linear[row]
+                for by_level, level in effects:
+                    rest += by_level[row].take(level)
+            total = chosen.markup_part(powers[row], jumps[row], markup, timeline)
+            outputs[i] = (total + rest).take(timeline.places)
 
         predicted = timeline.places[np.isfinite(outputs).any(axis=0)]
         held = [level for levels in calendar for level in levels[predicted].unique()]

@@ -15,7 +15,7 @@ from colmem.frames import (
 )
 from colmem.output import arguments
 from colmem.output.curves import Curves, place_curves
-from colmem.output.hac import bartlett_root
+from colmem.output.hac import bartlett_norms
 from colmem.output.prices import draw_errors, solve_spline
 from colmem.output.summary import estimates_table, sample_lines
 from colmem.output.terms import lagged
@@ -247,7 +247,7 @@ def _estimates(
     influence = linalg.solve((terms.T @ terms).toarray(), mixes.T, assume_a="pos")
     variance = left @ left / (len(left) - len(solution)) * (mixes.T * influence).sum(axis=0)
     hac_errors = [
-        np.linalg.norm(bartlett_root(terms @ part * left[:, None], used, hac_lags), axis=0)
+        bartlett_norms(terms @ part * left[:, None], used, hac_lags)
         for part in np.split(influence, range(ERRORS_AT_ONCE, len(mixes), ERRORS_AT_ONCE), axis=1)
     ]
     return estimates_table(

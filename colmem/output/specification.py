@@ -15,8 +15,13 @@ from colmem.frames import (
     whole_number,
 )
 from colmem.output import arguments
-from colmem.output.design import COLLINEAR_BELOW, Design, assemble_design, standard_powers
-from colmem.output.terms import CONSTANT, POSITIVE_ABOVE_COP_KWH, lagged
+from colmem.output.design import (
+    COLLINEAR_BELOW,
+    RegressionColumns,
+    assemble_design,
+    standard_powers,
+)
+from colmem.output.terms import CONSTANT, POSITIVE_ABOVE, lagged
 from colmem.output.timeline import Timeline
 
 TIME_OF_DAY = "time_of_day"
@@ -47,25 +52,25 @@ class Expansion:
         powers = ["", *(f"^{power}" for power in range(2, self.degree + 1))]
         return [base + power for base in self.bases for power in powers]
 
-    def shifted(self, values: np.ndarray, timeline: Timeline) -> list[np.ndarray]:
+    def table(self, columns: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
         """The values of each of `bases`."""
         if self.day_lags and not timeline.clock.splits_days:
             raise InputError(
                 f"day_lags of {self.column} need periods shorter than a day, and frame has "
                 f"{timeline.clock} periods. Use lags."
             )
-        means = [timeline.day_mean(values, lag) for lag in self.day_lags]
-        return [*(lagged(values, lag) for lag in self.lags), *means]
-
-    def table(self, columns: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-        shifted = self.shifted(columns[self.column].to_numpy(), timeline)
+        values = columns[self.column].to_numpy()
+        shifted = [lagged(values, lag) for lag in self.lags]
+        shifted += [lagged(timeline.day_means(values), lag)[timeline.day] for lag in self.day_lags]
         return pd.DataFrame(dict(zip(self.bases, shifted, strict=True)))
 
     def as_instruments(self, columns: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
         powers = standard_powers(self.table(columns, timeline), self.degree)
         time, first = timeline.time_of_day, powers.iloc[:, 0]
         levels = list(time.categories[1:]) if self.by_time_of_day else []
-        return pd.concat([powers, *(first * (time == level) for level in levels)], axis=1)
+        return pd.concat(
+            [powers, pd.DataFrame({level: first * (time == level) for level in levels})], axis=1
+        )
 
 
 def read_expansion(
@@ -104,8 +109,8 @@ def calendar_levels(timeline: Timeline, effect: str) -> "pd.Categorical[str]":
     """Each period's level of one of `CALENDAR`, by the name of its term. The first is the base."""
     if effect == TIME_OF_DAY:
         return timeline.time_of_day.rename_categories(lambda time: f"time_{time}")
-    local = timeline.local
-    first, last, values = (0, 6, local.day_of_week) if effect == "weekday" else (1, 12, local.month)
+    first, last = (0, 6) if effect == "weekday" else (1, 12)
+    values = timeline.weekday if effect == "weekday" else timeline.month
     names = [f"{effect}_{level}" for level in range(first, last + 1)]
     return pd.Categorical.from_codes(values - first, pd.Index(names))
 
@@ -130,7 +135,7 @@ class OutputTerms:
     def flag(self) -> str:
         return f"{self.markup.column}_positive"
 
-    def design(self, frame: pd.DataFrame, timeline: Timeline) -> Design:
+    def design(self, frame: pd.DataFrame, timeline: Timeline) -> RegressionColumns:
         expansions = self.markup, *self.instruments
         wanted = [self.output, *self.controls, *(one.column for one in expansions)]
         columns = arguments.read_columns(frame, timeline, wanted)
@@ -139,7 +144,7 @@ class OutputTerms:
         constant = pd.DataFrame({CONSTANT: 1.0}, columns.index)
         controls = pd.concat([constant, *dummies, columns[list(self.controls)]], axis=1)
         markup = columns[self.markup.column]
-        flag = (markup > POSITIVE_ABOVE_COP_KWH).to_frame(self.flag)
+        flag = (markup > POSITIVE_ABOVE).to_frame(self.flag)
         flag = flag[[self.flag] if self.positive else []]
         exogenous = [*map(str, controls), *map(str, flag)]
         bases = [levels.categories[0] for levels in calendar]
@@ -177,14 +182,25 @@ class OutputTerms:
         self, slopes: np.ndarray, jump: float, markup: np.ndarray, timeline: Timeline
     ) -> np.ndarray:
         """By period; NaN where a term is missing. `slopes` follow the markup terms' names."""
-        total = np.zeros(len(timeline))
-        if self.positive:
-            total += np.where(np.isnan(markup), np.nan, jump * (markup > POSITIVE_ABOVE_COP_KWH))
+        lags, day_lags = self.markup.lags, self.markup.day_lags
         by_base = slopes.reshape(-1, self.markup.degree)
-        for values, powers in zip(self.markup.shifted(markup, timeline), by_base, strict=True):
-            part = np.zeros(len(values))
-            for slope in powers[::-1]:  # in place, unlike polyval: this runs for every path
-                part += slope
-                part *= values
-            total += part
+        total = _polynomials(markup, lags, by_base[: len(lags)])
+        if day_lags:
+            by_day = _polynomials(timeline.day_means(markup), day_lags, by_base[len(lags) :])
+            total += by_day[timeline.day]
+        if self.positive:
+            total += jump * (markup > POSITIVE_ABOVE)
+            total[np.isnan(markup)] = np.nan
         return total
+
+
+def _polynomials(values: np.ndarray, lags: tuple[int, ...], slopes: np.ndarray) -> np.ndarray:
+    """The sum of a polynomial in each lag of `values`. `slopes` is lags by powers."""
+    total = np.zeros(len(values))
+    for lag, powers in zip(lags, slopes, strict=True):
+        part = powers[-1] * values
+        for slope in powers[-2::-1]:  # in place, unlike polyval: this runs for every path
+            part += slope
+            part *= values
+        total += lagged(part, lag)
+    return total

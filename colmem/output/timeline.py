@@ -1,8 +1,8 @@
 """A frame's times, placed among consecutive periods so that a hole keeps its length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.frames import require_columns, some
-from colmem.output.terms import lagged
 
 DAY = pd.Timedelta(days=1)
 EVEN_GAPS_OF_A_NEW_FREQUENCY = 12  # holes do not come so evenly
@@ -44,7 +43,6 @@ class Timeline:
     """Every period from a frame's first row to its last."""
 
     clock: Clock
-    index: pd.DatetimeIndex  # the frame's own
     places: np.ndarray  # each row's period
     padded: pd.DatetimeIndex  # local times, with enough more at each end to show a partial day
     margin: int
@@ -65,20 +63,33 @@ class Timeline:
         names = [str(time).removesuffix(":00") for time in times]
         return pd.Categorical.from_codes(codes, pd.Index(names))
 
+    @cached_property
+    def weekday(self) -> np.ndarray:
+        return self.local.day_of_week.to_numpy()
+
+    @cached_property
+    def month(self) -> np.ndarray:
+        return self.local.month.to_numpy()
+
     def spread(self, by_row: np.ndarray) -> np.ndarray:
         """By period, with NaN where the frame has no row."""
         values = np.full(len(self), np.nan)
         values[self.places] = by_row
         return values
 
-    def day_mean(self, values: np.ndarray, lag: int) -> np.ndarray:
-        """The mean of the local day `lag` days before each period's; NaN if that has a hole."""
+    @property
+    def day(self) -> np.ndarray:
+        """Each period's place among `day_means`."""
+        return self._days[0][self.margin : -self.margin]
+
+    def day_means(self, values: np.ndarray) -> np.ndarray:
+        """By consecutive local days; NaN for one that has a hole."""
         day, by_length = self._days
-        padded = np.pad(values, self.margin, constant_values=np.nan)
-        means = np.full(day.max() + 1, np.nan)
+        edge = np.full(self.margin, np.nan)
+        padded, means = np.concatenate([edge, values, edge]), np.full(day.max() + 1, np.nan)
         for days, periods in by_length:
             means[days] = padded[periods].mean(axis=1)
-        return lagged(means, lag)[day[self.margin : -self.margin]]
+        return means
 
     @cached_property
     def _days(self) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
@@ -93,16 +104,33 @@ class Timeline:
         return day, by_length
 
 
+@dataclass(frozen=True)
+class _Times:
+    """A frame's index and the clock to read it on, which are compared through `identity`."""
+
+    identity: tuple[bytes, str, str]
+    index: pd.DatetimeIndex = field(compare=False)
+    clock: Clock | None = field(compare=False)
+
+
 def read_timeline(frame: Any, clock: Clock | None = None) -> Timeline:
     """On the `clock` of an earlier fit, or else on the commonest gap between the frame's times."""
     index = _checked_index(frame, fewest=1 if clock else 2)
+    ticks = index.tz_convert(None) if index.tz else index
+    identity = ticks.to_numpy().tobytes(), repr((index.unit, index.tz)), repr(clock)
+    return _timeline(_Times(identity, index, clock))
+
+
+@lru_cache(4)  # a study fits many plants on the same times
+def _timeline(given: _Times) -> Timeline:
+    index, clock = given.index, given.clock
     if clock and (clock.zone is None) != (index.tz is None):
         raise InputError(
             f"frame has the time zone {index.tz}, and the fitted frame had {clock.zone}. "
             "Make them agree with tz_localize."
         )
     times = index.tz_convert(clock.zone) if clock and clock.zone else index
-    timeline = _on_clock(index, times, clock or Clock(_commonest_step(times), times.tz))
+    timeline = _on_clock(times, clock or Clock(_commonest_step(times), times.tz))
     if clock is None and (np.diff(np.sort(timeline.places)) == 1).mean() < 0.5:
         raise InputError(
             f"frame has irregular times: its commonest gap is a {timeline.clock} period, but "
@@ -148,12 +176,12 @@ def _commonest_step(times: pd.DatetimeIndex) -> pd.Timedelta | int:
     return step
 
 
-def _on_clock(index: pd.DatetimeIndex, times: pd.DatetimeIndex, clock: Clock) -> Timeline:
+def _on_clock(times: pd.DatetimeIndex, clock: Clock) -> Timeline:
     local = times.tz_localize(None)
     if isinstance(clock.step, int):
         places = _places(times, _month_numbers(times), clock.step, clock)
         starts = _month_numbers(times).min() + clock.step * np.arange(places.max() + 1)
-        return Timeline(clock, index, places, pd.DatetimeIndex(starts.astype("datetime64[M]")), 0)
+        return Timeline(clock, places, pd.DatetimeIndex(starts.astype("datetime64[M]")), 0)
 
     # Hours are even in elapsed time. Days, and blocks of hours, may be even on the local clock.
     step = clock.step.to_timedelta64()
@@ -166,7 +194,7 @@ def _on_clock(index: pd.DatetimeIndex, times: pd.DatetimeIndex, clock: Clock) ->
     )
     if clock.zone and even is elapsed:
         padded = padded.tz_localize("UTC").tz_convert(clock.zone).tz_localize(None)
-    return Timeline(clock, index, places, padded, margin)
+    return Timeline(clock, places, padded, margin)
 
 
 def _strays(ticks: np.ndarray, step: Any) -> np.ndarray:

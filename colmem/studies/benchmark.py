@@ -50,7 +50,8 @@ def simulate_benchmark(
     :param water: How water is valued, as in :func:`~colmem.costs.hourly_costs`.
     :param engine: One of :data:`~colmem.dispatch.ENGINES`.
     :param rule: How bids are cleared, as in :func:`replay_market`. Costs are always cleared by
-        unit commitment.
+        unit commitment. With ``observed`` no bids are cleared: the real side is the store's ideal
+        generation by plant, or else its reconstruction, and has no price or uplift.
     :param shared_state: Whether the dispatch on costs starts each day where the one on bids stood.
         Otherwise it follows its own path.
     :param bridge_stops: Whether a stop shorter than a unit's minimum down time costs no start. Only
@@ -89,7 +90,8 @@ def vary_benchmark(
     :param store: A :class:`~colmem.market.Store`.
     :param start: The first day.
     :param end: The last day, which is included.
-    :param cases: For each case's name, its keyword arguments to :func:`simulate_benchmark`.
+    :param cases: For each case's name, its keyword arguments to :func:`simulate_benchmark`. A case
+        may also set ``thermal_only``, for a dispatch on costs that leaves hydro output as it was.
     :param workers: :class:`~colmem.compute.Workers`, or None for every core.
     :returns: A dictionary of daily frames, by the cases' names.
 
@@ -119,7 +121,10 @@ def specification_of(
     rule: str = "in_force",
     shared_state: bool = False,
     bridge_stops: bool = False,
+    thermal_only: bool = False,
 ) -> Specification:
-    recipe = as_recipe(recipe)
+    recipe, observed = as_recipe(recipe), rule == "observed"
+    rule = "in_force" if observed else rule
     market = Variant(Recipe(recipe.values, [*recipe.without, *FITTED_STEPS]), engine, rule)
-    return Specification(market, as_cost_recipe(costs), water, shared_state, bridge_stops)
+    costs = as_cost_recipe(costs)
+    return Specification(market, costs, water, shared_state, bridge_stops, observed, thermal_only)

@@ -7,12 +7,14 @@ from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.economy import EL_NINO_C
 from colmem.market import Store
+from colmem.runs import cached
 
 EPISODE_MONTHS = 5
 NEXT_MONTH = pd.offsets.MonthBegin()
 EPISODES = {"nino": "El Niño", "nina": "La Niña"}
 
 
+@cached
 def climate_episodes(store: Store) -> pd.DataFrame:
     """Runs of five months or more with the index at ±0.5 °C or beyond.
 

@@ -5,45 +5,75 @@ import pandas as pd
 from scipy import stats
 
 from colmem import welfare
+from colmem.demo.fleet import BIDDERS
+from colmem.demo.plant_tests import draw_tests, planted_probabilities
 from colmem.errors import InputError
 from colmem.inputs.days import REFORM
+from colmem.inputs.grids import hours_of
 from colmem.market import Store
-from colmem_book.common import STUDY_PERIOD
-from colmem_book.decastro2013.efficiency import HAC_LAGS_DAYS, by_side
+from colmem.runs import cached
+from colmem_book.decastro2013.shared import by_side
 
 TABLE = "offer_unit_hours"
 EVENTS = {"on_test": "On test", "start": "Starting a test"}
 SIGNIFICANCE = 0.05
+HAC_LAGS_DAYS = 28
 # App. F does not say where time starts. From this day its lines pass through §7's means.
 EPOCH = pd.Timestamp("1970-01-01")
 
 
-def read_flags(store: Store) -> pd.DataFrame:
-    """Hours of 2006-2012 by generators: 1 on test, 0 not, NaN where the table has no row.
+@cached
+def in_store(store: Store, start: str, end: str) -> tuple[int, dict[str, pd.DataFrame] | None]:
+    """How many days the store has rows for, and the `tables` if there is enough to compare."""
+    flags = read_flags(store, start, end)
+    days = pd.DatetimeIndex(flags.dropna(how="all").index).normalize().nunique()
+    return days, tables(flags) if is_testable(flags) else None
+
+
+@cached
+def in_planted_data() -> dict[str, pd.DataFrame]:
+    """The `tables` of the demo market's tests, with the probabilities that they were drawn by."""
+    hours = hours_of(pd.date_range("2009-01-01", "2010-12-31"))
+    flags = draw_tests(hours, BIDDERS.index, np.random.default_rng(0).spawn(1)[0])
+    found = tables(flags.sort_index(axis=1).astype(float))
+    planted = planted_probabilities().add_prefix("planted_")
+    return found | {"comparison": planted.join(found["comparison"])}
+
+
+def tables(flags: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    both = events(flags)
+    daily = pd.DataFrame({name: daily_probability(event) for name, event in both.items()})
+    return {
+        "monthly": daily.resample("MS").mean(),
+        "comparison": pd.DataFrame({name: compare(event) for name, event in both.items()}).T,
+        "generators": by_generator(both["on_test"]),
+        "trends": pd.concat({name: trend(event) for name, event in both.items()}, names=["event"]),
+    }
+
+
+def read_flags(store: Store, start: str, end: str) -> pd.DataFrame:
+    """Hours by generators: 1 on test, 0 not, NaN where the table has no row.
 
     A row with a blank `test_mw` is an offer that declared no test.
     """
     if TABLE not in store:
         return pd.DataFrame(index=pd.DatetimeIndex([]))
-    rows = store.read(TABLE, STUDY_PERIOD[0], STUDY_PERIOD[-1], ["time", "unit", "test_mw"])
+    rows = store.read(TABLE, start, end, ["time", "unit", "test_mw"])
     rows = rows.assign(unit=rows["unit"].astype(str), flag=(rows["test_mw"] > 0).astype(float))
     if len(rows) and rows["flag"].all():
         raise InputError(
-            f"{store.path}: every row of {TABLE} in 2006-2012 is a test. A probability needs the "
-            "other hours too: add them with a test_mw of 0."
+            f"{store.path}: every row of {TABLE} from {start} to {end} is a test. A probability "
+            "needs the other hours too: add them with a test_mw of 0."
         )
     return rows.pivot(index="time", columns="unit", values="flag").asfreq("h")
 
 
-def days_covered(flags: pd.DataFrame) -> int:
-    return pd.DatetimeIndex(flags.dropna(how="all").index).normalize().nunique()
-
-
 def is_testable(flags: pd.DataFrame) -> bool:
-    """Whether there are tests on two days or more on each side of the reform."""
-    return not flags.empty and all(
-        (side > 0).sum() >= 2 for side in by_side(daily_probability(flags))
-    )
+    """Whether there are five days, with tests on two or more on each side of the reform."""
+    if flags.empty:
+        return False
+    daily = daily_probability(flags)
+    return len(daily) >= 5 and all((side > 0).sum() >= 2 for side in by_side(daily))
 
 
 def events(flags: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -75,7 +105,7 @@ def compare(event: pd.DataFrame) -> pd.Series:
             "t": test.t,
             "least_increase_pct": 100 * least_rise / before.mean(),
             "generators_rising_pct": 100 * rising.mean(),
-            "hac_t": welfare.hac_test(*by_side(daily_probability(event)), HAC_LAGS_DAYS[0]).t,
+            "hac_t": welfare.hac_test(*by_side(daily_probability(event)), HAC_LAGS_DAYS).t,
         }
     )
 
@@ -100,14 +130,12 @@ def trend(event: pd.DataFrame) -> pd.DataFrame:
     from linearmodels.iv import IV2SLS
 
     probability = daily_probability(event)
-    if min(map(len, by_side(probability))) < 2 or len(probability) < 5:
-        raise InputError("A trend in tests needs five days, with two on each side of the reform.")
     day = (pd.DatetimeIndex(probability.index) - EPOCH).days.to_numpy(float)
     reform = (probability.index >= REFORM).astype(float)
     terms = {"intercept": 1.0, "day": day, "reform": reform, "day_x_reform": day * reform}
     model = IV2SLS(probability, pd.DataFrame(terms, probability.index), None, None)
     plain = model.fit(cov_type="unadjusted", debiased=True)
-    lags = min(HAC_LAGS_DAYS[0], len(probability) - 1)
+    lags = min(HAC_LAGS_DAYS, len(probability) - 1)
     robust = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=lags)
     columns = {"estimate": plain.params, "t": plain.tstats, "hac_t": robust.tstats}
     return pd.DataFrame(columns).rename_axis("term")

@@ -1,4 +1,4 @@
-"""The instrument sets of §5d, by hour."""
+"""The series that §5d takes as instruments, by hour."""
 
 import numpy as np
 import pandas as pd
@@ -6,26 +6,13 @@ import pandas as pd
 from colmem.inputs.contracts import OWN_TABLE, net_contracts, plant_firms
 from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, hours_of, read_days
 from colmem.market import Store
-from colmem.output.design import standard_powers
-from colmem.output.terms import shifts
-
-ORDER = 5
 
 
-def inflow_instruments(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
-    """Each river's inflow, powers of the log total on three days, and that total by hour.
-
-    Only rivers that are measured on every day count, so that the total has no break.
-    """
-    hours = hours_of(days)
-    rows = read_days(store, "inflows", days)
+def river_flows_m3_s(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Hours by rivers. Only those measured on every day count, so that their total has no break."""
+    hours, rows = hours_of(days), read_days(store, "inflows", days)
     rivers = rows.pivot(index="date", columns="river", values="inflow_m3_s").dropna(how="all")
-    rivers = rivers.dropna(axis=1).reindex(hours.normalize()).set_axis(hours)
-    total = rivers.sum(axis=1)
-    daily = shifts(np.log(total.where(total > 0))).iloc[:, 3:]
-    powers = standard_powers(daily.set_axis(["today", "yesterday", "tomorrow"], axis=1), ORDER)
-    by_hour = {f"today_hour_{h}": powers["today"] * (hours.hour == h) for h in range(1, HOURS)}
-    return pd.concat([standard_powers(rivers, 1), powers, pd.DataFrame(by_hour)], axis=1)
+    return rivers.dropna(axis=1).reindex(hours.normalize()).set_axis(hours).add_prefix("river ")
 
 
 def net_contracts_mwh(store: Store, days: pd.DatetimeIndex, plants: list[str]) -> pd.DataFrame:
@@ -65,8 +52,3 @@ def _sales_less_purchases_mwh(
     }
     reported = store.read("contract_sales", days[0], days[-1], ["time"])["time"].unique()
     return pd.DataFrame(columns, hours)[hours.isin(reported)].reindex(hours)
-
-
-def contract_instruments(net_mwh: pd.Series) -> pd.DataFrame:
-    """One instrument for each markup term, built in the same way."""
-    return standard_powers(shifts(net_mwh), ORDER).add_prefix("contracts_")

@@ -1,1 +1,0 @@
-"""De Castro, Oren and Riascos (2013), §5: the econometric evaluation."""
