@@ -19,15 +19,27 @@ MOVED: dict[str, tuple[str, str]] = {
         "capacity.best_response",
     ),
     "colmem.output.prices.fit_prices": (
-        "colmem.output.prices:fit_hourly_spline",
+        "colmem_book.released.decastro2013:fit_prices",
         "output.fit_prices",
     ),
     "colmem.output.regression.fit_output": (
-        "colmem.output.regression:fit_design",
+        "colmem_book.released.decastro2013:fit_output",
+        "output.fit_output",
+    ),
+    "colmem.output.design.build_design": (
+        "colmem_book.released.decastro2013:build_design",
+        "output.fit_output",
+    ),
+    "colmem.output.terms.controls": (
+        "colmem_book.released.decastro2013:controls",
+        "output.fit_output",
+    ),
+    "colmem.output.terms.predict_mwh": (
+        "colmem_book.released.decastro2013:predict_mwh",
         "output.fit_output",
     ),
     "colmem.studies.decastro2013.reduced.panel.study_panel": (
-        "colmem_book.decastro2013.reduced.panel:study_panel",
+        "colmem_book.released.decastro2013:study_panel",
         "output.fit_output",
     ),
     "colmem.studies.camelo2018.efficiency.simulation_label": (

@@ -100,3 +100,35 @@ def test_the_second_step_passes_over_a_plant_that_commitment_holds_at_its_minimu
     assert two_steps.output_mw[:, 1].tolist() == [0, 10, 70]
     assert two_steps.spot_price_cop_kwh.tolist() == [60, 60, 150]
     assert scenarios.self_commitment(day, None).spot_price_cop_kwh.tolist() == [60, 150, 150]
+
+
+@pytest.fixture
+def three_plants():
+    """The river is declared at 90 MW but made 100, and the dear unit ran while coal stood."""
+    units = [
+        Unit("RIVER", "hydro", 10, 90),
+        Unit("COAL", "thermal", 500, 80),
+        Unit("GAS", "thermal", 20, 80, initial=State(True, 5, 50)),
+    ]
+    output = np.array([[100.0, 0, 50], [60, 0, 30], [60, 0, 0]])
+    return *scenarios.as_observed(Day([1, 1, 1], units), output), output
+
+
+def test_an_observed_day_keeps_its_output_and_states(three_plants):
+    day, real, output = three_plants
+    assert real.output_mw == pytest.approx(output)
+    assert day.demand_mw == (150, 90, 60)
+    assert day.units[0].max_mw == (100, 90, 90)
+    assert real.final_state["GAS"] == State(False, 1, 0)
+    assert np.isnan(real.spot_price_cop_kwh).all()
+
+
+def test_both_benchmarks_by_hand(three_plants):
+    day, real, _ = three_plants
+    cost = pd.DataFrame({"RIVER": 70, "COAL": 50, "GAS": 90}, range(3))
+    everything, thermal = (
+        clear_on_costs(one, cost).output_mw.to_numpy()
+        for one in (day, scenarios.thermal_only(day, real))
+    )
+    assert everything == pytest.approx(np.array([[70, 80, 0], [10, 80, 0], [0, 60, 0]]))
+    assert thermal == pytest.approx(np.array([[100, 50, 0], [60, 30, 0], [60, 0, 0]]))

@@ -7,13 +7,12 @@ from math import comb
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import lapack
 
 from colmem.errors import InputError
 from colmem.output.terms import CONSTANT
 
 COLLINEAR_BELOW = 1e-8  # the share of a column's length that those before it leave unexplained
-CHUNK_ROWS, PANEL_COLUMNS = 1024, 16
+CHUNK_ROWS = 1024
 
 
 @dataclass(frozen=True)
@@ -138,11 +137,8 @@ def standard_powers(series: pd.DataFrame, order: int) -> pd.DataFrame:
 
 
 def triangular(columns: np.ndarray) -> np.ndarray:
-    """R of the QR decomposition. On tall columns this routine is faster than numpy's."""
-    if not columns.size:
-        return np.zeros((0, columns.shape[1]))
-    packed = lapack.dgeqrt(min(PANEL_COLUMNS, *columns.shape), columns)[0]
-    return np.triu(packed[: columns.shape[1]])
+    """R of the QR decomposition."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
 
 
 def _powers(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:

@@ -143,3 +143,15 @@ def test_paths_need_a_seed_and_errors_in_consecutive_periods():
         fit_prices(days, **NAMES).paths(days, draws=1, seed=None)
     with pytest.raises(InputError, match="No path can be drawn with rho nan"):
         fit_prices(days[::2].asfreq("D"), **NAMES).paths(days, draws=1, seed=0)
+
+
+def test_paths_have_the_variance_of_an_ar1():
+    rng, hours = np.random.default_rng(0), pd.date_range("2007-01-01", periods=4800, freq="h")
+    error = pd.Series(rng.normal(0, 15, len(hours)), hours).ewm(alpha=0.2).mean()
+    market = pd.DataFrame({"mw": rng.uniform(400, 800, len(hours))}, hours)
+    fit = fit_prices(
+        market.assign(price=market["mw"] + error), price="price", demand="mw", pieces=1
+    )
+    errors = fit.paths(market, draws=20, seed=1).sub(fit.predict(market), axis=0).to_numpy()
+    assert errors.var() == pytest.approx(fit.shocks.var() / (1 - fit.rho**2), rel=0.05)
+    assert errors.mean(axis=1).var() == pytest.approx(errors.var() / 20, rel=0.2)

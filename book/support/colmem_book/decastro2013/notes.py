@@ -8,19 +8,10 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
-from colmem_book.common import STUDY_PERIOD, periods
 from colmem_book.decastro2013.plant_tests import TABLE
 from colmem_book.decastro2013.tables import published
 
 PROXIES = "Fuel prices, and generation by plant unless it was imported, are stand-ins."
-
-
-def whole_periods(first: str, last: str) -> list[str]:
-    """The rows of the report's tables that are scored: a year only if the run has all its days."""
-    held = pd.Series(STUDY_PERIOD.isin(pd.date_range(first, last)))
-    groups = STUDY_PERIOD.year.astype(str), periods(STUDY_PERIOD)
-    whole = pd.concat(held.groupby(group).all() for group in groups)
-    return [*dict.fromkeys(whole.index[whole]), "before", "after"]
 
 
 def by_id(patterns: Mapping[str, str], period: tuple[str, str]) -> dict[str, str]:

@@ -13,7 +13,7 @@ from colmem.output import OutputFit, PriceFit
 from colmem.output.identification import STRONG, UNIDENTIFIED, WEAK, WEAK_BELOW_F
 from colmem.studies.finding import Published
 from colmem.studies.units import BILLION, MWH_PER_GWH
-from colmem_book.common import by_scenario, camelo_published
+from colmem_book.common import STUDY_PERIOD, by_scenario, camelo_published, eras, periods
 from colmem_book.decastro2013.panels import HourlyPanel
 from colmem_book.decastro2013.printed_tables import (
     published_generation_gwh,
@@ -202,11 +202,20 @@ def by_plant_gwh(ours_mwh: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def startups_billion_cop(totals: pd.DataFrame) -> pd.DataFrame:
+def whole_periods(first: str, last: str) -> list[str]:
+    """The rows of the report's tables, years and sides of the reform, whose days are all run."""
+    held = pd.Series(STUDY_PERIOD.isin(pd.date_range(first, last)))
+    sides = eras(STUDY_PERIOD, keep_drought=True)
+    groups = STUDY_PERIOD.year.astype(str), periods(STUDY_PERIOD), sides
+    whole = pd.concat(held.groupby(group).all() for group in groups)
+    return list(dict.fromkeys(whole.index[whole]))
+
+
+def startups_billion_cop(totals: pd.DataFrame, first: str, last: str) -> pd.DataFrame:
     """Each side's start-up costs by period, ours and as §6f's two tables imply them.
 
     `real_dispatch` is the report's own count in metered generation (§5e), and `ratio_on_it_pct`
-    is our deadweight ratio with that in place of our real side's.
+    is our deadweight ratio with that in place of our real side's, where the days are the same.
     """
     ours = by_scenario(totals, "startup_cop") / BILLION
     billions = published_startup_costs()["startup_million_cop"] / 1000
@@ -222,4 +231,5 @@ def startups_billion_cop(totals: pd.DataFrame) -> pd.DataFrame:
     metered = pd.concat([by_year, pd.Series(sides)]).reindex(ours.index)
     cost = costs_cop(totals, startups=False) / BILLION + ours.assign(real=metered)
     ratio = 100 * (1 - cost["competitive"] / cost["real"])
+    ratio = ratio.filter(items=whole_periods(first, last))
     return pd.DataFrame(table).assign(real_dispatch=metered, ratio_on_it_pct=ratio)
