@@ -78,7 +78,7 @@ def resampled_losses(
         for plant in panel.plants
     )
     plants = in_parallel(store, _resample_plant, tasks, len(panel.plants))
-    on_paths, by_draw = (sum(costs) for costs in zip(*plants, strict=True))
+    on_paths, by_draw = (sum(costs[1:], costs[0]) for costs in zip(*plants, strict=True))
     actual = common.by_block(panel.cost_cop(panel.output_mwh)[REFORM:].to_numpy())
     return 100 * (1 - on_paths / actual.sum()), 100 * (1 - by_draw.div(after @ actual, axis=0))
 
