@@ -12,7 +12,7 @@ from colmem.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Offers:
+class OfferSets:
     """Several sets of offers for the same units: days of a pool, or draws from it."""
 
     bid_cop_kwh: np.ndarray  # by set and unit
@@ -27,16 +27,16 @@ class Offers:
         return cls(np.array([[unit.bid_cop_kwh for unit in day.units]]), min_mw, max_mw)
 
     @classmethod
-    def joined(cls, parts: Sequence["Offers"]) -> Self:
+    def joined(cls, parts: Sequence["OfferSets"]) -> Self:
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def holding(self, units: np.ndarray, fixed: "Offers") -> "Offers":
+    def holding(self, units: np.ndarray, fixed: "OfferSets") -> "OfferSets":
         """These offers, but with those of `fixed` for the units that a mask picks."""
         pairs = zip(vars(fixed).values(), vars(self).values(), strict=True)
-        return Offers(*(np.where(units, own, drawn) for own, drawn in pairs))
+        return OfferSets(*(np.where(units, own, drawn) for own, drawn in pairs))
 
 
-def resample(pool: Offers, firms: np.ndarray, draws: int, rng: np.random.Generator) -> Offers:
+def resample(pool: OfferSets, firms: np.ndarray, draws: int, rng: np.random.Generator) -> OfferSets:
     """In each draw, every firm makes all its offers of one day, drawn apart from other firms'."""
     if draws < 1:
         raise InputError(f"draws is {draws}: it must be 1 or more.")
@@ -44,7 +44,7 @@ def resample(pool: Offers, firms: np.ndarray, draws: int, rng: np.random.Generat
     day = rng.integers(len(pool.bid_cop_kwh), size=(draws, len(names)))[:, firm_of_unit]
     unit = np.arange(len(firms))
     limits = (np.moveaxis(mw[day, :, unit], 1, 2) for mw in (pool.min_mw, pool.max_mw))
-    return Offers(pool.bid_cop_kwh[day, unit], *map(np.ascontiguousarray, limits))
+    return OfferSets(pool.bid_cop_kwh[day, unit], *map(np.ascontiguousarray, limits))
 
 
 def similar_days(

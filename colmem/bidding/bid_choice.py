@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.response import respond_day
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
@@ -90,7 +90,7 @@ def best_bids(
     firms_with_costs = sample.firms[costs.notna()].unique()
     require_labels(pd.Index(list(sample.contracts_mw)), "contracts_mw", firms_with_costs)
     for date in sample.pools:
-        offered, firms = Offers.of(sample.past.days[date]), sample.firms.xs(date)
+        offered, firms = OfferSets.of(sample.past.days[date]), sample.firms.xs(date)
         cost = costs.xs(date).where(offered.max_mw[0].any(axis=0))
         if cost.notna().any():
             auction = sample.auction(date, firms[cost.notna()], commitment=False)

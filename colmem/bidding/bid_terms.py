@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import bootstrap_day
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
@@ -119,7 +119,7 @@ def bid_moments(
         if firms := set(sample.firms.xs(date)) & set(sample.contracts_mw):
             auction = sample.auction(date, firms, commitment=rule == "commitment")
             terms = bootstrap_day((auction, multiples))["terms"].drop(columns="beliefs")
-            largest_mw = Offers.of(auction.day).max_mw[0].max(axis=0)
+            largest_mw = OfferSets.of(auction.day).max_mw[0].max(axis=0)
             by_plant = pd.Series(largest_mw, sample.firms.xs(date).index)
             terms["max_mw"] = terms["plant"].map(by_plant)
             days[date] = terms.set_index(["plant", "multiple"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers, resample
+from colmem.bidding.beliefs import OfferSets, resample
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
 from colmem.dispatch import Day
@@ -20,11 +20,11 @@ class Auction:
     commits: bool
     firms: np.ndarray  # by unit
     contracts_mw: Mapping[str, np.ndarray]  # by hour, for each firm to be studied
-    pools: Mapping[str, Offers]  # the other days' offers, by kind of belief
+    pools: Mapping[str, OfferSets]  # the other days' offers, by kind of belief
     draws: int
     seed: tuple[int, ...] | np.random.Generator
 
-    def drawn(self, beliefs: str) -> Offers:
+    def drawn(self, beliefs: str) -> OfferSets:
         """Every firm sees the same draws of the others, as §4.1 allows."""
         rng = np.random.default_rng(self.seed)
         return resample(self.pools[beliefs], self.firms, self.draws, rng)
@@ -37,7 +37,7 @@ def bootstrap_day(task: tuple[Auction, tuple[float, ...]]) -> dict[str, pd.DataF
     expects.
     """
     auction, multiples = task
-    actual = Offers.of(auction.day)
+    actual = OfferSets.of(auction.day)
     names = np.array([unit.name for unit in auction.day.units])
     blocks = []
     for beliefs in auction.pools:

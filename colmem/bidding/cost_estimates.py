@@ -125,7 +125,7 @@ def fit_costs(
 
     rows["gain"] = gmm.profit_gain(rows, contract_multiple, str(uplift))
     samples = {
-        plant: gmm.Sample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
+        plant: gmm.PlantSample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
         for plant, size_mw in cost_samples.capacities_mw(rows, capacity_mw).items()
     }
     standards = gmm.Standards(least_margin_days, widest_interval_share, hac_lags)
@@ -143,7 +143,7 @@ def fit_costs(
     return CostEstimates(by_plant, tables["coefficients"], tables["daily"].assign(weight=weight))
 
 
-def _fit_plant(sample: gmm.Sample, model: gmm.Model, standards: gmm.Standards) -> gmm.CostFit:
+def _fit_plant(sample: gmm.PlantSample, model: gmm.Model, standards: gmm.Standards) -> gmm.CostFit:
     """With two days for each instrument, more days would not help: say what would."""
     fit = gmm.estimate_cost(sample, model, standards)
     enough_days = sample.at_margin.sum() >= 2 * (1 + sample.instruments.shape[1])

@@ -9,7 +9,7 @@ from colmem.bidding import gmm
 
 
 def tabulate_fits(
-    samples: Mapping[str, gmm.Sample], fits: Mapping[str, gmm.CostFit], model: gmm.Model
+    samples: Mapping[str, gmm.PlantSample], fits: Mapping[str, gmm.CostFit], model: gmm.Model
 ) -> dict[str, pd.DataFrame]:
     """`units` by plant, `coefficients` by plant, term and price, and `daily` by plant and date."""
     units, coefficients, daily = {}, {}, {}

@@ -43,7 +43,7 @@ _RANK_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Sample:
+class PlantSample:
     """One unit's days. The frames share their index, of dates."""
 
     moments: pd.DataFrame  # bid_cop_kwh, gain, margin_chance, lost, lost_above and lost_ramp
@@ -108,7 +108,7 @@ def profit_gain(
     return terms["output"] - contract_multiple * owed + terms[UPLIFTS[uplift]].sum(axis=1)
 
 
-def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit:
+def estimate_cost(sample: PlantSample, model: Model, standards: Standards) -> CostFit:
     moments, rows = sample.moments, sample.at_margin
     if moments["margin_chance"].sum() < standards.least_margin_days or not rows.any():
         return CostFit("seldom at the margin")
@@ -149,7 +149,7 @@ def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit
     )
 
 
-def held_out_error(sample: Sample, model: Model, folds: int) -> float:
+def held_out_error(sample: PlantSample, model: Model, folds: int) -> float:
     """Mean absolute error in COP/kWh of the cost that bids imply, with months held out in turn.
 
     It is NaN if some fold leaves too few days to fit.
@@ -172,7 +172,7 @@ def parameters(model: Model) -> list[tuple[str, str]]:
     return [(term, price) for term, prices in model.items() for price in (MEAN, *prices)]
 
 
-def _regression(sample: Sample, model: Model) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
+def _regression(sample: PlantSample, model: Model) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
     moments, logs = sample.moments, sample.prices.apply(np.log)
     centre = [sample.at_the_margin(moments["lost"] * logs[name]) for name in logs]
     # Rounding turns a price that never changes into exact zeros.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.dispatch import Day, clear_variants
 from colmem.dispatch.merit import merit_order
 from colmem.dispatch.prices import marginal_price
@@ -36,7 +36,7 @@ class Outcomes:
 
 
 def clear_draws(
-    day: Day, offers: Offers, commits: bool, startup_cop: np.ndarray | None = None
+    day: Day, offers: OfferSets, commits: bool, startup_cop: np.ndarray | None = None
 ) -> Outcomes:
     """By the `fast` unit commitment if `commits`, else by the hourly auction.
 

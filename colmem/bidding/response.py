@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.moments import moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
@@ -19,7 +19,7 @@ _COLUMNS = {"plant": str, "bid_cop_kwh": float, "converged": bool, "at_margin": 
 
 
 @dataclass(frozen=True)
-class Response:
+class BidSearch:
     """Arrays run over the units whose bids were chosen."""
 
     bid_cop_kwh: np.ndarray
@@ -30,12 +30,12 @@ class Response:
 
 def search_bids(
     day: Day,
-    drawn: Offers,
+    drawn: OfferSets,
     own: np.ndarray,
     chosen: np.ndarray,
     cost_cop_kwh: np.ndarray,
     contracts_mw: np.ndarray,
-) -> Response:
+) -> BidSearch:
     """Choose the bids of the `chosen` among a firm's `own` units, against fixed draws.
 
     Each bid starts at its cost and moves toward cost plus the markup of eq. 28, by a step that
@@ -58,15 +58,15 @@ def search_bids(
         move, heading = wanted.clip(-step, step), np.sign(wanted)
         converged = np.abs(move) <= TOLERANCE_COP_KWH
         if converged.all() or rounds == MOST_ROUNDS:
-            return Response(bid, converged, at_margin, rounds)
+            return BidSearch(bid, converged, at_margin, rounds)
         bid = bid + move
 
 
 def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.DataFrame]:
     """The task has, by unit, the bids that stay fixed and the costs of those to choose, or NaN."""
     auction, fixed_cop_kwh, cost_cop_kwh = task
-    limits = Offers.of(auction.day)
-    fixed = Offers(fixed_cop_kwh[None], limits.min_mw, limits.max_mw)
+    limits = OfferSets.of(auction.day)
+    fixed = OfferSets(fixed_cop_kwh[None], limits.min_mw, limits.max_mw)
     (beliefs,) = auction.pools
     drawn, rows = auction.drawn(beliefs), []
     for firm, contracts_mw in auction.contracts_mw.items():

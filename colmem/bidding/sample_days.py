@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.matching import Pools, belief_pools
 from colmem.bidding.past import PastDays
@@ -83,7 +83,7 @@ class SampleDays:
         day, row = self.past.days[date], list(self.pools).index(date)
         pool = self.past.pool(self.pools[date], day)
         if not self.draw_limits:
-            limits = Offers.joined([Offers.of(day)] * len(pool.bid_cop_kwh))
+            limits = OfferSets.joined([OfferSets.of(day)] * len(pool.bid_cop_kwh))
             pool = replace(limits, bid_cop_kwh=pool.bid_cop_kwh)
         seed = self.seed
         return Auction(

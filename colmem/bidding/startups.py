@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.outcomes import clear_draws, revenue_kcop
 from colmem.dispatch import Day
 from colmem.dispatch.problem import KWH_PER_MWH
@@ -19,7 +19,7 @@ class QuarterDay:
     """One day under a start-up price, with the firm's own offers fixed in every draw."""
 
     day: Day
-    drawn: Offers
+    drawn: OfferSets
     own: np.ndarray
     contracts_mw: np.ndarray
     cost_cop_kwh: np.ndarray  # of each of the firm's units

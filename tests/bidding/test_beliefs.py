@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.bidding.beliefs import Offers, recent_days, resample, similar_days
+from colmem.bidding.beliefs import OfferSets, recent_days, resample, similar_days
 from colmem.errors import InputError
 
 DAYS = pd.date_range("2012-01-02", periods=35)  # from a Monday
@@ -11,7 +11,7 @@ DAYS = pd.date_range("2012-01-02", periods=35)  # from a Monday
 def test_a_firms_offers_come_from_one_day_and_firms_are_drawn_apart():
     day_number = np.arange(5.0)[:, None] * np.ones(3)
     hourly = day_number[:, None] + np.array([[0], [100]])
-    pool = Offers(day_number, hourly, 2 * hourly)
+    pool = OfferSets(day_number, hourly, 2 * hourly)
     drawn = resample(pool, np.array(["A", "B", "A"]), 400, np.random.default_rng(0))
     bid = drawn.bid_cop_kwh
     assert (bid[:, 0] == bid[:, 2]).all()

@@ -4,7 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.bidding.gmm import MODELS, PAPER_MODEL, Sample, Standards, estimate_cost, held_out_error
+from colmem.bidding.gmm import (
+    MODELS,
+    PAPER_MODEL,
+    PlantSample,
+    Standards,
+    estimate_cost,
+    held_out_error,
+)
 from colmem.errors import InputError
 
 STANDARDS = Standards(least_margin_days=10, widest_interval_share=0.25, serial_days=5)
@@ -32,7 +39,7 @@ def planted(days=600, slope=-0.2, ramp=0.1):
     }
     crossed = [logs.mul(shifters[one], axis=0) for one in shifters]
     instruments = pd.concat([logs, shifters, *crossed], axis=1, ignore_index=True)
-    return Sample(pd.DataFrame(moments, dates), prices, instruments, 200)
+    return PlantSample(pd.DataFrame(moments, dates), prices, instruments, 200)
 
 
 @pytest.mark.parametrize("model", [FULL, MODELS[PAPER_MODEL]])

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.moments import UPLIFT_TERMS, exposure, moment_terms
 from colmem.bidding.outcomes import auction, clear_draws, revenue_kcop
 from colmem.dispatch import Day, State, Unit, clear_auction, clear_day
@@ -17,7 +17,7 @@ def market(own_units, draws, demand_mw=(900, 1150, 1500, 1250)):
     """Small rivals that bid at random, after the firm's own units."""
     rivals = [Unit(f"R{n:02}", "hydro", 0, 100) for n in range(RIVALS)]
     day = Day(demand_mw, [*own_units, *rivals])
-    offers = Offers.joined([Offers.of(day)] * draws)
+    offers = OfferSets.joined([OfferSets.of(day)] * draws)
     rng = np.random.default_rng(0)
     offers.bid_cop_kwh[:, -RIVALS:] = rng.uniform(20, 260, (draws, RIVALS))
     offers.max_mw[..., -RIVALS:] = rng.uniform(60, 160, (draws, 1, RIVALS))
@@ -60,7 +60,7 @@ def test_tied_offers_load_in_their_order_and_the_last_loaded_sets_the_price():
 def test_revenue_with_make_whole_is_what_the_settlement_pays():
     units = [Unit("RIVER", "hydro", 60, 100), Unit("GAS", "thermal", 150, 80, 40, 400_000)]
     day, own, sold_mw = Day([80, 120], units), np.array([False, True]), np.array([10.0, 10.0])
-    cleared, exact = clear_draws(day, Offers.of(day), commits=True), clear_day(day)
+    cleared, exact = clear_draws(day, OfferSets.of(day), commits=True), clear_day(day)
     paid = exact.settlement["payment_cop"]["GAS"] / 1000 - sold_mw @ exact.spot_price_cop_kwh
     assert revenue_kcop(cleared, own, sold_mw, make_whole=True) == pytest.approx([paid])
     # Eq. 5 pays the uplift, 4,000 over 200 MWh, on the unit's 40 MWh instead of the 4,000 owed.
@@ -94,7 +94,7 @@ def test_the_ramp_term_is_the_ramping_costs_gradient_in_the_hour_at_the_margin()
     gas = Unit("GAS", "thermal", 130, 400, initial=State(True, 5, 90))
     rivals = [Unit("LOW", "hydro", 10, 100), Unit("NEAR", "hydro", 131, 50)]
     day = Day([50, 350, 800, 20], [gas, *rivals, Unit("TOP", "hydro", 900, 999)])
-    cleared = clear_draws(day, Offers.of(day), False)
+    cleared = clear_draws(day, OfferSets.of(day), False)
     terms = moment_terms(cleared, np.arange(4) == 0, np.zeros(4), 2.0)
 
     def cost(second_hour_mw):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.response import search_bids
 from colmem.bidding.water import reduced_form, water_values
 from colmem.demo import bidders
@@ -20,7 +20,7 @@ def fringe():
 
 
 def respond(fringe, cost_cop_kwh, sold_mw):
-    drawn = replace(Offers.joined([Offers.of(FIRM.day())] * len(fringe)), bid_cop_kwh=fringe)
+    drawn = replace(OfferSets.joined([OfferSets.of(FIRM.day())] * len(fringe)), bid_cop_kwh=fringe)
     return search_bids(FIRM.day(), drawn, OWN, UNIT, np.array([cost_cop_kwh]), np.full(6, sold_mw))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import Standards
 from colmem.compute import Workers
@@ -124,7 +124,7 @@ def test_a_coefficients_claim_must_hold_over_its_interval():
 
 def test_the_check_of_derivatives_agrees_where_no_commitment_changes(fringe):
     day = bidders.SELLER.day()
-    offers = replace(Offers.joined([Offers.of(day)] * len(fringe)), bid_cop_kwh=fringe)
+    offers = replace(OfferSets.joined([OfferSets.of(day)] * len(fringe)), bid_cop_kwh=fringe)
     day = replace(day, units=[replace(day.units[0], bid_cop_kwh=130), *day.units[1:]])
     sold = {"FIRM": np.zeros(len(day.demand_mw))}
     auction = Auction(day, True, bidders.OWNERS, sold, {"similar": offers}, 1500, (0,))

@@ -61,11 +61,11 @@ class Evidence:
         gain = gmm.profit_gain(rows, choice.contract_multiple, choice.uplift)
         return rows.assign(gain=gain).set_index(["plant", "date"])
 
-    def samples(self, choice: Choice) -> dict[str, gmm.Sample]:
+    def samples(self, choice: Choice) -> dict[str, gmm.PlantSample]:
         moments = self.moments(choice)
         return {plant: self._sample(plant, moments.loc[plant]) for plant in self.units.index}
 
-    def _sample(self, plant: str, moments: pd.DataFrame) -> gmm.Sample:
+    def _sample(self, plant: str, moments: pd.DataFrame) -> gmm.PlantSample:
         dates = pd.DatetimeIndex(moments.index)
         state = self.state.loc[dates]
         prices = {
@@ -84,12 +84,12 @@ class Evidence:
             "contracts_mw": moments["contracts_mw"],
         }
         capacity_mw = self.units["capacity_mw"][plant]
-        return gmm.Sample(
+        return gmm.PlantSample(
             moments, pd.DataFrame(prices), pd.DataFrame(instruments, dtype=float), capacity_mw
         )
 
 
-def fit_unit(sample: gmm.Sample, choice: Choice) -> gmm.CostFit:
+def fit_unit(sample: gmm.PlantSample, choice: Choice) -> gmm.CostFit:
     """A firm in neither contract table may sell through another agent, so it is left out."""
     if not sample.moments["contracts_mw"].any():
         return gmm.CostFit(NO_CONTRACTS)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers, similar_days
+from colmem.bidding.beliefs import OfferSets, similar_days
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.response import respond_day
 from colmem.bidding.water import reduced_form
@@ -123,14 +123,14 @@ def _tasks(
     state = pd.concat(market_state(store, days)[MATCHED_ON] for days in (reference, window))
     owners = Owners.read(store, window)
     for date, day in past.days.items():
-        place, limits, firms = past.places(day), Offers.of(day), owners.firms(date, day)
+        place, limits, firms = past.places(day), OfferSets.of(day), owners.firms(date, day)
         # Rounded, so that the last digits of a regression do not decide a cache key.
         bid, own_cost = (frame.loc[date].to_numpy()[place].round(4) for frame in (fixed, cost))
         own_cost[~limits.max_mw[0].any(axis=0)] = np.nan
         matched = similar_days(state, date, reference, design.similar_days)
         others = earlier.loc[matched].to_numpy()[:, place]
         pool = replace(
-            Offers.joined([limits] * len(others)),
+            OfferSets.joined([limits] * len(others)),
             bid_cop_kwh=np.where(np.isnan(others), bid, others),
         )
         contracts_mw = owners.contracts_mw(date, firms[~np.isnan(own_cost)])

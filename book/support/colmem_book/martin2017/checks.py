@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import profit_gain
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
@@ -38,7 +38,7 @@ def check_day(task: tuple[Auction, list[str], tuple[float, ...]]) -> Frames:
     }
 
 
-def _engines(day: Day, drawn: Offers) -> Iterator[dict[str, float]]:
+def _engines(day: Day, drawn: OfferSets) -> Iterator[dict[str, float]]:
     for bid, least, most in list(zip(*vars(drawn).values(), strict=True))[:DRAWS_CHECKED]:
         units = [
             replace(unit, bid_cop_kwh=bid[i], min_mw=least[:, i], max_mw=most[:, i])
@@ -55,7 +55,7 @@ def _engines(day: Day, drawn: Offers) -> Iterator[dict[str, float]]:
 
 
 def _slopes(
-    auction: Auction, drawn: Offers, plant: str, multiples: tuple[float, ...]
+    auction: Auction, drawn: OfferSets, plant: str, multiples: tuple[float, ...]
 ) -> Iterator[pd.DataFrame]:
     """The same draws are cleared again, commitment and all, one usual bandwidth either side."""
     unit = [offer.name for offer in auction.day.units].index(plant)
@@ -63,7 +63,7 @@ def _slopes(
         auction.firms == auction.firms[unit],
         auction.contracts_mw[auction.firms[unit]],
     )
-    offers = drawn.holding(own, Offers.of(auction.day))
+    offers = drawn.holding(own, OfferSets.of(auction.day))
     outcomes = clear_draws(auction.day, offers, auction.commits)
     step, bid = rule_of_thumb(outcomes.price_cop_kwh), offers.bid_cop_kwh[0, unit]
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers, resample
-from colmem.bidding.gmm import MEAN, MODELS, Sample, Standards, estimate_cost, profit_gain
+from colmem.bidding.beliefs import OfferSets, resample
+from colmem.bidding.gmm import MEAN, MODELS, PlantSample, Standards, estimate_cost, profit_gain
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws
 from colmem.bidding.startups import QuarterDay, startup_cost_cop
@@ -54,7 +54,7 @@ def cost_trial(
     rows: list[tuple[object, ...]] = []
     for method, (terms, contract_multiple) in methods.items():
         moments = terms.assign(gain=profit_gain(terms, contract_multiple))
-        sample = Sample(moments, known[["fuel"]], instruments, firm.capacity_mw)
+        sample = PlantSample(moments, known[["fuel"]], instruments, firm.capacity_mw)
         fit = estimate_cost(sample, MODELS["Level and fuel"], standards)
         log_fuel = sample.at_the_margin(moments["lost"] * instruments["fuel"])
         level = firm.cost_cop_kwh + firm.fuel_cop_kwh * log_fuel
@@ -101,16 +101,16 @@ def startup_trial(
 
 def _beliefs(
     day: Day, bids: np.ndarray, pool: np.ndarray, draws: int, rng: np.random.Generator
-) -> Iterator[Offers]:
+) -> Iterator[OfferSets]:
     """Each day's draws. All days are alike here, so one pool serves them all."""
-    limits = Offers.of(day)
-    offers = replace(Offers.joined([limits] * len(pool)), bid_cop_kwh=pool)
+    limits = OfferSets.of(day)
+    offers = replace(OfferSets.joined([limits] * len(pool)), bid_cop_kwh=pool)
     for actual in bids:
         drawn = resample(offers, OWNERS, draws, rng)
         yield drawn.holding(OWN, replace(limits, bid_cop_kwh=actual[None]))
 
 
-def _terms(firm: Firm, known: pd.DataFrame, beliefs: Iterator[Offers]) -> pd.DataFrame:
+def _terms(firm: Firm, known: pd.DataFrame, beliefs: Iterator[OfferSets]) -> pd.DataFrame:
     """The strategic unit's terms by day."""
     day, rows = firm.day(), []
     for drawn, sold_mw in zip(beliefs, known["contracts_mw"], strict=True):
