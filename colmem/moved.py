@@ -35,8 +35,24 @@ MOVED: dict[str, tuple[str, str]] = {
         "market.Store.label",
     ),
     "colmem.studies.balat.counterfactual.counterfactual": (
-        "colmem_book.balat.counterfactual:counterfactual",
+        "colmem_book.released.bidding:counterfactual",
         "bidding.best_bids",
+    ),
+    "colmem.studies.bidding.auctions.bootstrap_terms": (
+        "colmem_book.released.bidding:bootstrap_terms",
+        "bidding.bid_moments",
+    ),
+    "colmem.studies.bidding.design.design_for": (
+        "colmem_book.released.bidding:design_for",
+        "bidding.bid_moments",
+    ),
+    "colmem.studies.bidding.estimates.estimates": (
+        "colmem_book.released.bidding:estimates",
+        "bidding.fit_costs",
+    ),
+    "colmem.studies.bidding.evidence.Choice": (
+        "colmem_book.released.bidding:CostChoice",
+        "bidding.fit_costs",
     ),
     # McRae and Wolak
     "colmem.studies.mcrae2020.calibration.calibrate": (

@@ -94,7 +94,7 @@ def best_bids(
         cost = costs.xs(date).where(offered.max_mw[0].any(axis=0))
         if cost.notna().any():
             auction = sample.auction(date, firms[cost.notna()], commitment=False)
-            found = respond_day((auction, offered.bid_cop_kwh[0], cost.to_numpy()))["bids"]
+            found = respond_day(auction, cost.to_numpy())
             known = pd.DataFrame({"firm": firms, "cost_cop_kwh": cost})
             days[date] = known.join(found.set_index("plant"), how="inner")
     if not days:

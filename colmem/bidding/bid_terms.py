@@ -118,7 +118,7 @@ def bid_moments(
     for date in sample.pools:
         if firms := set(sample.firms.xs(date)) & set(sample.contracts_mw):
             auction = sample.auction(date, firms, commitment=rule == "commitment")
-            terms = bootstrap_day((auction, multiples))["terms"].drop(columns="beliefs")
+            terms = bootstrap_day(auction, multiples)
             largest_mw = OfferSets.of(auction.day).max_mw[0].max(axis=0)
             by_plant = pd.Series(largest_mw, sample.firms.xs(date).index)
             terms["max_mw"] = terms["plant"].map(by_plant)

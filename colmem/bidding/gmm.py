@@ -20,15 +20,6 @@ from colmem.errors import InputError
 # For each term of marginal cost, the prices in whose logarithms it is linear.
 Model = Mapping[str, tuple[str, ...]]
 
-_PRICES = ("fuel", "fuel_oil", "exchange_rate")
-PAPER_MODEL = "14 parameters"
-MODELS: Mapping[str, Model] = {
-    "Level": {"constant": ()},
-    "Level and fuel": {"constant": ("fuel",)},
-    "Level, fuel and slope": {"constant": ("fuel",), "slope": ()},
-    "Level, fuel, slope and ramp": {"constant": ("fuel",), "slope": (), "ramp": ()},
-    PAPER_MODEL: {"constant": (*_PRICES, "cere", "fazni"), "slope": _PRICES, "ramp": _PRICES},
-}
 WEIGHTS = {"constant": "lost", "slope": "lost_above", "ramp": "lost_ramp"}
 # What a unit that falls short is paid: the uplift on each kWh (eq. 5), its shortfall, or nothing.
 UPLIFTS: Mapping[str, list[str]] = {

@@ -49,10 +49,28 @@ def moment_terms(
     `price` is the rise in price for one more COP/kWh of bid, and `lost` the output that then goes
     to rivals. `output` and `contracts` are that rise times the firm's output and its contracts.
     """
-    if not bandwidth_cop_kwh > 0:
-        raise InputError(f"The bandwidth is {bandwidth_cop_kwh}: it must be positive.")
-    gap = outcomes.bid_cop_kwh[:, None] - outcomes.price_cop_kwh[..., None]
-    steepness = _density(gap, bandwidth_cop_kwh)
+    by_draw = terms_by_draw(outcomes, own, contracts_mw, bandwidth_cop_kwh, uplift)
+    draws = len(outcomes.bid_cop_kwh)
+    return {name: one.sum(axis=tuple(range(one.ndim - 1))) / draws for name, one in by_draw.items()}
+
+
+def terms_by_draw(
+    outcomes: Outcomes,
+    own: np.ndarray,
+    contracts_mw: np.ndarray,
+    bandwidth_cop_kwh: float | np.ndarray,
+    uplift: bool = True,
+) -> Terms:
+    """By draw, hour and unit, but for the uplift's terms, which have no hours.
+
+    Each draw may have its own contracts and bandwidth, so that one call can serve many days.
+    """
+    if not np.all(bandwidth_cop_kwh > 0):
+        raise InputError(f"The bandwidth is {np.min(bandwidth_cop_kwh)}: it must be positive.")
+    bandwidth = np.full(len(outcomes.bid_cop_kwh), bandwidth_cop_kwh)[:, None]
+    # A draw has only a few prices in the day, and the kernel is the slow part.
+    draw, price, place = outcomes.distinct_prices
+    steepness = _density(outcomes.bid_cop_kwh[draw] - price[:, None], bandwidth[draw])[place]
     steepness *= outcomes.movable_mw
     rivals = steepness @ (~own).astype(float)  # eq. 17, less its sign
     mine = steepness[..., own]  # eq. 18
@@ -63,26 +81,26 @@ def moment_terms(
     output_mw = outcomes.output_mw[..., own]
     before = np.broadcast_to(outcomes.initial_mw[own], output_mw[:, :1].shape)
     climb = np.diff(output_mw, axis=1, prepend=before)
-    by_hour = {
+    terms = {
         "price": rise,
         "output": rise * output_mw.sum(axis=2, keepdims=True),
-        "contracts": rise * contracts_mw[:, None],
+        "contracts": rise * contracts_mw[..., None],
         "lost": lost,
         # Eq. 19 sums these two over hours. They are weighted here, as eq. 13 requires.
         "lost_above": lost * np.maximum(output_mw - outcomes.min_mw[..., own], 0),
         "lost_ramp": lost * -np.diff(climb, axis=1, append=0),
     }
-    terms = {name: values.sum(axis=(0, 1)) / len(rise) for name, values in by_hour.items()}
     if uplift:
-        terms |= _uplift_terms(outcomes, own, contracts_mw.sum(), bandwidth_cop_kwh, mine, rise)
+        contracts_mwh = contracts_mw.sum(axis=-1, keepdims=True)
+        terms |= _uplift_terms(outcomes, own, contracts_mwh, bandwidth, mine, rise)
     return terms
 
 
 def _uplift_terms(
     outcomes: Outcomes,
     own: np.ndarray,
-    contracts_mwh: float,
-    bandwidth_cop_kwh: float,
+    contracts_mwh: np.ndarray,
+    bandwidth_cop_kwh: np.ndarray,
     steepness: np.ndarray,
     rise: np.ndarray,
 ) -> Terms:
@@ -110,7 +128,7 @@ def _uplift_terms(
     short_output = through_price(total(steepness, own_short)) - own_short * steepness.sum(axis=1)
     uncovered_cop_kwh = outcomes.uncovered_kcop[:, own] / np.maximum(energy_mwh, 1e-9)
     at_threshold = _density(uncovered_cop_kwh, bandwidth_cop_kwh) * outcomes.thermal[own]
-    by_draw = {
+    return {
         "uplift_rise": uplift_rise,
         "uplift_contracts": -uplift_rise * contracts_mwh,
         "uplift_level": uplift_rise * (own_short * energy_mwh).sum(axis=1, keepdims=True),
@@ -118,10 +136,9 @@ def _uplift_terms(
         "uplift_chance": uplift * uncovered_rise(at_threshold),
         "make_whole": uncovered_rise(own_short),
     }
-    return {name: values.mean(axis=0) for name, values in by_draw.items()}
 
 
-def _density(gap: np.ndarray, bandwidth: float) -> np.ndarray:
+def _density(gap: np.ndarray, bandwidth: np.ndarray) -> np.ndarray:
     """The normal kernel, K(gap / bandwidth) / bandwidth."""
     square = np.square(gap / bandwidth)
     near = square < _FARTHEST**2

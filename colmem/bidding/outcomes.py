@@ -1,6 +1,7 @@
 """A day cleared for many sets of offers, under either rule."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,14 @@ class Outcomes:
     thermal: np.ndarray
     initial_mw: np.ndarray
     demand_mwh: float
+
+    @cached_property
+    def distinct_prices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The draw and the price of each distinct pair, and each hour's place among the pairs."""
+        draws, hours = self.price_setter.shape
+        pairs = self.price_setter + (1 + len(self.thermal)) * np.arange(draws)[:, None]
+        _, first, place = np.unique(pairs.ravel(), return_index=True, return_inverse=True)
+        return first // hours, self.price_cop_kwh.ravel()[first], place.reshape(draws, hours)
 
 
 def clear_draws(

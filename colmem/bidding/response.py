@@ -62,13 +62,9 @@ def search_bids(
         bid = bid + move
 
 
-def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.DataFrame]:
-    """The task has, by unit, the bids that stay fixed and the costs of those to choose, or NaN."""
-    auction, fixed_cop_kwh, cost_cop_kwh = task
-    limits = OfferSets.of(auction.day)
-    fixed = OfferSets(fixed_cop_kwh[None], limits.min_mw, limits.max_mw)
-    (beliefs,) = auction.pools
-    drawn, rows = auction.drawn(beliefs), []
+def respond_day(auction: Auction, cost_cop_kwh: np.ndarray) -> pd.DataFrame:
+    """A row for each unit that has a cost. The others' costs are NaN, and they keep their bids."""
+    fixed, drawn, rows = OfferSets.of(auction.day), auction.drawn(), []
     for firm, contracts_mw in auction.contracts_mw.items():
         own = auction.firms == firm
         chosen = own & ~np.isnan(cost_cop_kwh)
@@ -78,4 +74,4 @@ def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.Da
         for place, unit in enumerate(np.flatnonzero(chosen).tolist()):
             values = found.bid_cop_kwh, found.converged, found.at_margin
             rows.append((auction.day.units[unit].name, *(v[place] for v in values), found.rounds))
-    return {"bids": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)}
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)

@@ -91,7 +91,7 @@ class SampleDays:
             commits=commitment,
             firms=self.firms.xs(date).to_numpy(str),
             contracts_mw={firm: self.contracts_mw[firm][row] for firm in sorted(set(firms))},
-            pools={"given": pool},
+            pool=pool,
             draws=self.draws,
             seed=seed if isinstance(seed, np.random.Generator) else (seed, date.toordinal()),
         )

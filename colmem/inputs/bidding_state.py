@@ -5,13 +5,11 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.inputs import economy
-from colmem.inputs.assumptions import assumption_table
 from colmem.inputs.cost_assumptions import CostRecipe
 from colmem.inputs.fuel_prices import FuelPrices
 from colmem.inputs.grids import read_days
 from colmem.inputs.storage import plants_served, reservoir_rows
 from colmem.market import Store
-from colmem.reads import data_table
 
 STATE_TABLES = (
     *("reservoirs", "inflows", "fuel_benchmarks", "exchange_rate"),
@@ -19,16 +17,6 @@ STATE_TABLES = (
 )
 MATCHED_ON = ["fuel_oil_usd_mbtu", "stock_mwh", "inflow_mwh"]  # §4.1
 HELD_DAYS = 3
-
-
-def assumed(name: str, end: str = "value") -> float:
-    """An assumption's `value`, or the `low` or `high` end of its range."""
-    return float(assumption_table("bidding")[end][name])
-
-
-def fuel_groups() -> pd.Series:
-    """The fuel that Tables 8 to 11 file each unit under."""
-    return data_table("balat_fuel_groups.csv", index_col="plant")["fuel"]
 
 
 def market_state(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:

@@ -4,18 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.bidding.gmm import (
-    MODELS,
-    PAPER_MODEL,
-    PlantSample,
-    Standards,
-    estimate_cost,
-    held_out_error,
-)
+from colmem.bidding.gmm import PlantSample, Standards, estimate_cost, held_out_error
 from colmem.errors import InputError
+from colmem_book.martin2017.estimator import SMALL_MODELS
 
 STANDARDS = Standards(least_margin_days=10, widest_interval_share=0.25, serial_days=5)
-FULL = MODELS["Level, fuel, slope and ramp"]
+PRICES = ("fuel", "fuel_oil", "exchange_rate")
+LARGE = {"constant": (*PRICES, "cere", "fazni"), "slope": PRICES, "ramp": PRICES}
+FULL = SMALL_MODELS["Level, fuel, slope and ramp"]
 PRICES = ["fuel", "fuel_oil", "exchange_rate", "cere", "fazni"]
 
 
@@ -42,7 +38,7 @@ def planted(days=600, slope=-0.2, ramp=0.1):
     return PlantSample(pd.DataFrame(moments, dates), prices, instruments, 200)
 
 
-@pytest.mark.parametrize("model", [FULL, MODELS[PAPER_MODEL]])
+@pytest.mark.parametrize("model", [FULL, LARGE])
 def test_planted_costs_are_recovered_despite_an_endogenous_output(model):
     fit = estimate_cost(planted(), model, STANDARDS)
     truth = {("constant", "mean"): 120, ("constant", "fuel"): 40}
@@ -65,7 +61,7 @@ def test_the_estimate_is_eq_24_worked_by_hand():
     errors = z * (y - x @ minimise(np.linalg.inv(z.T @ z)))[:, None]
     weight = np.linalg.inv(errors.T @ errors)
     total = z.T @ (y - x @ minimise(weight))
-    fit = estimate_cost(sample, MODELS["Level"], STANDARDS)
+    fit = estimate_cost(sample, SMALL_MODELS["Level"], STANDARDS)
     assert fit.cost_cop_kwh == pytest.approx(minimise(weight)[0])
     assert fit.j == pytest.approx(total @ weight @ total)
     assert fit.j_p < 0.001  # this model leaves out fuel
@@ -74,7 +70,7 @@ def test_the_estimate_is_eq_24_worked_by_hand():
 def test_prices_that_move_together_or_never_get_no_number():
     sample = planted()
     prices = sample.prices.assign(fuel_oil=3 * sample.prices["fuel"], fazni=1.13)
-    fit = estimate_cost(replace(sample, prices=prices), MODELS[PAPER_MODEL], STANDARDS)
+    fit = estimate_cost(replace(sample, prices=prices), LARGE, STANDARDS)
     level = fit.coefficients.loc["constant"]
     assert list(level.index[level["estimate"].isna()]) == ["fuel", "fuel_oil", "fazni"]
     alone = estimate_cost(sample, FULL, STANDARDS)
@@ -97,8 +93,9 @@ def test_a_unit_without_enough_evidence_gets_a_reason_and_no_number():
 
 def test_held_out_months_prefer_the_true_model():
     sample = planted(240, slope=0, ramp=0)
-    errors = {name: held_out_error(sample, model, 4) for name, model in MODELS.items()}
-    assert errors["Level and fuel"] < min(errors["Level"], errors[PAPER_MODEL])
+    models = SMALL_MODELS | {"Large": LARGE}
+    errors = {name: held_out_error(sample, model, 4) for name, model in models.items()}
+    assert errors["Level and fuel"] < min(errors["Level"], errors["Large"])
 
 
 def test_a_hole_in_the_prices_is_refused():

@@ -49,11 +49,9 @@ def unit_costs(units: pd.DataFrame, errors: float) -> alt.LayerChart:
     return alt.LayerChart(layer=[bars, points])
 
 
-def unit_paths(daily: pd.DataFrame, names: pd.Series) -> alt.Chart:
-    """Weekly medians of the three costs, for one of the plants in `names`, chosen from a list."""
-    rows = daily.reset_index().assign(name=lambda frame: frame["plant"].map(names))
-    weeks = rows.groupby(["name", pd.Grouper(key="date", freq="W")])[list(SERIES)].median()
-    options = sorted(names) or [""]
+def unit_paths(weeks: pd.DataFrame) -> alt.Chart:
+    """The three costs, by name and date, for one unit, which is chosen from a list."""
+    options = sorted(weeks.index.unique("name")) or [""]
     menu = alt.binding_select(options=options, name="Unit ")
     chosen = alt.param(name="shown_unit", value=options[0], bind=menu)
     return (

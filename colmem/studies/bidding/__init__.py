@@ -1,1 +1,5 @@
-"""The steps that the chapters on Martin and Riascos (2017) and on Balat et al. share."""
+"""The solvers of `colmem.bidding`, over the days of a store."""
+
+from colmem.studies.bidding.runs import belief_days, rule_in_force, solve_days
+
+__all__ = ["belief_days", "rule_in_force", "solve_days"]

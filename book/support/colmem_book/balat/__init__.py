@@ -1,1 +1,5 @@
 """Balat, Carranza, Martin and Riascos: what the old auction would have cost in 2011-12."""
+
+# Rows of `balat_alternatives` that other pages read.
+BASE = "The paper's procedure"
+WATER_AT_BID = "Water valued at its actual bid"

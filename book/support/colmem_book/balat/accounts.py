@@ -1,5 +1,6 @@
 """A window's dispatch under either rule, and its cost, revenue and payments (eq. 29-30)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +11,9 @@ from colmem.bidding.outcomes import auction
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.inputs.grids import HOURS, hours_of, read_days
 from colmem.market import Store
-from colmem.studies.bidding.auctions import History
+from colmem.runs import cached
+from colmem.studies.bidding.history import history
+from colmem.studies.simulations import FITTED_STEPS
 from colmem.studies.units import BILLION
 from colmem.welfare import count_starts
 
@@ -19,44 +22,23 @@ MEASURES = ["cost", "revenue", "payments"]
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    """Arrays by day, hour and plant, or by two of those. Plants are in the history's order."""
+    """Arrays by day, hour and plant, or by two of those, in the order of `actual`."""
 
-    past: History
+    actual: pd.DataFrame  # the actual bids, days by plants, with NaN where a plant made none
+    thermal: np.ndarray
+    floor_mw: np.ndarray  # in the old auction, which ignores a thermal unit's minimum
+    max_mw: np.ndarray
     demand_mw: np.ndarray
     load_mw: np.ndarray  # all ideal generation, which is what pays the spot price
-    thermal: np.ndarray
     startup_cop: np.ndarray
     bid_cop_kwh: np.ndarray
     output_mw: np.ndarray
     spot_cop_kwh: np.ndarray
 
-    @classmethod
-    def as_bid(cls, store: Store, past: History) -> Self:
-        """The actual bids, under the rule then in force."""
-        offers = past.offers
-        output_mw, startup_cop = np.zeros_like(offers.max_mw), np.zeros_like(offers.bid_cop_kwh)
-        thermal = np.zeros(len(past.plants), bool)
-        for row, (date, day) in enumerate(past.days.items()):
-            place = past.places(day)
-            output_mw[row][:, place] = past.clearings[date].output_mw
-            startup_cop[row, place] = [unit.startup_cop for unit in day.units]
-            thermal[place] = [unit.kind == "thermal" for unit in day.units]
-        return cls(
-            past,
-            np.array([day.demand_mw for day in past.days.values()]),
-            load_mw(store, past.dates),
-            thermal,
-            startup_cop,
-            np.nan_to_num(offers.bid_cop_kwh),
-            output_mw,
-            np.array([one.spot_price_cop_kwh for one in past.clearings.values()]),
-        )
-
     def by_auction(self, bid_cop_kwh: pd.DataFrame) -> Self:
         """The same days and availability, with these bids, cleared by the old auction."""
-        offers, bids = self.past.offers, self._aligned(bid_cop_kwh).clip(0)
-        floor_mw = np.minimum(offers.min_mw, offers.max_mw) * ~self.thermal
-        output_mw, price, _ = auction(bids, floor_mw, offers.max_mw, self.demand_mw)
+        bids = self._aligned(bid_cop_kwh).clip(0)
+        output_mw, price, _ = auction(bids, self.floor_mw, self.max_mw, self.demand_mw)
         return replace(self, bid_cop_kwh=bids, output_mw=output_mw, spot_cop_kwh=price)
 
     def accounts(self, cost_cop_kwh: pd.DataFrame, startup_multiple: float = 1) -> pd.DataFrame:
@@ -72,10 +54,36 @@ class Dispatch:
             "payments": KWH_PER_MWH * (self.spot_cop_kwh * self.load_mw).sum(axis=1),
             "startups": startups,
         }
-        return pd.DataFrame(totals, self.past.dates) / BILLION
+        return pd.DataFrame(totals, self.actual.index) / BILLION
 
     def _aligned(self, frame: pd.DataFrame) -> np.ndarray:
-        return frame.reindex(index=self.past.dates, columns=self.past.plants).fillna(0).to_numpy()
+        return frame.reindex_like(self.actual).fillna(0).to_numpy()
+
+
+@cached
+def as_bid(store: Store, window: Sequence[str], without: Sequence[str] = FITTED_STEPS) -> Dispatch:
+    """The actual bids under the rule then in force, by default in the paper's model of dispatch."""
+    past = history(store, pd.Timestamp(window[0]), pd.Timestamp(window[1]), tuple(without))
+    offers = past.offers
+    output_mw, startup_cop = np.zeros_like(offers.max_mw), np.zeros_like(offers.bid_cop_kwh)
+    thermal = np.zeros(len(past.plants), bool)
+    for row, (date, day) in enumerate(past.days.items()):
+        place = past.places(day)
+        output_mw[row][:, place] = past.clearings[date].output_mw
+        startup_cop[row, place] = [unit.startup_cop for unit in day.units]
+        thermal[place] = [unit.kind == "thermal" for unit in day.units]
+    return Dispatch(
+        actual=pd.DataFrame(offers.bid_cop_kwh, past.dates, past.plants),
+        thermal=thermal,
+        floor_mw=np.minimum(offers.min_mw, offers.max_mw) * ~thermal,
+        max_mw=offers.max_mw,
+        demand_mw=np.array([day.demand_mw for day in past.days.values()]),
+        load_mw=load_mw(store, past.dates),
+        startup_cop=startup_cop,
+        bid_cop_kwh=np.nan_to_num(offers.bid_cop_kwh),
+        output_mw=output_mw,
+        spot_cop_kwh=np.array([one.spot_price_cop_kwh for one in past.clearings.values()]),
+    )
 
 
 def load_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:

@@ -1,94 +1,84 @@
-"""The rule in force against the old auction: Tables 5 and 6, their intervals and alternatives."""
+"""The rule in force against the old auction: Table 6, its intervals and its plausible range."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from colmem.market import Store
-from colmem.runs.tasks import Frames
-from colmem.studies.bidding.design import RECENT, Design
-from colmem.studies.bidding.estimates import estimates, small_choice
-from colmem.studies.bidding.evidence import Choice
-from colmem.studies.remember import remember
-from colmem_book.balat.accounts import MEASURES, Dispatch, observed_spot
-from colmem_book.balat.bids import counterfactual_bids, daily_costs, simulated_days
+from colmem_book.balat import BASE
+from colmem_book.balat.accounts import MEASURES, Dispatch, as_bid, observed_spot
+from colmem_book.balat.bids import OldAuctionBids
 
-BASE = "The paper's procedure"
-RULE_ONLY = "Actual bids"
-THERMAL_ONLY = "Hydro bids as observed"
-OLD_HYDRO = "Reduced form fitted on the reference days"
-WATER_AT_BID = "Water valued at its actual bid"
-MONTHLY_HYDRO = "Reduced form with month effects"
-RECONCILED = "With forced running and its uplift"
 COST_DRAWS, RESAMPLES = 40, 25
 ARMS = ["current", "previous"]
 
 
-def counterfactual(store: Store, design: Design) -> Frames:
-    """`totals` is Table 6, `bids` Table 5, `prices` Figs. 4 and 5, and `alternatives` varies them.
+def table_6(
+    store: Store, current: Dispatch, made: OldAuctionBids, errors: pd.Series, seed: int
+) -> pd.DataFrame:
+    """In billion COP. A difference is the old auction less the rule in force.
 
-    Money is in billion COP, and a difference is the old auction less the rule in force.
+    `errors` are the standard errors of units' costs, for the 95% intervals.
     """
-
-    def compute() -> Frames:
-        frames = counterfactual_bids(store, design)
-        current = Dispatch.as_bid(store, simulated_days(store, design))
-        actual, bids, cost = frames["actual"], old_auction_bids(frames), _costs(frames)
-        previous = current.by_auction(bids)
-        observed = replace(current, spot_cop_kwh=observed_spot(store, current.past.dates))
-        arms = dict(zip(["observed", *ARMS], (observed, current, previous), strict=True))
-        totals = pd.DataFrame({name: arms[name].accounts(cost).sum() for name in ARMS})
-        totals["difference"] = totals["previous"] - totals["current"]
-        totals = totals.join(_intervals(store, design, frames, current))
-        totals.loc["payments", "observed"] = observed.accounts(cost)["payments"].sum(skipna=False)
-        summaries = {"current": summary(actual), "previous": summary(bids)}
-        return {
-            "totals": totals.rename_axis("measure"),
-            "bids": pd.DataFrame(summaries).T.rename_axis("rule"),
-            "prices": pd.DataFrame(
-                {name: arm.spot_cop_kwh.mean(axis=1) for name, arm in arms.items()}, actual.index
-            ),
-            "alternatives": _alternatives(store, design, frames, current),
-        }
-
-    return remember(store, "balat_counterfactual", design, compute)
+    arms = dict(zip(ARMS, (current, current.by_auction(made.all_bids)), strict=True))
+    totals = pd.DataFrame({name: arm.accounts(made.all_costs).sum() for name, arm in arms.items()})
+    totals["difference"] = totals["previous"] - totals["current"]
+    totals = totals.join(_intervals(current, made, errors, seed))
+    paid = as_observed(store, current).accounts(made.all_costs)["payments"]
+    totals.loc["payments", "observed"] = paid.sum(skipna=False)
+    return totals.rename_axis("measure")
 
 
-def old_auction_bids(frames: Frames) -> pd.DataFrame:
-    """A thermal unit whose cost is not identified keeps its actual bid."""
-    return frames["thermal"].fillna(frames["hydro"]).fillna(frames["actual"])
+def as_observed(store: Store, market: Dispatch) -> Dispatch:
+    """With the observed spot price in place of the simulated one."""
+    days = pd.DatetimeIndex(market.actual.index)
+    return replace(market, spot_cop_kwh=observed_spot(store, days))
 
 
-def _costs(frames: Frames) -> pd.DataFrame:
-    """Water costs its reduced form (eq. 8), and an unidentified unit its actual bid."""
-    return frames["cost"].fillna(frames["hydro"]).fillna(frames["actual"])
+def compare(
+    current: Dispatch,
+    made: OldAuctionBids,
+    cost_cop_kwh: pd.DataFrame | None = None,
+    startup_multiple: float = 1,
+) -> dict[str, float]:
+    """A row of the alternatives. Output is valued at `cost_cop_kwh`, or else at the bids' costs."""
+    cost = made.all_costs if cost_cop_kwh is None else cost_cop_kwh
+    new, old = (
+        arm.accounts(cost, startup_multiple).sum()
+        for arm in (current, current.by_auction(made.all_bids))
+    )
+    return {
+        **{name: old[name] - new[name] for name in (*MEASURES, "startups")},
+        "cost_saving_pct": 100 * (1 - new["cost"] / old["cost"]),
+        "revenue_current": new["revenue"],
+    }
 
 
-def _with_costs(frames: Frames, cost: pd.DataFrame) -> Frames:
-    """Other thermal costs, passed into bids with each markup held."""
-    cost = cost.fillna(frames["cost"]).where(frames["cost"].notna())
-    return frames | {"cost": cost, "thermal": frames["thermal"] + cost - frames["cost"]}
+def plausible_variants(store: Store, window: Sequence[str], made: OldAuctionBids) -> pd.DataFrame:
+    """The base, then each proxy elsewhere in its range."""
+    current, reconciled = as_bid(store, window), as_bid(store, window, ("units_already_on",))
+    rows = {
+        BASE: compare(current, made),
+        "With forced running and its uplift": compare(reconciled, made),
+        "Starts at half the price": compare(current, made, startup_multiple=0.5),
+        "Starts at twice the price": compare(current, made, startup_multiple=2),
+    }
+    return pd.DataFrame.from_dict(rows, "index")
 
 
-def summary(bids: pd.DataFrame) -> pd.Series:
-    """A row of Table 5, over all plants and days."""
-    values = pd.Series(bids.to_numpy().ravel()).agg(["mean", "std", "min", "max"])
-    return values.rename({"std": "sd"})
-
-
-def _intervals(store: Store, design: Design, frames: Frames, current: Dispatch) -> pd.DataFrame:
+def _intervals(
+    current: Dispatch, made: OldAuctionBids, errors: pd.Series, seed: int
+) -> pd.DataFrame:
     """95%. Each unit's cost is drawn from its standard error; a difference also redraws months."""
-    rng = np.random.default_rng(design.seed)
-    errors = estimates(store, design, small_choice(store, design)).units["error_cop_kwh"]
-    errors = errors.reindex(frames["cost"].columns).fillna(0)
+    rng = np.random.default_rng(seed)
+    errors = errors.reindex(made.cost.columns).fillna(0)
     drawn: dict[str, list[pd.Series]] = {name: [] for name in (*ARMS, "difference")}
     for _ in range(COST_DRAWS):
-        moved = _with_costs(frames, frames["cost"] + errors * rng.standard_normal(len(errors)))
-        new, old = (
-            a.accounts(_costs(moved))
-            for a in (current, current.by_auction(old_auction_bids(moved)))
-        )
+        moved = made.with_costs(made.cost + errors * rng.standard_normal(len(errors)))
+        cost = moved.all_costs
+        new, old = (arm.accounts(cost) for arm in (current, current.by_auction(moved.all_bids)))
         drawn["current"].append(new.sum())
         drawn["previous"].append(old.sum())
         months = (old - new).resample("MS").sum()
@@ -103,48 +93,3 @@ def _intervals(store: Store, design: Design, frames: Frames, current: Dispatch) 
             for end, share in (("low", 0.025), ("high", 0.975))
         }
     )
-
-
-def _alternatives(store: Store, design: Design, frames: Frames, current: Dispatch) -> pd.DataFrame:
-    """Each changes one thing. None solves eq. 28 again."""
-
-    def compare(
-        changed: Frames,
-        cost: pd.DataFrame | None = None,
-        arm: Dispatch = current,
-        startup_multiple: float = 1,
-    ) -> dict[str, float]:
-        cost = _costs(frames) if cost is None else cost
-        new, old = (
-            one.accounts(cost, startup_multiple).sum()
-            for one in (arm, arm.by_auction(old_auction_bids(changed)))
-        )
-        return {
-            **{name: old[name] - new[name] for name in (*MEASURES, "startups")},
-            "cost_saving_pct": 100 * (1 - new["cost"] / old["cost"]),
-            "revenue_current": new["revenue"],
-        }
-
-    actual = frames["actual"]
-    as_observed, by_month = (frames | {"hydro": one} for one in (actual, frames["monthly_hydro"]))
-    reconciled = Dispatch.as_bid(store, simulated_days(store, design, ("units_already_on",)))
-    rows = {
-        (BASE, "base"): compare(frames),
-        (RECONCILED, "input"): compare(frames, arm=reconciled),
-        ("Starts at half the price", "input"): compare(frames, startup_multiple=0.5),
-        ("Starts at twice the price", "input"): compare(frames, startup_multiple=2),
-        (RULE_ONLY, "method"): compare(as_observed | {"thermal": actual}, _costs(as_observed)),
-        (THERMAL_ONLY, "method"): compare(as_observed, _costs(as_observed)),
-        (WATER_AT_BID, "method"): compare(frames, _costs(as_observed)),
-        (MONTHLY_HYDRO, "method"): compare(by_month, _costs(by_month)),
-        (OLD_HYDRO, "method"): compare(frames | {"hydro": frames["old_hydro"]}),
-    }
-    choices = {"Costs from the 14 parameters": Choice()}
-    if RECENT in design.beliefs:
-        recent = replace(small_choice(store, design), beliefs=RECENT)
-        choices["Costs from recent days' beliefs"] = recent
-    for name, choice in choices.items():
-        moved = _with_costs(frames, daily_costs(estimates(store, design, choice), actual))
-        rows[name, "method"] = compare(moved, _costs(moved))
-    table = pd.DataFrame.from_dict(rows, "index")
-    return table.rename_axis(["alternative", "kind"]).reset_index("kind")

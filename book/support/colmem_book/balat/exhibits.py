@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from colmem.studies.finding import Published
 from colmem_book.balat.accounts import MEASURES
 from colmem_book.balat.counterfactual import ARMS
-from colmem_book.balat.findings import published
+
+published = Published("balat")
 
 
 def with_intervals(totals: pd.DataFrame) -> pd.DataFrame:

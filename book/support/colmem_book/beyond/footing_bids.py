@@ -1,18 +1,19 @@
 """Balat et al.'s counterfactual on the synthesis's footing."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from colmem.inputs.economy import days_between
 from colmem.inputs.grids import HOURS, hours_of
 from colmem.market import Store
-from colmem.studies.bidding.design import design_for, placebo_for
 from colmem.studies.units import BILLION
-from colmem_book.balat.accounts import Dispatch
-from colmem_book.balat.bids import counterfactual_bids, simulated_days
-from colmem_book.balat.counterfactual import old_auction_bids
+from colmem_book.balat.accounts import as_bid
+from colmem_book.balat.procedure import Case, cases_of, old_auction_bids
 from colmem_book.beyond.valuing import value_cop
+from colmem_book.martin2017.estimator import estimator_settings
 
 SAME_BIDS = "Dispatch, same bids"
 GMM = "GMM bids"
@@ -21,30 +22,35 @@ GMM_THERMAL = "GMM bids, hydro as observed"
 
 def simulated_window(store: Store, balat: Mapping[str, Any], placebo: bool) -> pd.DatetimeIndex:
     """The days that the counterfactual simulates under that chapter's settings."""
-    return (placebo_for if placebo else design_for)(store).days("simulated")
+    return days_between(*_case(balat, placebo)["window"])
 
 
 def estimated_window(store: Store, balat: Mapping[str, Any]) -> pd.DatetimeIndex:
     """The days from which the GMM recovers costs."""
-    return pd.date_range(*design_for(store).estimated)
+    return pd.date_range(*balat["estimated"])
 
 
 def by_auction_cop(
     store: Store, balat: Mapping[str, Any], placebo: bool, cost_cop_kwh: pd.DataFrame
 ) -> dict[str, tuple[float, float]]:
-    design = (placebo_for if placebo else design_for)(store)
-    frames = counterfactual_bids(store, design)
-    current = Dispatch.as_bid(store, simulated_days(store, design))
-    actual, past = frames["actual"], current.past
+    """By method: how much more the old auction's energy costs, and its start-ups."""
+    case = _case(balat, placebo)
+    made = old_auction_bids(store, case, estimator_settings(balat))
+    current, actual = as_bid(store, case["window"]), made.actual
+    hours = hours_of(pd.DatetimeIndex(actual.index))
     rows = {}
     for method, bids in (
         (SAME_BIDS, actual),
-        (GMM_THERMAL, old_auction_bids(frames | {"hydro": actual})),
-        (GMM, old_auction_bids(frames)),
+        (GMM_THERMAL, replace(made, hydro=actual).all_bids),
+        (GMM, made.all_bids),
     ):
         previous = current.by_auction(bids)
-        change_mw = (previous.output_mw - current.output_mw).reshape(HOURS * len(past.dates), -1)
-        energy = value_cop(pd.DataFrame(change_mw, hours_of(past.dates), past.plants), cost_cop_kwh)
+        change_mw = (previous.output_mw - current.output_mw).reshape(HOURS * len(actual), -1)
+        energy = value_cop(pd.DataFrame(change_mw, hours, actual.columns), cost_cop_kwh)
         old, new = (arm.accounts(actual)["startups"].sum() for arm in (previous, current))
         rows[method] = energy, BILLION * (old - new)
     return rows
+
+
+def _case(balat: Mapping[str, Any], placebo: bool) -> Case:
+    return cases_of(balat)["placebo" if placebo else "main"]

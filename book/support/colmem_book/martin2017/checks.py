@@ -1,4 +1,4 @@
-"""Three checks on the bootstrap: its prices, its engine and its derivatives."""
+"""Two checks on a sample of the draws: the engine that clears them, and the derivatives."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,15 +8,64 @@ import pandas as pd
 from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import profit_gain
+from colmem.bidding.matching import Pools
 from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
 from colmem.bidding.outcomes import clear_draws, revenue_kcop
 from colmem.dispatch import Day, clear_day
-from colmem.runs.tasks import Frames
-from colmem.studies.bidding.design import SIMILAR
+from colmem.inputs.economy import REFORM
+from colmem.market import Store
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import Frames, run_tasks
+from colmem.studies.bidding.history import Owners, history
 
+CHECK_EVERY_DAYS = 20
+LEAST_CHANCE = 0.1  # of setting the price, for a unit's derivatives to be checked
 DRAWS_CHECKED = 4
 COST_SHARE = 0.8  # of the bid: profit's derivative is compared at this marginal cost
 FREE, HELD, NONE = "Free to change", "Held fixed", "None: hourly auction"  # the commitment
+
+
+def check_draws(
+    store: Store,
+    terms: pd.DataFrame,
+    pools: Pools,
+    *,
+    draws: int,
+    seed: int,
+    contract_multiple: float,
+) -> Frames:
+    """`engines` compares `fast` with `exact`, and `slopes` kernels with finite differences.
+
+    The draws are those behind the `terms`, which `bid_moments` made from the same arguments.
+    """
+    window = pd.DatetimeIndex(list(pools))
+    first = min(window[0], *(others.min() for others in pools.values()))
+    past, owners = history(store, first, window[-1], ()), Owners.read(store, window)
+    multiples = tuple(terms.index.unique("multiple").tolist())
+    near = terms[terms["thermal"] & (terms["margin_chance"] >= LEAST_CHANCE)].reset_index()
+
+    def task(date: pd.Timestamp) -> tuple[Auction, list[str], tuple[float, ...]]:
+        day, units = past.days[date], near[near["date"] == date]
+        sold = owners.contracts_mw(pd.DatetimeIndex([date]), sorted(set(units["firm"])))
+        sold_mw = {str(firm): contract_multiple * mw.to_numpy() for firm, mw in sold.items()}
+        firms, pool = owners.firms(date, day), past.pool(pools[date], day)
+        auction = Auction(
+            day, date >= REFORM, firms, sold_mw, pool, draws, (seed, date.toordinal())
+        )
+        return auction, sorted(set(units["plant"])), multiples
+
+    dates = window[::CHECK_EVERY_DAYS]
+    days = run_tasks(
+        check_day,
+        map(task, dates),
+        cache=Cache.of_store(store.path),
+        workers=None,
+        title="Checking the draws, days",
+        total=len(dates),
+    )
+    engines, slopes = (pd.concat(day[name] for day in days) for name in ("engines", "slopes"))
+    summary = engines.agg(["mean", "median", "min", "max"]).assign(draws=len(engines))
+    return {"engines": summary.rename_axis("over_draws"), "slopes": _agreement(slopes)}
 
 
 def check_day(task: tuple[Auction, list[str], tuple[float, ...]]) -> Frames:
@@ -25,7 +74,7 @@ def check_day(task: tuple[Auction, list[str], tuple[float, ...]]) -> Frames:
     The slopes are also taken in an hourly auction, which tells the kernel's error from eq. 11's.
     """
     auction, plants, multiples = task
-    drawn = auction.drawn(SIMILAR)
+    drawn = auction.drawn()
     slopes = [
         frame
         for rule in ([auction] if auction.commits else []) + [replace(auction, commits=False)]
@@ -89,3 +138,16 @@ def _slopes(
             both = pd.DataFrame({"kernel": kernel[truth.index], "difference": truth})
             both = both.assign(commitment=commitment, multiple=multiple)
             yield both.rename_axis("derivative").reset_index()
+
+
+def _agreement(slopes: pd.DataFrame) -> pd.DataFrame:
+    """The kernel's total over the finite differences' total, and their correlation."""
+    columns = ["commitment", "derivative", "multiple", "ratio", "correlation", "cases"]
+    if slopes.empty:
+        return pd.DataFrame(columns=columns).set_index(columns[:3])
+    rows = []
+    for key, cases in slopes.groupby(columns[:3]):
+        kernel, difference = cases["kernel"].to_numpy(), cases["difference"].to_numpy()
+        correlation = pd.Series(kernel).corr(pd.Series(difference), min_periods=3)
+        rows.append((*key, kernel.sum() / difference.sum(), correlation, len(cases)))
+    return pd.DataFrame(rows, columns=columns).set_index(columns[:3])

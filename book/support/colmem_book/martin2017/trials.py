@@ -1,14 +1,13 @@
 """The estimators, tried on one sample of a firm whose costs are known (`colmem.demo.bidders`)."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import OfferSets, resample
-from colmem.bidding.gmm import MEAN, MODELS, PlantSample, Standards, estimate_cost, profit_gain
-from colmem.bidding.moments import exposure, moment_terms, rule_of_thumb
+from colmem.bidding.gmm import MEAN, PlantSample, Standards, estimate_cost, profit_gain
+from colmem.bidding.moments import rule_of_thumb, terms_by_draw
 from colmem.bidding.outcomes import clear_draws
 from colmem.bidding.startups import QuarterDay, startup_cost_cop
 from colmem.bidding.water import water_values
@@ -55,7 +54,7 @@ def cost_trial(
     for method, (terms, contract_multiple) in methods.items():
         moments = terms.assign(gain=profit_gain(terms, contract_multiple))
         sample = PlantSample(moments, known[["fuel"]], instruments, firm.capacity_mw)
-        fit = estimate_cost(sample, MODELS["Level and fuel"], standards)
+        fit = estimate_cost(sample, {"constant": ("fuel",)}, standards)
         log_fuel = sample.at_the_margin(moments["lost"] * instruments["fuel"])
         level = firm.cost_cop_kwh + firm.fuel_cop_kwh * log_fuel
         if method == ESTIMATOR:
@@ -89,7 +88,7 @@ def startup_trial(
     known = draw_private(firm, days, rng)
     price = best_startup_price(firm, options, known)
     day, bids = firm.day(price), options[price].play(firm, known, rng)
-    beliefs = _beliefs(day, bids, bids, draws, rng)
+    beliefs = (_beliefs(day, actual[None], bids, draws, rng) for actual in bids)
     quarter = (
         QuarterDay(day, drawn, OWN, np.full(len(DEMAND_MW), sold_mw), np.array([cost, 0.0]))
         for drawn, sold_mw, cost in zip(
@@ -101,21 +100,24 @@ def startup_trial(
 
 def _beliefs(
     day: Day, bids: np.ndarray, pool: np.ndarray, draws: int, rng: np.random.Generator
-) -> Iterator[OfferSets]:
-    """Each day's draws. All days are alike here, so one pool serves them all."""
+) -> OfferSets:
+    """The draws of each day of `bids`, end to end. Days are alike, so one pool serves them all."""
     limits = OfferSets.of(day)
-    offers = replace(OfferSets.joined([limits] * len(pool)), bid_cop_kwh=pool)
-    for actual in bids:
-        drawn = resample(offers, OWNERS, draws, rng)
-        yield drawn.holding(OWN, replace(limits, bid_cop_kwh=actual[None]))
+    shape = len(pool), *limits.max_mw.shape[1:]
+    offers = OfferSets(pool, *(np.broadcast_to(mw, shape) for mw in (limits.min_mw, limits.max_mw)))
+    drawn = resample(offers, OWNERS, len(bids) * draws, rng)
+    return replace(drawn, bid_cop_kwh=np.where(OWN, bids.repeat(draws, axis=0), drawn.bid_cop_kwh))
 
 
-def _terms(firm: Firm, known: pd.DataFrame, beliefs: Iterator[OfferSets]) -> pd.DataFrame:
-    """The strategic unit's terms by day."""
-    day, rows = firm.day(), []
-    for drawn, sold_mw in zip(beliefs, known["contracts_mw"], strict=True):
-        outcomes = clear_draws(day, drawn, commits=firm.startup_cop > 0)
-        bandwidth = rule_of_thumb(outcomes.price_cop_kwh)
-        terms = moment_terms(outcomes, OWN, np.full(len(DEMAND_MW), sold_mw), bandwidth)
-        rows.append({name: values[0] for name, values in (exposure(outcomes, OWN) | terms).items()})
-    return pd.DataFrame(rows, known.index)
+def _terms(firm: Firm, known: pd.DataFrame, drawn: OfferSets) -> pd.DataFrame:
+    """The strategic unit's terms by day. One call clears all the days, which are tiny."""
+    outcomes = clear_draws(firm.day(), drawn, commits=firm.startup_cop > 0)
+    days, draws = len(known), len(drawn.bid_cop_kwh) // len(known)
+    bandwidth = np.repeat(list(map(rule_of_thumb, np.split(outcomes.price_cop_kwh, days))), draws)
+    sold_mw = np.outer(known["contracts_mw"].repeat(draws), np.ones(len(DEMAND_MW)))
+    terms = {
+        name: v[..., 0] for name, v in terms_by_draw(outcomes, OWN, sold_mw, bandwidth).items()
+    }
+    terms["margin_chance"] = (outcomes.price_setter == 0).any(axis=1)
+    means = {name: values.reshape(days, -1).sum(axis=1) / draws for name, values in terms.items()}
+    return pd.DataFrame(means, known.index)

@@ -1,5 +1,7 @@
 """Who owns what, and how the mix of plants has moved (§2.1; the slides' "Productive structure")."""
 
+from typing import Any
+
 import pandas as pd
 
 from colmem.inputs import economy
@@ -7,11 +9,34 @@ from colmem.inputs.bidding_state import plant_storage
 from colmem.inputs.contracts import plant_firms
 from colmem.inputs.fuel_prices import FAMILY
 from colmem.market import Store
+from colmem.runs import cached
+from colmem.studies.finding import Published
 from colmem.studies.units import MW_PER_GW, MWH_PER_TWH
 
 TABLE_1_DAY = pd.Timestamp("2015-12-31")
 LAST_YEAR = 2013  # of Figs. 1 and 2
 LARGE_FIRMS = 3
+
+
+@cached
+def fleet_exhibits(store: Store) -> dict[str, Any]:
+    """Table 1 and its `date`, and Figs. 1 and 3. The table also has the fleet of another year."""
+    plants, day = fleet(store), year_end_of_table_1(store)
+    earlier = capacity_table(fleet(store, day))["ours"]
+    return {
+        "date": plants["date"].iloc[0],
+        "table_1": capacity_table(plants).assign(nearest_year=str(day.year), in_that_year=earlier),
+        "capacity": capacity_by_year(store),
+        "generation": generation_by_year(store),
+        "classes": size_classes(plants),
+    }
+
+
+@cached
+def slides_shares(store: Store) -> tuple[pd.Series, pd.Series, int]:
+    """`concentration` on Table 1's date and at the end of another year, and that year."""
+    day = year_end_of_table_1(store)
+    return concentration(store), concentration(store, day), day.year
 
 
 def fleet(store: Store, day: pd.Timestamp = TABLE_1_DAY) -> pd.DataFrame:
@@ -35,8 +60,9 @@ def capacity_table(plants: pd.DataFrame) -> pd.DataFrame:
     return table.assign(share_pct=100 * table["ours"] / table["ours"]["total"]).sort_values("ours")
 
 
-def nearest_year_end(store: Store, total_mw: float) -> pd.Timestamp:
-    """The year's end, up to Fig. 1's last, at which installed capacity was nearest to this."""
+def year_end_of_table_1(store: Store) -> pd.Timestamp:
+    """The year's end, up to Fig. 1's last, at which capacity was nearest to the paper's total."""
+    total_mw = Published("balat")("t1.total")
     year = (MW_PER_GW * capacity_by_year(store).sum(axis=1) - total_mw).abs().idxmin()
     return pd.Timestamp(f"{year}-12-31")
 

@@ -1,0 +1,228 @@
+"""Martin and Riascos's chapter, run as a reader runs it, and its side checks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from colmem import InputError
+from colmem.bidding import bid_moments, fit_costs
+from colmem.bidding.beliefs import OfferSets
+from colmem.bidding.bootstrap import Auction
+from colmem.bidding.gmm import Standards
+from colmem.demo import bidders, simulate_market
+from colmem.digests import EVERYTHING, reach
+from colmem.inputs.costs import plant_costs
+from colmem.market import Store, import_frames
+from colmem.report.settings import default_settings
+from colmem_book.martin2017 import checks, estimator, forecasts, notes, trials
+from colmem_book.martin2017.units import count_by_fuel, mean_by_fuel
+from tests.book import running
+from tests.studies.bidding_frames import market_frames
+
+FIRST, LAST = "2009-08-20", "2009-10-10"
+DRAWS = {"draws": 8, "seed": 3}
+SETTINGS = DRAWS | {
+    "start": FIRST,
+    "end": LAST,
+    "beliefs": "recent",
+    "recent_days": 3,
+    "contract_multiple": 0.5,
+    "gas_price_multiplier": 0.7,
+    "model": {"constant": []},
+    "instruments": "contracts_mw,load_mwh,weekday",
+    "robustness": False,
+}
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    """Demo days as a user's own proxy, so that they are scored. One firm has no contracts."""
+    folder, tables = (
+        tmp_path_factory.mktemp("own data"),
+        simulate_market(0, "2009-08-01", LAST).tables,
+    )
+    for name in ("contract_sales", "contract_purchases"):
+        tables[name] = tables[name].query("agent != 'GRIG'")
+    import_frames(tables, folder, label="proxy")
+    return Store(folder)
+
+
+@pytest.fixture(scope="module")
+def run(store, tmp_path_factory):
+    return running.Run("martin2017", tmp_path_factory.mktemp("run"), store, **SETTINGS)
+
+
+@pytest.fixture(scope="module")
+def by_hand(store):
+    """The same settings, given straight to the two solvers."""
+    market = market_frames(store, "2009-08-17", LAST)
+    moments = bid_moments(**market, beliefs=3, rule="commitment", **DRAWS)
+    load = store.read("daily_demand").set_index("date")["demand_mwh"].to_frame("load")
+    data = load.assign(weekday=pd.Categorical(load.index.day_of_week))
+    return fit_costs(moments, data, instruments=["contracts_mw", *data], contract_multiple=0.5)
+
+
+def test_the_settings_reach_the_solvers_the_exhibits_and_the_scores(run, by_hand):
+    expected = by_hand.plants.query("firm != 'GRIG'").dropna(subset="cost_cop_kwh")
+    units = run.exhibit("units").set_index("name").loc[expected.index]
+    assert len(units) == len(run.exhibit("units")) > 0
+    assert list(units["cost"]) == pytest.approx(list(expected["cost_cop_kwh"]))
+    assert list(units["error"]) == pytest.approx(list(expected["error_cop_kwh"]))
+    gas = by_hand.daily.loc["DEMO_CICLO"]
+    markup = np.average(gas["bid_cop_kwh"] - gas["cost_cop_kwh"], weights=gas["energy_mwh"])
+    assert run.scores["ours"]["markups.gas_mean"] == pytest.approx(markup)
+    assert f"We get a cost for {len(expected)} of 4 thermal units" in run.prose
+    assert run.exhibit("assumptions").set_index("name")["value"]["draws"] == 8
+
+
+def test_cheaper_gas_lowers_the_engineering_cost_by_that_share_of_its_fuel(run, by_hand, store):
+    costs, plant = plant_costs(store, FIRST, LAST), "DEMO_CICLO"
+    cop_per_usd = store.read("exchange_rate").set_index("date")["cop_per_usd"]
+    fuel = costs.heat_rate_mbtu_mwh[plant] * costs.fuel_usd_mbtu[plant] * cop_per_usd / 1000
+    expected = (by_hand.daily["weight"][plant] * (costs.marginal_cop_kwh[plant] - 0.3 * fuel)).sum()
+    assert run.exhibit("units").set_index("name")["engineering"][plant] == pytest.approx(expected)
+
+
+def test_a_firm_with_no_contracts_is_left_out_and_counted(run):
+    left_out = run.exhibit("unidentified").query("reason == 'no contracts'")
+    assert sorted(left_out["name"]) == ["DEMO_COSTA", "DEMO_PUNTA"]
+    assert "2 units are left out" in run.prose
+
+
+def test_without_robustness_the_checks_and_conclusions_drop_out(run):
+    assert not {"alternatives", "derivatives", "recovery-level"} & set(run.exhibits)
+    assert "We identify much less" not in run.prose
+    assert run.scores["verdict"]["dispatch.saving"] == "not testable"
+    assert "not the paper's days" in run.scores["note"]["markups.gas_mean"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"beliefs": "past"}, "beliefs must be one of similar, recent"),
+        ({"draws": 0}, "draws must be at least 1"),
+        ({"contract_multiple": -1.0}, "contract_multiple must be at least 0"),
+        ({"gas_price_multiplier": 0.0}, "gas_price_multiplier must be positive"),
+        ({"model": {"slop": []}}, "model has slop"),
+        ({"model": {"slope": ["coal"]}}, "model has coal"),
+        ({"instruments": ["rain"]}, "instruments has rain"),
+        ({"instruments": ["oni_c"]}, "instruments gives at most 1, and model needs 14"),
+    ],
+)
+def test_a_bad_setting_is_named_before_the_long_run(change, message):
+    with pytest.raises(InputError, match=message):
+        estimator.estimator_settings(default_settings("martin2017") | change)
+
+
+@pytest.mark.archive
+def test_a_day_of_the_published_beliefs_is_what_the_archive_gives(archive_store):
+    settings = default_settings("martin2017") | {"beliefs": "recent"}
+    terms = estimator.moments(archive_store, ["2012-11-20"] * 2, settings, [1.0])
+    again, _ = forecasts.expected_prices(archive_store, terms)
+    runs = running.published_runs("martin2017", "forecast")
+    (whole,) = (prices for prices, errors in runs if "median_days_away" not in errors)
+    assert list(again.iloc[0]) == pytest.approx(list(whole.loc["2012-11-20"]), rel=1e-6)
+
+
+@pytest.fixture(scope="module")
+def fringe():
+    return bidders.fringe_bids(700, np.random.default_rng(0))
+
+
+def test_the_simulated_bidders_use_nothing_of_the_estimator():
+    used = reach([("colmem.demo.bidders", EVERYTHING)]).modules
+    assert "colmem.dispatch.variants" in used
+    assert not [module for module in used if module.startswith("colmem.bidding")]
+
+
+@pytest.mark.parametrize("firm", [bidders.SELLER, replace(bidders.BUYER, startup_cop=0)])
+def test_gmm_beats_the_bid_unless_contracts_are_ignored(firm, fringe):
+    prospects, rng = bidders.try_bids(firm.day(), fringe), np.random.default_rng(1)
+    found = trials.cost_trial(firm, prospects, fringe, 60, 40, Standards(10, 0.25, 2), rng)
+    level = found.query("parameter == 'level'").set_index("method")
+    miss = (level["estimate"] - level["truth"]).abs()
+    assert miss[trials.BID] > 20
+    assert miss[trials.ESTIMATOR] < miss[trials.BID] / 3
+    assert miss[trials.NO_CONTRACTS] > miss[trials.BID]
+
+
+def test_app_b_recovers_the_value_of_water(fringe):
+    prospects = bidders.try_bids(bidders.DAM.day(), fringe)
+    found = trials.water_trial(bidders.DAM, prospects, 200, 0.05, np.random.default_rng(1))
+    miss = found.sub(found["truth"], axis=0).abs().mean()
+    assert miss["App. B"] < miss[trials.BID] / 3
+
+
+def test_eq_14_takes_the_markup_off_a_start_up_price(fringe):
+    options, rng = (
+        bidders.try_startup_prices(bidders.SELLER, fringe[:500]),
+        np.random.default_rng(1),
+    )
+    found = pd.DataFrame(
+        trials.startup_trial(bidders.SELLER, options, 40, 60, rng) for _ in range(4)
+    )
+    bias = found.sub(found["truth"], axis=0).mean()
+    assert bias[trials.BID] > 2e6
+    assert abs(bias["Eq. 14"]) < bias[trials.BID] / 2
+
+
+def test_a_trial_that_clears_all_its_days_at_once_matches_the_public_solvers():
+    firm, fringe = bidders.SELLER, bidders.fringe_bids(200, np.random.default_rng(0))
+    prospects, standards = bidders.try_bids(firm.day(), fringe), Standards(10, 0.25, 2)
+    trial = trials.cost_trial(firm, prospects, fringe, 40, 20, standards, np.random.default_rng(1))
+
+    rng = np.random.default_rng(1)
+    known = bidders.draw_private(firm, 40, rng)
+    units = pd.DataFrame(map(vars, firm.day().units)).assign(firm=bidders.OWNERS)
+    offers = known.reset_index()[["date"]].merge(units.rename(columns={"name": "plant"}), "cross")
+    offers["bid_cop_kwh"] = prospects.play(firm, known, rng).ravel()
+    hours = [day + pd.Timedelta(hours=hour) for day in known.index for hour in range(6)]
+    moments = bid_moments(
+        offers,
+        demand_mw=pd.Series(np.tile(bidders.DEMAND_MW, 40), hours),
+        contracts_mw=known["contracts_mw"].to_frame("FIRM"),
+        beliefs=dict.fromkeys(known.index, known.index),
+        rule="commitment",
+        draws=20,
+        seed=rng,
+    )
+    data = known.assign(log=np.log(known["fuel"])).eval("both = log * contracts_mw")
+    instruments = ["contracts_mw", "log", "both"]
+    fit = fit_costs(moments, data, model={"constant": "fuel"}, instruments=instruments, hac_lags=2)
+    expected = trial[trial["method"] == trials.ESTIMATOR][["estimate", "error"]].to_numpy()
+    assert fit.coefficients[["estimate", "error"]].to_numpy() == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_check_of_derivatives_agrees_where_no_commitment_changes(fringe):
+    day = bidders.SELLER.day()
+    offers = replace(OfferSets.joined([OfferSets.of(day)] * len(fringe)), bid_cop_kwh=fringe)
+    day = replace(day, units=[replace(day.units[0], bid_cop_kwh=130), *day.units[1:]])
+    sold = {"FIRM": np.zeros(len(day.demand_mw))}
+    auction = Auction(day, True, bidders.OWNERS, sold, offers, 1500, (0,))
+    slopes = checks.check_day((auction, [day.units[0].name], (1.0,)))["slopes"]
+    price = slopes.query("derivative == 'price'").set_index("commitment")
+    ratio = price["kernel"] / price["difference"]
+    assert ratio[[checks.NONE, checks.HELD]].tolist() == pytest.approx([1, 1], rel=0.2)
+    assert price["difference"][checks.FREE] != price["difference"][checks.NONE]
+
+
+def test_averages_by_fuel_skip_and_count_what_is_not_identified():
+    units = pd.DataFrame({"fuel": "coal", "energy_mwh": [1.0, 3, 50], "constant": [100, 200, None]})
+    assert mean_by_fuel(units, "constant").dropna().to_dict() == {"coal": 175}
+    assert count_by_fuel(units, "constant")[["coal", "gas"]].tolist() == [2, 0]
+
+
+def test_a_coefficients_claim_must_hold_over_its_interval():
+    units = pd.DataFrame({"name": list("abc"), "fuel": ["diesel", "coal", "gas"]}, list("abc"))
+    units = units.assign(energy_mwh=1.0, constant=[250, 180, 100], slope=-1.0, ramp=np.nan)
+    errors = {"constant": [10, 30, 10], "slope": [0.6, 0.4, 0.4], "ramp": np.nan}
+    error = pd.concat({"mean": pd.DataFrame(errors, units.index).stack()})
+    coefficients = error.rename_axis(["price", "plant", "term"]).to_frame("error")
+    claims = notes.coefficient_claims(units, coefficients)
+    assert {term: list(claims.index[holds]) for term, holds in claims.items()} == {
+        "constant": ["gas"],
+        "slope": ["coal", "gas"],
+        "ramp": [],
+    }
