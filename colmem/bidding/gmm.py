@@ -194,9 +194,12 @@ def _two_step(
         return None
     kept = np.diff(ranks, prepend=0) > 0
     separable = [_rank(np.delete(seen, one, axis=1)) < ranks[-1] for one in range(len(scale))]
-    result = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust").fit(
-        cov_type="kernel", kernel="bartlett", bandwidth=min(serial_days, len(y) - 1), debiased=True
-    )
+    model = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust")
+    lags = min(serial_days, len(y) - 1)
+    try:
+        result = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=lags, debiased=True)
+    except ValueError:  # a singular weight: some instrument varies only where nothing is at stake
+        return None
     theta, covariance = np.zeros(len(scale)), np.zeros((len(scale), len(scale)))
     theta[kept] = result.params.to_numpy() / scale[kept]
     covariance[np.ix_(kept, kept)] = result.cov.to_numpy() / np.outer(scale[kept], scale[kept])

@@ -91,6 +91,17 @@ def test_a_unit_without_enough_evidence_gets_a_reason_and_no_number():
         assert np.isnan(fit.cost_cop_kwh)
 
 
+def test_an_instrument_that_varies_only_where_nothing_is_at_stake_gives_no_number():
+    sample = planted()
+    weighted = ["gain", "lost", "lost_above", "lost_ramp"]
+    moments, day = sample.moments.copy(), sample.moments.index[0]
+    moments.loc[day, weighted] *= 1e-20
+    instruments = sample.instruments.assign(that_day=1.0 * (moments.index == day))
+    sample = replace(sample, moments=moments, instruments=instruments)
+    assert estimate_cost(sample, FULL, STANDARDS).failure == "too few days for the instruments"
+    assert np.isnan(held_out_error(sample, FULL, 4))
+
+
 def test_held_out_months_prefer_the_true_model():
     sample = planted(240, slope=0, ramp=0)
     models = SMALL_MODELS | {"Large": LARGE}

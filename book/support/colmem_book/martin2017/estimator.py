@@ -99,9 +99,13 @@ def _parameters(model: Mapping[str, Sequence[str]]) -> int:
 def held_out_errors(fit: Callable[..., UnitCosts], full_model: Mapping[str, Any]) -> pd.DataFrame:
     """COP/kWh, plants by models, for the units that the simplest model identifies."""
     models, folds = SMALL_MODELS | {name_of(full_model): full_model}, int(assumed("held_out_folds"))
-    fits = {name: fit(model=model, held_out_folds=folds) for name, model in models.items()}
-    errors = pd.DataFrame({name: one.units["held_out_error_cop_kwh"] for name, one in fits.items()})
-    return errors.loc[fits["Level"].identified.index].dropna()
+    errors = pd.DataFrame(
+        index=fit(model=models["Level"]).identified.index, columns=list(models), dtype=float
+    )
+    for name, model in models.items() if len(errors) else ():
+        found = fit(model=model, plants=list(errors.index), held_out_folds=folds)
+        errors[name] = found.units["held_out_error_cop_kwh"]
+    return errors.dropna()
 
 
 def best_small_model(errors: pd.DataFrame) -> str:

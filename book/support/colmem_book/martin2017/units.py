@@ -95,6 +95,7 @@ class UnitCosts:
     @classmethod
     def of(cls, found: CostEstimates, units: pd.DataFrame, data: pd.DataFrame) -> Self:
         """A firm in neither contract table may sell through another agent, so it is left out."""
+        units = units[units.index.isin(found.plants.index)]
         kept, order = units.index[units["has_contracts"]], list(units.index)
         daily = found.daily.loc[order].join(data["engineering_cop_kwh"]).join(units["fuel"])
         daily.loc[~daily.index.isin(kept, level="plant"), "cost_cop_kwh"] = np.nan
