@@ -43,7 +43,7 @@ def store(tmp_path_factory):
         tmp_path_factory.mktemp("own data"),
         simulate_market(0, "2009-08-01", LAST).tables,
     )
-    for name in ("contract_sales", "contract_purchases"):
+    for name in ("contract_sales", "contract_purchases", "net_contracts"):
         tables[name] = tables[name].query("agent != 'GRIG'")
     import_frames(tables, folder, label="proxy")
     return Store(folder)

@@ -59,7 +59,7 @@ def estimator_settings(settings: Settings) -> dict[str, Any]:
 
 def require_similar_days(span: Sequence[str], count: int, setting: str) -> None:
     """`count` days of each weekday must lie in the `span`, which is the setting of this name."""
-    if (weeks := len(pd.date_range(*span)) // 7) < count:
+    if (weeks := len(pd.date_range(span[0], span[1])) // 7) < count:
         raise InputError(
             f"{setting}, {span[0]} to {span[1]}, holds {weeks} whole weeks, and similar_days needs "
             f"{count}. Lengthen it, or lower similar_days."
