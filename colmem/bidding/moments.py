@@ -42,14 +42,13 @@ def moment_terms(
     own: np.ndarray,
     contracts_mw: np.ndarray,
     bandwidth_cop_kwh: float,
-    uplift: bool = True,
 ) -> Terms:
     """Each term for the units that the mask `own` picks: a sum over hours, averaged over draws.
 
     `price` is the rise in price for one more COP/kWh of bid, and `lost` the output that then goes
     to rivals. `output` and `contracts` are that rise times the firm's output and its contracts.
     """
-    by_draw = terms_by_draw(outcomes, own, contracts_mw, bandwidth_cop_kwh, uplift)
+    by_draw = terms_by_draw(outcomes, own, contracts_mw, bandwidth_cop_kwh)
     draws = len(outcomes.bid_cop_kwh)
     return {name: one.sum(axis=tuple(range(one.ndim - 1))) / draws for name, one in by_draw.items()}
 
@@ -59,7 +58,6 @@ def terms_by_draw(
     own: np.ndarray,
     contracts_mw: np.ndarray,
     bandwidth_cop_kwh: float | np.ndarray,
-    uplift: bool = True,
 ) -> Terms:
     """By draw, hour and unit, but for the uplift's terms, which have no hours.
 
@@ -70,7 +68,7 @@ def terms_by_draw(
     bandwidth = np.full(len(outcomes.bid_cop_kwh), bandwidth_cop_kwh)[:, None]
     # A draw has only a few prices in the day, and the kernel is the slow part.
     draw, price, place = outcomes.distinct_prices
-    steepness = _density(outcomes.bid_cop_kwh[draw] - price[:, None], bandwidth[draw])[place]
+    steepness = normal_kernel(outcomes.bid_cop_kwh[draw] - price[:, None], bandwidth[draw])[place]
     steepness *= outcomes.movable_mw
     rivals = steepness @ (~own).astype(float)  # eq. 17, less its sign
     mine = steepness[..., own]  # eq. 18
@@ -90,10 +88,8 @@ def terms_by_draw(
         "lost_above": lost * np.maximum(output_mw - outcomes.min_mw[..., own], 0),
         "lost_ramp": lost * -np.diff(climb, axis=1, append=0),
     }
-    if uplift:
-        contracts_mwh = contracts_mw.sum(axis=-1, keepdims=True)
-        terms |= _uplift_terms(outcomes, own, contracts_mwh, bandwidth, mine, rise)
-    return terms
+    contracts_mwh = contracts_mw.sum(axis=-1, keepdims=True)
+    return terms | _uplift_terms(outcomes, own, contracts_mwh, bandwidth, mine, rise)
 
 
 def _uplift_terms(
@@ -127,7 +123,7 @@ def _uplift_terms(
     uplift_rise = (own_short * energy_mwh - through_price(topped_up_mw)) / outcomes.demand_mwh
     short_output = through_price(total(steepness, own_short)) - own_short * steepness.sum(axis=1)
     uncovered_cop_kwh = outcomes.uncovered_kcop[:, own] / np.maximum(energy_mwh, 1e-9)
-    at_threshold = _density(uncovered_cop_kwh, bandwidth_cop_kwh) * outcomes.thermal[own]
+    at_threshold = normal_kernel(uncovered_cop_kwh, bandwidth_cop_kwh) * outcomes.thermal[own]
     return {
         "uplift_rise": uplift_rise,
         "uplift_contracts": -uplift_rise * contracts_mwh,
@@ -138,7 +134,7 @@ def _uplift_terms(
     }
 
 
-def _density(gap: np.ndarray, bandwidth: np.ndarray) -> np.ndarray:
+def normal_kernel(gap: np.ndarray, bandwidth: float | np.ndarray) -> np.ndarray:
     """The normal kernel, K(gap / bandwidth) / bandwidth."""
     square = np.square(gap / bandwidth)
     near = square < _FARTHEST**2

@@ -7,8 +7,8 @@ import pandas as pd
 
 from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
-from colmem.bidding.moments import moment_terms, rule_of_thumb
-from colmem.bidding.outcomes import clear_draws
+from colmem.bidding.moments import rule_of_thumb
+from colmem.bidding.rival_supply import RivalSupply
 from colmem.dispatch import Day
 
 FIRST_STEP_COP_KWH = 16.0
@@ -44,13 +44,15 @@ def search_bids(
     bid, among_own = cost_cop_kwh.clip(0), chosen[own]
     step, heading = np.full(len(bid), FIRST_STEP_COP_KWH), np.zeros(len(bid))
     bids, bandwidth, rounds = drawn.bid_cop_kwh.copy(), 0.0, 0
+    bids[:, chosen] = bid
+    supply, own_bids = RivalSupply(day, replace(drawn, bid_cop_kwh=bids), own), bids[0, own]
     while True:
         rounds += 1
-        bids[:, chosen] = bid
-        outcomes = clear_draws(day, replace(drawn, bid_cop_kwh=bids), commits=False)
-        bandwidth = bandwidth or rule_of_thumb(outcomes.price_cop_kwh)
-        terms = moment_terms(outcomes, own, contracts_mw, bandwidth, uplift=False)
-        gain, lost = (terms["output"] - terms["contracts"])[among_own], terms["lost"][among_own]
+        own_bids[among_own] = bid
+        price, output_mw = supply.clear(own_bids)
+        bandwidth = bandwidth or rule_of_thumb(price)
+        stakes = supply.stakes(own_bids, price, output_mw - contracts_mw, bandwidth)
+        gain, lost = (values[among_own] for values in stakes)
         at_margin = np.maximum(lost, np.abs(gain)) > _NOTHING_MWH
         wanted = (cost_cop_kwh + gain / np.maximum(lost, _NOTHING_MWH)).clip(0) - bid
         wanted *= at_margin

@@ -5,9 +5,13 @@ import pandas as pd
 import pytest
 
 from colmem.bidding.beliefs import OfferSets
+from colmem.bidding.moments import moment_terms
+from colmem.bidding.outcomes import clear_draws
 from colmem.bidding.response import search_bids
+from colmem.bidding.rival_supply import RivalSupply
 from colmem.bidding.water import reduced_form, water_values
 from colmem.demo import bidders
+from colmem.dispatch import Day, Unit
 from colmem.errors import InputError
 
 FIRM = replace(bidders.SELLER, startup_cop=0)
@@ -33,6 +37,29 @@ def test_eq_28_finds_the_bid_that_a_search_of_profit_finds(fringe):
         assert sign * markup > 25
         assert found.converged.all()
         assert found.bid_cop_kwh[0] - 120 == pytest.approx(markup, rel=0.25)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_slotting_a_firm_among_ranked_rivals_matches_clearing_the_whole_auction(seed):
+    """With equal and negative bids, outages, minima, no rival, and too little or much demand."""
+    rng = np.random.default_rng(seed)
+    units = [Unit(f"U{n}", rng.choice(["hydro", "thermal"]).item(), 0, 1) for n in range(6)]
+    day, own = Day([0, 20, 90, 150, 150, 900], units), rng.random(6) < 0.4 + (seed == 0)
+    own[rng.integers(6)] = True
+    bids = rng.integers(-1, 6, (30, 6)) * 10.0
+    bids[:, own] = bids[0, own]
+    limits = [step * rng.integers(3, size=(30, 6, 6)) for step in (10.0, 30.0)]
+    supply, sold_mw = RivalSupply(day, OfferSets(bids, *limits), own), rng.uniform(0, 80, 6)
+
+    tried = np.where(own & (bids >= 0), 10.0 * rng.integers(6, size=6), bids)
+    whole = clear_draws(day, OfferSets(tried, *limits), commits=False)
+    price, output_mw = supply.clear(tried[0, own])
+    assert (price == whole.price_cop_kwh).all()
+    assert output_mw == pytest.approx(whole.output_mw[..., own].sum(axis=2))
+    terms = moment_terms(whole, own, sold_mw, 7.0)
+    gain, lost = supply.stakes(tried[0, own], price, output_mw - sold_mw, 7.0)
+    assert gain == pytest.approx(terms["output"] - terms["contracts"])
+    assert lost == pytest.approx(terms["lost"])
 
 
 def test_a_unit_far_from_the_margin_bids_its_cost(fringe):
