@@ -68,5 +68,5 @@ def offer_rows(past: PastDays, owners: Owners) -> pd.DataFrame:
         for unit, firm in zip(day.units, owners.firms(date, day), strict=True)
     )
     for limit in ("min_mw", "max_mw"):  # an array is quicker to hash and to send than a tuple
-        rows[limit] = [np.array(mw) if isinstance(mw, tuple) else mw for mw in rows[limit]]
+        rows[limit] = rows[limit].map(lambda mw: np.array(mw) if isinstance(mw, tuple) else mw)
     return rows.rename(columns={"name": "plant"}).set_index(["date", "plant"])
