@@ -20,15 +20,6 @@ from colmem.errors import InputError
 # For each term of marginal cost, the prices in whose logarithms it is linear.
 Model = Mapping[str, tuple[str, ...]]
 
-_PRICES = ("fuel", "fuel_oil", "exchange_rate")
-PAPER_MODEL = "14 parameters"
-MODELS: Mapping[str, Model] = {
-    "Level": {"constant": ()},
-    "Level and fuel": {"constant": ("fuel",)},
-    "Level, fuel and slope": {"constant": ("fuel",), "slope": ()},
-    "Level, fuel, slope and ramp": {"constant": ("fuel",), "slope": (), "ramp": ()},
-    PAPER_MODEL: {"constant": (*_PRICES, "cere", "fazni"), "slope": _PRICES, "ramp": _PRICES},
-}
 WEIGHTS = {"constant": "lost", "slope": "lost_above", "ramp": "lost_ramp"}
 # What a unit that falls short is paid: the uplift on each kWh (eq. 5), its shortfall, or nothing.
 UPLIFTS: Mapping[str, list[str]] = {
@@ -43,7 +34,7 @@ _RANK_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Sample:
+class PlantSample:
     """One unit's days. The frames share their index, of dates."""
 
     moments: pd.DataFrame  # bid_cop_kwh, gain, margin_chance, lost, lost_above and lost_ramp
@@ -108,7 +99,7 @@ def profit_gain(
     return terms["output"] - contract_multiple * owed + terms[UPLIFTS[uplift]].sum(axis=1)
 
 
-def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit:
+def estimate_cost(sample: PlantSample, model: Model, standards: Standards) -> CostFit:
     moments, rows = sample.moments, sample.at_margin
     if moments["margin_chance"].sum() < standards.least_margin_days or not rows.any():
         return CostFit("seldom at the margin")
@@ -149,7 +140,7 @@ def estimate_cost(sample: Sample, model: Model, standards: Standards) -> CostFit
     )
 
 
-def held_out_error(sample: Sample, model: Model, folds: int) -> float:
+def held_out_error(sample: PlantSample, model: Model, folds: int) -> float:
     """Mean absolute error in COP/kWh of the cost that bids imply, with months held out in turn.
 
     It is NaN if some fold leaves too few days to fit.
@@ -172,7 +163,7 @@ def parameters(model: Model) -> list[tuple[str, str]]:
     return [(term, price) for term, prices in model.items() for price in (MEAN, *prices)]
 
 
-def _regression(sample: Sample, model: Model) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
+def _regression(sample: PlantSample, model: Model) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
     moments, logs = sample.moments, sample.prices.apply(np.log)
     centre = [sample.at_the_margin(moments["lost"] * logs[name]) for name in logs]
     # Rounding turns a price that never changes into exact zeros.
@@ -203,9 +194,12 @@ def _two_step(
         return None
     kept = np.diff(ranks, prepend=0) > 0
     separable = [_rank(np.delete(seen, one, axis=1)) < ranks[-1] for one in range(len(scale))]
-    result = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust").fit(
-        cov_type="kernel", kernel="bartlett", bandwidth=min(serial_days, len(y) - 1), debiased=True
-    )
+    model = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust")
+    lags = min(serial_days, len(y) - 1)
+    try:
+        result = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=lags, debiased=True)
+    except ValueError:  # a singular weight: some instrument varies only where nothing is at stake
+        return None
     theta, covariance = np.zeros(len(scale)), np.zeros((len(scale), len(scale)))
     theta[kept] = result.params.to_numpy() / scale[kept]
     covariance[np.ix_(kept, kept)] = result.cov.to_numpy() / np.outer(scale[kept], scale[kept])

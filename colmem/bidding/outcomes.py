@@ -1,10 +1,11 @@
 """A day cleared for many sets of offers, under either rule."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.dispatch import Day, clear_variants
 from colmem.dispatch.merit import merit_order
 from colmem.dispatch.prices import marginal_price
@@ -34,9 +35,17 @@ class Outcomes:
     initial_mw: np.ndarray
     demand_mwh: float
 
+    @cached_property
+    def distinct_prices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The draw and the price of each distinct pair, and each hour's place among the pairs."""
+        draws, hours = self.price_setter.shape
+        pairs = self.price_setter + (1 + len(self.thermal)) * np.arange(draws)[:, None]
+        _, first, place = np.unique(pairs.ravel(), return_index=True, return_inverse=True)
+        return first // hours, self.price_cop_kwh.ravel()[first], place.reshape(draws, hours)
+
 
 def clear_draws(
-    day: Day, offers: Offers, commits: bool, startup_cop: np.ndarray | None = None
+    day: Day, offers: OfferSets, commits: bool, startup_cop: np.ndarray | None = None
 ) -> Outcomes:
     """By the `fast` unit commitment if `commits`, else by the hourly auction.
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from colmem.bidding.beliefs import Offers
+from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
-from colmem.bidding.moments import moment_terms, rule_of_thumb
-from colmem.bidding.outcomes import clear_draws
+from colmem.bidding.moments import rule_of_thumb
+from colmem.bidding.rival_supply import RivalSupply
 from colmem.dispatch import Day
 
 FIRST_STEP_COP_KWH = 16.0
@@ -19,7 +19,7 @@ _COLUMNS = {"plant": str, "bid_cop_kwh": float, "converged": bool, "at_margin": 
 
 
 @dataclass(frozen=True)
-class Response:
+class BidSearch:
     """Arrays run over the units whose bids were chosen."""
 
     bid_cop_kwh: np.ndarray
@@ -30,12 +30,12 @@ class Response:
 
 def search_bids(
     day: Day,
-    drawn: Offers,
+    drawn: OfferSets,
     own: np.ndarray,
     chosen: np.ndarray,
     cost_cop_kwh: np.ndarray,
     contracts_mw: np.ndarray,
-) -> Response:
+) -> BidSearch:
     """Choose the bids of the `chosen` among a firm's `own` units, against fixed draws.
 
     Each bid starts at its cost and moves toward cost plus the markup of eq. 28, by a step that
@@ -44,13 +44,15 @@ def search_bids(
     bid, among_own = cost_cop_kwh.clip(0), chosen[own]
     step, heading = np.full(len(bid), FIRST_STEP_COP_KWH), np.zeros(len(bid))
     bids, bandwidth, rounds = drawn.bid_cop_kwh.copy(), 0.0, 0
+    bids[:, chosen] = bid
+    supply, own_bids = RivalSupply(day, replace(drawn, bid_cop_kwh=bids), own), bids[0, own]
     while True:
         rounds += 1
-        bids[:, chosen] = bid
-        outcomes = clear_draws(day, replace(drawn, bid_cop_kwh=bids), commits=False)
-        bandwidth = bandwidth or rule_of_thumb(outcomes.price_cop_kwh)
-        terms = moment_terms(outcomes, own, contracts_mw, bandwidth, uplift=False)
-        gain, lost = (terms["output"] - terms["contracts"])[among_own], terms["lost"][among_own]
+        own_bids[among_own] = bid
+        price, output_mw = supply.clear(own_bids)
+        bandwidth = bandwidth or rule_of_thumb(price)
+        stakes = supply.stakes(own_bids, price, output_mw - contracts_mw, bandwidth)
+        gain, lost = (values[among_own] for values in stakes)
         at_margin = np.maximum(lost, np.abs(gain)) > _NOTHING_MWH
         wanted = (cost_cop_kwh + gain / np.maximum(lost, _NOTHING_MWH)).clip(0) - bid
         wanted *= at_margin
@@ -58,17 +60,13 @@ def search_bids(
         move, heading = wanted.clip(-step, step), np.sign(wanted)
         converged = np.abs(move) <= TOLERANCE_COP_KWH
         if converged.all() or rounds == MOST_ROUNDS:
-            return Response(bid, converged, at_margin, rounds)
+            return BidSearch(bid, converged, at_margin, rounds)
         bid = bid + move
 
 
-def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.DataFrame]:
-    """The task has, by unit, the bids that stay fixed and the costs of those to choose, or NaN."""
-    auction, fixed_cop_kwh, cost_cop_kwh = task
-    limits = Offers.of(auction.day)
-    fixed = Offers(fixed_cop_kwh[None], limits.min_mw, limits.max_mw)
-    (beliefs,) = auction.pools
-    drawn, rows = auction.drawn(beliefs), []
+def respond_day(auction: Auction, cost_cop_kwh: np.ndarray) -> pd.DataFrame:
+    """A row for each unit that has a cost. The others' costs are NaN, and they keep their bids."""
+    fixed, drawn, rows = OfferSets.of(auction.day), auction.drawn(), []
     for firm, contracts_mw in auction.contracts_mw.items():
         own = auction.firms == firm
         chosen = own & ~np.isnan(cost_cop_kwh)
@@ -78,4 +76,4 @@ def respond_day(task: tuple[Auction, np.ndarray, np.ndarray]) -> dict[str, pd.Da
         for place, unit in enumerate(np.flatnonzero(chosen).tolist()):
             values = found.bid_cop_kwh, found.converged, found.at_margin
             rows.append((auction.day.units[unit].name, *(v[place] for v in values), found.rounds))
-    return {"bids": pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)}
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
