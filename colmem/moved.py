@@ -40,35 +40,35 @@ MOVED: dict[str, tuple[str, str]] = {
     ),
     # McRae and Wolak
     "colmem.studies.mcrae2020.calibration.calibrate": (
-        "colmem_book.mcrae2020.calibration:calibrate",
+        "colmem_book.released.mcrae2020:calibrate",
         "capacity.solve_cournot",
     ),
     "colmem.studies.mcrae2020.counterfactual.solve": (
-        "colmem_book.mcrae2020.counterfactual:solve",
+        "colmem_book.released.mcrae2020:solve",
         "capacity.solve_cournot",
     ),
     "colmem.studies.mcrae2020.counterfactual.standard_contracts": (
-        "colmem_book.mcrae2020.counterfactual:standard_contracts",
+        "colmem_book.released.mcrae2020:standard_contracts",
         "capacity.solve_cournot",
     ),
     "colmem.studies.mcrae2020.incentive.disagreements": (
-        "colmem_book.mcrae2020.incentive:disagreements",
+        "colmem_book.mcrae2020.predictions:disagreements",
         "capacity.best_response",
     ),
     "colmem.studies.mcrae2020.incentive.predictors": (
-        "colmem_book.mcrae2020.incentive:predictors",
+        "colmem_book.mcrae2020.predictions:predictors",
         "capacity.best_response",
     ),
     "colmem.studies.mcrae2020.incentive.responses": (
-        "colmem_book.mcrae2020.incentive:responses",
+        "colmem_book.released.mcrae2020:responses",
         "capacity.best_response",
     ),
     "colmem.studies.mcrae2020.sample.Sample": (
-        "colmem_book.mcrae2020.sample:Sample",
+        "colmem_book.released.mcrae2020:FirmSample",
         "capacity.best_response",
     ),
     "colmem.studies.mcrae2020.sample.Variant": (
-        "colmem_book.mcrae2020.sample:Variant",
+        "colmem_book.released.mcrae2020:SampleVariant",
         "capacity.best_response",
     ),
 }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from colmem.capacity.hourly import HourlyMarket
+from colmem.capacity.offers import OfferArrays
 from colmem.capacity.residual import CASES, ability
 from colmem.errors import InputError
 from colmem.frames import require_labels
@@ -37,7 +38,10 @@ class ScarcityCases(Printed):
 
 
 def scarcity_cases(
-    offers: pd.DataFrame, hours: pd.DataFrame, *, firms: Iterable[Hashable] | None = None
+    offers: pd.DataFrame | OfferArrays,
+    hours: pd.DataFrame,
+    *,
+    firms: Iterable[Hashable] | None = None,
 ) -> ScarcityCases:
     """Find the hours in which each firm can trigger scarcity: McRae and Wolak (2020), §4.1.
 
@@ -50,7 +54,8 @@ def scarcity_cases(
         price. A row holds for the hour in a column ``time``, or for the day in a column ``date``,
         or with neither for all hours. A plant may be absent for whole days. Give each step of a
         stepped bid as a plant. As in :func:`colmem.dispatch.clear_auction`, a thermal plant's
-        minimum, start-up price and other settings are not used.
+        minimum, start-up price and other settings are not used. The offers of a store can also be
+        given as they are read, which is faster than as a frame.
     :param hours: A row for each ``time``, the start of an hour, with ``demand_mw`` and the day's
         ``scarcity_price_cop_kwh``. An optional ``uplift_cop_kwh`` is added to every bid. Both
         frames may have the further columns of :func:`best_response`, which are not used.
@@ -71,7 +76,7 @@ def scarcity_cases(
     >>> cases.counts.loc["C"].to_dict()
     {'none': 2, 'forced': 0, 'choice': 1}
     """
-    market = HourlyMarket(offers, hours)
+    market = HourlyMarket.read(offers, hours)
     if firms is None:
         firms = market.firms
     names = list(firms) if isinstance(firms, Iterable) and not isinstance(firms, str) else [firms]
@@ -80,7 +85,7 @@ def scarcity_cases(
     require_labels(chosen := pd.Index(names, name="firm"), "firms")
     codes, grid = [market.code(name) for name in names], market.hours
     price = pd.Series(grid.scarcity_price_cop_kwh(top=False), grid.dates)
-    offered, _ = market.offers()
+    offered = market.offers()
     real = grid.flat(pd.RangeIndex(offered.demand_mw.size).to_numpy())
     tables = [ability(offered, code, price).iloc[real].set_axis(grid.times) for code in codes]
     fields = {

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from colmem.capacity.cournot import MAX_RESIDUAL, Solution, solve_conditions
+from colmem.capacity.cournot import MAX_RESIDUAL, SolvedConditions, solve_conditions
 from colmem.capacity.deviation import WATER_TOLERANCE_USD_MWH, Deviation, best_deviation
-from colmem.capacity.game import Market, NoEquilibriumError
+from colmem.capacity.game import CournotMarket, NoEquilibriumError
 from colmem.capacity.stack import Stack
 
 LEAST_TILT = 1e-4  # US$/MWh per MW; below this, a price's rounding keeps a period from clearing
@@ -27,7 +27,7 @@ TRACE_USD_MWH, FINEST_USD_MWH = 1e-6, 1e-15
 class Thermal:
     """All the suppliers' thermal plants. Arrays are periods by plants, and costs may be flat."""
 
-    owner: np.ndarray  # by plant: a place in `Market.suppliers`, each of which has a plant
+    owner: np.ndarray  # by plant: a place in `CournotMarket.suppliers`, each of which has a plant
     capacity_mw: np.ndarray
     low_usd_mwh: np.ndarray
     high_usd_mwh: np.ndarray
@@ -45,7 +45,9 @@ class Thermal:
 
     def by_supplier(self, stack: Stack) -> list[Stack]:
         return [
-            Stack(*(values[:, self.owner == place] for values in vars(stack).values()))
+            Stack(
+                *(values.compress(self.owner == place, axis=1) for values in vars(stack).values())
+            )
             for place in np.unique(self.owner)
         ]
 
@@ -56,8 +58,8 @@ class Thermal:
 
 
 def solve_with_constant_costs(
-    market: Market, thermal: Thermal, water_start: float, price_start: float
-) -> tuple[Solution, np.ndarray]:
+    market: CournotMarket, thermal: Thermal, water_start: float, price_start: float
+) -> tuple[SolvedConditions, np.ndarray]:
     """The solution with these plants in place of the market's, and each plant's output.
 
     If every cost rises, that takes one round.
@@ -105,7 +107,7 @@ def solve_with_constant_costs(
 
 
 def _plant_output_mw(
-    market: Market, found: Solution, stack: Stack, owner: np.ndarray
+    market: CournotMarket, found: SolvedConditions, stack: Stack, owner: np.ndarray
 ) -> np.ndarray:
     revenue = [
         market.marginal_revenue_usd_mwh(one, found.price_usd_mwh, one.fixed_mw + chosen_mw)
@@ -128,7 +130,7 @@ def _steps_to_a_limit(
 
 
 def deviations_with_constant_costs(
-    market: Market, thermal: Thermal, found: Solution, output_mw: np.ndarray
+    market: CournotMarket, thermal: Thermal, found: SolvedConditions, output_mw: np.ndarray
 ) -> list[Deviation]:
     """By firm. A trace of tilt can only understate a gain, so its most is added to the bound."""
     market = market.with_stacks(thermal.by_supplier(thermal.tilted(TRACE_USD_MWH, output_mw)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colmem.capacity.game import Market, NoEquilibriumError, Outcome, Supply
+from colmem.capacity.game import CournotMarket, CournotOutcome, NoEquilibriumError, Supply
 
 MAX_RESIDUAL = 1e-6
 WATER_TOLERANCE_MW, CLEARING_TOLERANCE_MW = 1e-8, 1e-9
@@ -17,18 +17,18 @@ NUDGE, LONGEST_STEP = 1e-6, 100.0  # US$/MWh
 
 
 @dataclass(frozen=True)
-class Solution(Outcome):
+class SolvedConditions(CournotOutcome):
     water_usd_mwh: np.ndarray  # by supplier
     residual: float  # the largest of `residuals`
 
 
 def solve_conditions(
-    market: Market,
+    market: CournotMarket,
     *,
     water_start_usd_mwh: float | np.ndarray = 80,
     price_start_usd_mwh: float | np.ndarray = 0,
     max_steps: int = 100,
-) -> Solution:
+) -> SolvedConditions:
     """The solution that these starting values lead to. Raises NoEquilibriumError if none."""
     periods = _Periods(market)
     water = np.full(len(market.suppliers), water_start_usd_mwh, float)
@@ -59,10 +59,12 @@ def solve_conditions(
             f"No solution in {max_steps} steps: {worst} is off by {errors[worst]:.3g}. "
             "Try other starting values."
         )
-    return Solution(**vars(outcome), water_usd_mwh=water, residual=errors[worst])
+    return SolvedConditions(**vars(outcome), water_usd_mwh=water, residual=errors[worst])
 
 
-def residuals(market: Market, outcome: Outcome, water_usd_mwh: np.ndarray) -> dict[str, float]:
+def residuals(
+    market: CournotMarket, outcome: CournotOutcome, water_usd_mwh: np.ndarray
+) -> dict[str, float]:
     """Each condition's largest natural residual, x - clip(x + gain), in MW or US$/MWh."""
     price = outcome.price_usd_mwh
     cleared = market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
@@ -95,12 +97,12 @@ class _Periods:
     """The periods' equations. The fringe's hydro jumps where the price equals its water value, so
     the unknown is a `level`: the price plus that output times the slope of inverse demand."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: CournotMarket) -> None:
         self.market, self.slope = market, 1 / market.slope_mw_per_usd_mwh
         self.supplies = [Supply(firm, self.slope) for firm in market.firms]
         self.water_mwh = np.array([one.water_mwh for one in market.suppliers])
 
-    def outcome(self, level: np.ndarray, water: np.ndarray) -> Outcome:
+    def outcome(self, level: np.ndarray, water: np.ndarray) -> CournotOutcome:
         market, fringe = self.market, self.market.fringe
         hydro = np.clip((level - water[-1]) / self.slope, fringe.hydro_min_mw, fringe.hydro_max_mw)
         price = level - self.slope * hydro
@@ -109,9 +111,9 @@ class _Periods:
             for supply, value in zip(self.supplies, water, strict=False)
         ]
         outputs.append((hydro, fringe.thermal.output_mw(price)))
-        return Outcome(price, *np.array(outputs).swapaxes(0, 1))
+        return CournotOutcome(price, *np.array(outputs).swapaxes(0, 1))
 
-    def _excess_mw(self, outcome: Outcome) -> np.ndarray:
+    def _excess_mw(self, outcome: CournotOutcome) -> np.ndarray:
         cleared = self.market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
         return (outcome.price_usd_mwh - cleared) / self.slope
 
@@ -139,7 +141,7 @@ class _Periods:
         """Overuse by water value, with every period still clearing."""
         base, hours = self.outcome(level, water), self.market.hours
 
-        def change(other: Outcome) -> tuple[np.ndarray, np.ndarray]:
+        def change(other: CournotOutcome) -> tuple[np.ndarray, np.ndarray]:
             return other.hydro_mw - base.hydro_mw, self._excess_mw(other) - self._excess_mw(base)
 
         hydro_by_level, excess_by_level = change(self.outcome(level + NUDGE, water))

@@ -6,11 +6,12 @@ the fringe's included.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from colmem.capacity.game import Market, Outcome, Supply
+from colmem.capacity.game import CournotMarket, CournotOutcome, Supply
 from colmem.capacity.payoff import net_revenue
 
 HIGHEST_WATER_USD_MWH, WATER_TOLERANCE_USD_MWH = 1e5, 1e-9
@@ -29,7 +30,7 @@ class Deviation:
 
 @dataclass(frozen=True)
 class Iteration:
-    outcome: Outcome | None  # None unless the plans came to rest
+    outcome: CournotOutcome | None  # None unless the plans came to rest
     rounds: int
     last_move_mw: float
     last_mover: str
@@ -38,8 +39,8 @@ class Iteration:
 
 
 def best_deviation(
-    market: Market,
-    outcome: Outcome,
+    market: CournotMarket,
+    outcome: CournotOutcome,
     firm: int,
     *,
     tolerance_usd_mwh: float = WATER_TOLERANCE_USD_MWH,
@@ -67,6 +68,7 @@ def best_deviation(
         )
         return revenue - stack.cost_usd(thermal)
 
+    @cache  # each search for a value of water starts from the same few
     def candidates(water: float) -> Plan:
         (hydro, thermal), at_kink = supply(levels, water), supply.hydro_mw(kink_mw, water)
         rest = np.clip(kink_mw - at_kink, 0, thermal_max_mw)
@@ -95,12 +97,14 @@ def best_deviation(
     return Deviation(*best, float(gain), float(max(gain, most)))
 
 
-def iterate_best_responses(market: Market, start: Outcome, max_rounds: int = 60) -> Iteration:
+def iterate_best_responses(
+    market: CournotMarket, start: CournotOutcome, max_rounds: int = 60
+) -> Iteration:
     """Let each firm in turn, then the fringe, respond to the rest, until no output moves."""
     hydro, thermal = start.hydro_mw.copy(), start.thermal_mw.copy()
 
-    def current() -> Outcome:
-        return Outcome(market.price_usd_mwh((hydro + thermal).sum(axis=0)), hydro, thermal)
+    def current() -> CournotOutcome:
+        return CournotOutcome(market.price_usd_mwh((hydro + thermal).sum(axis=0)), hydro, thermal)
 
     moves, rounds = np.full(len(hydro), np.inf), 0
     while rounds < max_rounds and moves.max() > SETTLED_MW:
@@ -121,7 +125,7 @@ def iterate_best_responses(market: Market, start: Outcome, max_rounds: int = 60)
     )
 
 
-def _fringe_response(market: Market, outcome: Outcome) -> Plan:
+def _fringe_response(market: CournotMarket, outcome: CournotOutcome) -> Plan:
     """Its competitive output at the price that this output brings about."""
     fringe, slope = market.fringe, 1 / market.slope_mw_per_usd_mwh
     output_mw = fringe.fixed_mw + outcome.hydro_mw[-1] + outcome.thermal_mw[-1]
@@ -133,6 +137,7 @@ def _fringe_response(market: Market, outcome: Outcome) -> Plan:
 def _water_value(
     overuse_mwh: Callable[[float], float], tolerance_usd_mwh: float = WATER_TOLERANCE_USD_MWH
 ) -> float:
+    overuse_mwh = cache(overuse_mwh)
     if overuse_mwh(0.0) <= 0:
         return 0.0
     high = 200.0

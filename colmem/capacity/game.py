@@ -38,7 +38,7 @@ class Supplier:
 
 
 @dataclass(frozen=True)
-class Market:
+class CournotMarket:
     """Strategic firms and a price-taking fringe, whose positions do not matter."""
 
     hours: np.ndarray  # that each period stands for
@@ -95,25 +95,25 @@ class Market:
         slope = 1 / self.slope_mw_per_usd_mwh
         return price_usd_mwh - slope * (output_mw - self.committed_mw(one, price_usd_mwh))
 
-    def with_water(self, multiple: float) -> "Market":
+    def with_water(self, multiple: float) -> "CournotMarket":
         return self._of([replace(s, water_mwh=multiple * s.water_mwh) for s in self.suppliers])
 
-    def with_thermal_cost(self, extra_usd_mwh: np.ndarray) -> "Market":
+    def with_thermal_cost(self, extra_usd_mwh: np.ndarray) -> "CournotMarket":
         """With a charge added to every thermal plant's cost, or if negative taken off it."""
         return self.with_stacks([one.thermal.plus(extra_usd_mwh) for one in self.suppliers])
 
-    def with_stacks(self, stacks: list[Stack]) -> "Market":
+    def with_stacks(self, stacks: list[Stack]) -> "CournotMarket":
         """With other thermal plants for each supplier."""
         pairs = zip(self.suppliers, stacks, strict=True)
         return self._of([replace(one, thermal=stack) for one, stack in pairs])
 
-    def with_scarcity_price(self, multiple: float) -> "Market":
+    def with_scarcity_price(self, multiple: float) -> "CournotMarket":
         """An infinite multiple ends the reliability option, and leaves forward contracts alone."""
         return replace(self, scarcity_price_usd_mwh=multiple * self.scarcity_price_usd_mwh)
 
     def with_standard_contracts(
         self, mandated_share: float, load_mw: np.ndarray, seller_shares: dict[str, float]
-    ) -> "Market":
+    ) -> "CournotMarket":
         """§6: contracts for a share of load, with the load's shape, replace the firms' own.
 
         `seller_shares` gives the part that each firm sells. The fringe sells the rest.
@@ -130,13 +130,13 @@ class Market:
         )
         return replace(self, firms=tuple(firms))
 
-    def _of(self, suppliers: list[Supplier]) -> "Market":
+    def _of(self, suppliers: list[Supplier]) -> "CournotMarket":
         return replace(self, firms=tuple(suppliers[:-1]), fringe=suppliers[-1])
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """Outputs are suppliers by periods, in the order of `Market.suppliers`."""
+class CournotOutcome:
+    """Outputs are suppliers by periods, in the order of `CournotMarket.suppliers`."""
 
     price_usd_mwh: np.ndarray
     hydro_mw: np.ndarray

@@ -1,5 +1,7 @@
 """The profit of any plan for a day, and a derivative-free search on it like the paper's."""
 
+from functools import cache
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -20,9 +22,10 @@ class DayProfit:
         self.start_mw = self.min_mw[:, None] + self.room_mw.cumsum(axis=1) - self.room_mw
         self.bids = np.append(self.day.demand.bid_cop_kwh[0], np.inf)
         self.bids = np.minimum(self.bids, self.day.price_cap_cop_kwh[0])
+        self.left_mw = np.ascontiguousarray(self.day.demand.left_mw[0, :, 1:])
 
     def price_cop_kwh(self, output_mw: np.ndarray) -> np.ndarray:
-        return self.bids[(self.day.demand.left_mw[0, :, 1:] > output_mw[..., None]).sum(axis=-1)]
+        return self.bids[(self.left_mw > output_mw[..., None]).sum(axis=-1)]
 
     def __call__(self, output_mw: np.ndarray, price: np.ndarray | None = None) -> np.ndarray:
         """Without prices, the marginal rival sets them."""
@@ -30,13 +33,15 @@ class DayProfit:
         price = self.price_cop_kwh(output_mw) if price is None else price
         capped = np.minimum(price, day.scarcity_price_cop_kwh[0])
         loaded = np.minimum(np.maximum(output_mw[..., None] - self.start_mw, 0), self.room_mw)
-        hourly = capped * (output_mw - day.contracts_mw[0]) - loaded @ self.cost
-        excess, total = price - capped, output_mw.sum(axis=-1)
+        earned = (capped * (output_mw - day.contracts_mw[0]) - loaded @ self.cost).sum(axis=-1)
+        if not np.count_nonzero(excess := price - capped):
+            return KWH_PER_MWH * earned
+        total = output_mw.sum(axis=-1)
         refund = (
             np.maximum(total - owed, 0) / np.maximum(total, 1e-9) * (excess * output_mw).sum(-1)
         )
         payment = np.maximum(owed - total, 0) * (excess @ day.shortfall_weight[0])
-        return KWH_PER_MWH * (hourly.sum(axis=-1) + refund - payment)
+        return KWH_PER_MWH * (earned + refund - payment)
 
 
 def local_search(profit: DayProfit, start_mw: np.ndarray) -> np.ndarray:
@@ -44,7 +49,7 @@ def local_search(profit: DayProfit, start_mw: np.ndarray) -> np.ndarray:
 
     That is the idea of Subplex, which the paper uses, without its adaptive choice of subspaces.
     """
-    plan = np.clip(start_mw, profit.min_mw, profit.max_mw)
+    plan = np.clip(start_mw, profit.min_mw, profit.max_mw).astype(float)
     blocks = np.array_split(np.arange(len(plan)), -(-len(plan) // SUBSPACE_HOURS))
 
     def with_block(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
@@ -52,8 +57,12 @@ def local_search(profit: DayProfit, start_mw: np.ndarray) -> np.ndarray:
         trial[hours] = values
         return np.minimum(np.maximum(trial, profit.min_mw), profit.max_mw)
 
+    @cache  # points beyond the firm's limits are often the same plan
+    def loss_of(trial: bytes) -> float:
+        return -float(profit(np.frombuffer(trial)))
+
     def loss(values: np.ndarray, hours: np.ndarray) -> float:
-        return -float(profit(with_block(values, hours)))
+        return loss_of(with_block(values, hours).tobytes())
 
     for cycle in range(MAX_CYCLES):
         before = profit(plan)

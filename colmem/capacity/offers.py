@@ -10,7 +10,7 @@ from colmem.errors import InputError
 
 
 @dataclass(frozen=True)
-class Offers:
+class OfferArrays:
     """Arrays run over days, then plants, then hours. A plant that did not bid offers nothing."""
 
     days: pd.DatetimeIndex
@@ -23,6 +23,7 @@ class Offers:
     max_mw: np.ndarray
     demand_mw: np.ndarray  # days by hours: what these plants must meet
     uplift_cop_kwh: np.ndarray  # by day: what the spot price adds to the marginal bid
+    cost_cop_kwh: np.ndarray | None = None  # marginal; NaN unless a thermal plant bid
 
     @property
     def hours(self) -> pd.DatetimeIndex:
@@ -56,6 +57,8 @@ class Offers:
             "kind": pd.Categorical(np.where(self.thermal[day, plant], "thermal", "hydro")),
             "bid_cop_kwh": self.bid_cop_kwh[day, plant],
         }
+        if self.cost_cop_kwh is not None:
+            daily["cost_cop_kwh"] = self.cost_cop_kwh[day, plant]
         hourly = {
             "time": self.hours.to_numpy().reshape(-1, each)[day],
             "min_mw": self.min_mw[day, plant],
@@ -66,7 +69,8 @@ class Offers:
             | {name: values.ravel() for name, values in hourly.items()}
         )
 
-    def on(self, chosen: np.ndarray) -> "Offers":
+    def on(self, chosen: np.ndarray) -> "OfferArrays":
         """Only the days that a mask marks."""
-        by_day = {name: values[chosen] for name, values in vars(self).items() if name != "plants"}
-        return Offers(plants=self.plants, **by_day)
+        given = {name: values for name, values in vars(self).items() if values is not None}
+        by_day = {name: values[chosen] for name, values in given.items() if name != "plants"}
+        return OfferArrays(plants=self.plants, **by_day)

@@ -12,7 +12,7 @@ from colmem.capacity.constant_costs import (
     deviations_with_constant_costs,
     solve_with_constant_costs,
 )
-from colmem.capacity.cournot import Solution
+from colmem.capacity.cournot import SolvedConditions
 from colmem.capacity.game import NoEquilibriumError
 from colmem.capacity.payoff import net_revenue
 from colmem.capacity.periodic import LabelledMarket, read_market
@@ -68,7 +68,7 @@ class CournotSolution(Printed):
     water_usd_mwh: pd.Series
     profit_usd: pd.Series
     residual: float
-    _solved: tuple[LabelledMarket, Solution, np.ndarray]
+    _solved: tuple[LabelledMarket, SolvedConditions, np.ndarray]
 
     def best_deviations(self) -> BestDeviations:
         """Check the solution: find each strategic firm's best plan, given all other output.
@@ -151,6 +151,8 @@ def solve_cournot(
         * ``"hydro"`` draws on the firm's water. It produces at least an optional ``min_mw``.
         * ``"fixed"`` always produces ``max_mw``.
 
+        Results list the firms by name, or in the order of ``firm`` if it is an ordered category.
+
     :param periods: A row for each ``period``, with ``intercept_mw``, :math:`a_t`. ``duration_h`` is
         how long it lasts, by default 1. With no ``scarcity_price_usd_mwh``, or an infinite one,
         there is no option.
@@ -198,7 +200,9 @@ def _starts(value: float | None, argument: str, defaults: tuple[float, ...]) -> 
     return defaults if value is None else (one_number(value, argument),)
 
 
-def _labelled(given: LabelledMarket, found: Solution, plant_mw: np.ndarray) -> CournotSolution:
+def _labelled(
+    given: LabelledMarket, found: SolvedConditions, plant_mw: np.ndarray
+) -> CournotSolution:
     market, count = given.market, len(given.firms)
     output_mw = _fixed_mw(given) + found.hydro_mw + found.thermal_mw
     revenue_usd = net_revenue(

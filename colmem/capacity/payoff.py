@@ -21,14 +21,16 @@ def net_revenue(
 
 
 @dataclass(frozen=True)
-class Choice:
+class RevenuePeak:
     output: float
     price: float
     net_revenue: float
     scarcity: bool
 
 
-def best_choice(contracts: float, firm_energy: float = 0, scarcity_price: float = np.inf) -> Choice:
+def best_choice(
+    contracts: float, firm_energy: float = 0, scarcity_price: float = np.inf
+) -> RevenuePeak:
     """The best output at no cost when the price is `INTERCEPT - SLOPE * output`, eq. (1).
 
     Revenue is a parabola on each side of the scarcity price, so the best is one of two vertices.
@@ -47,4 +49,4 @@ def best_choice(contracts: float, firm_energy: float = 0, scarcity_price: float 
     )
     best = revenue.argmax()
     scarcity = bool(output[best] < threshold)
-    return Choice(float(output[best]), float(price[best]), float(revenue[best]), scarcity)
+    return RevenuePeak(float(output[best]), float(price[best]), float(revenue[best]), scarcity)

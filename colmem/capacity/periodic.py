@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.capacity.constant_costs import Thermal
-from colmem.capacity.game import Market, Supplier
+from colmem.capacity.game import CournotMarket, Supplier
 from colmem.capacity.rows import Rows, rows_of_series, sorted_labels
 from colmem.errors import InputError
 from colmem.frames import require_columns, require_labels, some
@@ -22,7 +22,7 @@ POSITION_COLUMNS = ("period", "contracts_mw", "firm_energy_mw")
 
 @dataclass(frozen=True)
 class LabelledMarket:
-    market: Market
+    market: CournotMarket
     thermal: Thermal
     periods: pd.Index
     firms: pd.Index  # in the order of `market.suppliers`, less a fringe that nobody named
@@ -44,7 +44,7 @@ def read_market(
     demand.refuse(scarcity == 0, "scarcity_price_usd_mwh is zero")
 
     rows = _plant_rows(plants, labels)
-    _, firms = sorted_labels(rows.frame["firm"])
+    firms = _in_order(rows.frame["firm"])
     if fringe is not None:
         if not (isinstance(fringe, Hashable) and fringe in firms):
             raise InputError(f"plants has no firm {fringe!r}. Its firms are {some(firms)}.")
@@ -76,36 +76,17 @@ def read_market(
     )
     *strategic, taker = (Supplier(*fields) for fields in columns)
     intercept_mw = demand.numbers("intercept_mw")
-    market = Market(hours, intercept_mw, slope_mw_per_usd_mwh, scarcity, tuple(strategic), taker)
+    market = CournotMarket(
+        hours, intercept_mw, slope_mw_per_usd_mwh, scarcity, tuple(strategic), taker
+    )
     return LabelledMarket(market, thermal, labels, firms)
 
 
-def market_arguments(market: Market) -> dict[str, Any]:
-    """The other way: a calibrated market, as the keyword arguments of `solve_cournot`."""
-    plants, positions = {}, {}
-    for one in market.suppliers:
-        own: dict[str, dict[str, Any]] = {
-            "fixed": {"kind": "fixed", "max_mw": one.fixed_mw},
-            "hydro": {"kind": "hydro", "min_mw": one.hydro_min_mw, "max_mw": one.hydro_max_mw},
-        }
-        segments = zip(*(values.T for values in vars(one.thermal).values()), strict=True)
-        for number, (max_mw, low, high) in enumerate(segments, 1):
-            own[f"thermal {number}"] = {"max_mw": max_mw, COST: low, FULL_LOAD_COST: high}
-        for name, columns in own.items():
-            defaults = {"firm": one.name, "kind": "thermal", "min_mw": 0.0}
-            plants[f"{one.name} {name}"] = pd.DataFrame(defaults | columns)
-        held = {"contracts_mw": one.contracts_mw, "firm_energy_mw": one.firm_energy_mw}
-        positions[one.name] = pd.DataFrame(held)
-    demand = market.intercept_mw, market.hours, market.scarcity_price_usd_mwh
-    periods = pd.DataFrame(dict(zip(PERIOD_COLUMNS, demand, strict=True)))
-    return {
-        "plants": pd.concat(plants, names=["plant", "period"]).reset_index(),
-        "periods": periods.rename_axis("period"),
-        "positions": pd.concat(positions, names=["firm", "period"]).reset_index(),
-        "slope_mw_per_usd_mwh": market.slope_mw_per_usd_mwh,
-        "water_mwh": pd.Series({one.name: one.water_mwh for one in market.suppliers}),
-        "fringe": market.fringe.name,
-    }
+def _in_order(firms: pd.Series) -> pd.Index:
+    """By name, unless the column is a category with an order of its own."""
+    if isinstance(firms.dtype, pd.CategoricalDtype) and firms.dtype.ordered:
+        return firms.cat.remove_unused_categories().cat.categories.rename("firm")
+    return sorted_labels(firms)[1]
 
 
 def _plant_rows(plants: pd.DataFrame, labels: pd.Index) -> Rows:

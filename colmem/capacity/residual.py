@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.errors import InputError
 
 NONE, FORCED, CHOICE = CASES = ("none", "forced", "choice")
@@ -33,24 +33,27 @@ class ResidualDemand:
         return pd.DataFrame(rows)[::-1].query("to_mw > from_mw").reset_index(drop=True)
 
 
-def residual_demand(offers: Offers, firm: str) -> ResidualDemand:
+def residual_demand(offers: OfferArrays, firm: str) -> ResidualDemand:
     own = offers.held_by(firm)
     rival = ~own & ~np.isnan(offers.bid_cop_kwh)
     bids = np.where(rival, offers.bid_cop_kwh + offers.uplift_cop_kwh[:, None], np.inf)
     order = bids.argsort(axis=1, kind="stable")[:, : max(rival.sum(axis=1).max(), 1)]
     days = np.arange(len(bids))[:, None]
-    room_mw = (offers.max_mw - offers.min_mw)[days, order] * rival[days, order, None]
-    loaded_mw = np.pad(room_mw.cumsum(axis=1), ((0, 0), (1, 0), (0, 0))).transpose(0, 2, 1)
-    open_mw = offers.demand_mw - offers.total(offers.min_mw, rival)
+    room_mw = np.subtract(offers.max_mw, offers.min_mw, dtype=float)[days, order]
+    room_mw[~rival[days, order]] = 0
+    left_mw = np.empty((*offers.demand_mw.shape, order.shape[1] + 1))
+    left_mw[:, :, 0] = offers.demand_mw - offers.total(offers.min_mw, rival)
+    loaded_mw = room_mw.cumsum(axis=1, out=room_mw).transpose(0, 2, 1)
+    np.subtract(left_mw[:, :, :1].copy(), loaded_mw, out=left_mw[:, :, 1:])
     return ResidualDemand(
         bid_cop_kwh=bids[days, order],
-        left_mw=np.ascontiguousarray(open_mw[:, :, None] - loaded_mw),
+        left_mw=left_mw,
         min_mw=offers.total(offers.min_mw, own),
         max_mw=offers.total(offers.max_mw, own),
     )
 
 
-def ability(offers: Offers, firm: str, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
+def ability(offers: OfferArrays, firm: str, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
     """Each hour's `case` of Fig. 4, given the scarcity price by day.
 
     Scarcity occurs if the firm produces less than `threshold_mw`. So there is `none` if it cannot
@@ -63,5 +66,5 @@ def ability(offers: Offers, firm: str, scarcity_price_cop_kwh: pd.Series) -> pd.
     limits = {"threshold_mw": curve.at(price), "min_mw": curve.min_mw, "max_mw": curve.max_mw}
     table = pd.DataFrame({name: mw.ravel() for name, mw in limits.items()}, offers.hours)
     never, always = table.threshold_mw <= table.min_mw, table.threshold_mw > table.max_mw
-    case = np.select([never, always], [NONE, FORCED], CHOICE)
-    return table.assign(case=pd.Categorical(case, CASES))
+    case = np.select([never, always], [CASES.index(NONE), CASES.index(FORCED)], CASES.index(CHOICE))
+    return table.assign(case=pd.Categorical.from_codes(case, pd.Index(CASES)))

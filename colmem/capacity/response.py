@@ -4,11 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from colmem.capacity.pieces import PIECE, cut_pieces
+from colmem.capacity.pieces import PIECE, cut_days
 from colmem.capacity.residual import ResidualDemand
-from colmem.capacity.search import BEST, OVER, best_day
+from colmem.capacity.search import OVER, best_days
 from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
+
+TOLERANCE_COP, MAX_NODES = 1e4, 2000
+BATCH = 32  # cases whose pieces are held at once
+ROUNDS = 8  # in which the days are added to the fit of each value of water
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,27 @@ class FirmDays:
     def without_option(self) -> "FirmDays":
         return replace(self, scarcity_price_cop_kwh=np.full(len(self.hydro_mw), np.inf))
 
+    @property
+    def room_mw(self) -> np.ndarray:
+        """By hour: each of the firm's steps above its minimum. Hydro is the first."""
+        return np.dstack([self.hydro_mw - self.demand.min_mw, self.thermal_mw])
+
+    def merit_order(
+        self, water_cop_kwh: np.ndarray, day: np.ndarray | slice = slice(None)
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The costs of those steps in ascending order, and their places."""
+        cost = np.column_stack([water_cop_kwh, self.thermal_cop_kwh[day]])
+        order = cost.argsort(axis=1, kind="stable")
+        return np.take_along_axis(cost, order, 1), order
+
     def own_steps(self, water_cop_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The firm's costs in ascending order, and each step's hourly room above the minimum."""
-        cost = np.column_stack([water_cop_kwh, self.thermal_cop_kwh])
-        room_mw = np.dstack([self.hydro_mw - self.demand.min_mw, self.thermal_mw])
-        order = cost.argsort(axis=1, kind="stable")
-        return np.take_along_axis(cost, order, 1), np.take_along_axis(room_mw, order[:, None], 2)
+        cost, order = self.merit_order(water_cop_kwh)
+        return cost, np.take_along_axis(self.room_mw, order[:, None], 2)
 
 
 @dataclass(frozen=True)
-class Response:
+class BestOutputs:
     """Days by hours, then by day. Profit leaves out fixed payments and the minimum's water."""
 
     output_mw: np.ndarray
@@ -70,39 +85,52 @@ def best_outputs(
     days: FirmDays,
     water_cop_kwh: float | np.ndarray,
     *,
-    tolerance_cop: float = 1e4,
-    max_nodes: int = 2000,
-) -> Response:
+    tolerance_cop: float = TOLERANCE_COP,
+    max_nodes: int = MAX_NODES,
+) -> BestOutputs:
     """Each day's most profitable outputs, with firm energy settled daily as in App. A.
 
     A day's search stops within `tolerance_cop` of its optimum, or at `max_nodes`.
     """
-    count, hours = days.hydro_mw.shape
+    count = len(days.hydro_mw)
     water = np.broadcast_to(np.asarray(water_cop_kwh, float), count)
     if not (np.isfinite(water).all() and tolerance_cop > 0 and max_nodes > 4):
         raise InputError("Give a finite value of water, a positive tolerance and over 4 nodes.")
-    curve, (cost, room_mw) = days.demand, days.own_steps(water)
-    pieces = np.zeros((hours, curve.left_mw.shape[2] + cost.shape[1] + 1), PIECE)
-    used, every_hour = np.zeros(hours, np.int64), np.arange(hours)
-    q, k = np.zeros((OVER + 1, hours)), np.zeros((OVER + 1, hours), np.int64)
-    space = np.zeros((max_nodes, 2, hours), np.int64), np.zeros((max_nodes, 4)), q, k
-    output, price, value = np.zeros((count, hours)), np.zeros((count, hours)), np.zeros((count, 2))
-    columns = (
-        *(curve.bid_cop_kwh, curve.left_mw, curve.min_mw, cost, room_mw, days.contracts_mw),
-        *(days.scarcity_price_cop_kwh, days.price_cap_cop_kwh),
-        *(days.shortfall_weight, days.firm_energy_mwh),
-    )
-    rows = zip(*(np.array(column, float, order="C") for column in columns), strict=True)
-    for d, (*hourly, weight, owed) in enumerate(rows):
-        cut_pieces(*hourly, pieces, used)  # type: ignore[call-arg]
-        value[d] = best_day(pieces, used, weight, owed, tolerance_cop / KWH_PER_MWH, *space)
-        output[d], price[d] = q[BEST], pieces["price"][every_hour, k[BEST]]
+    return _best_of_cases(days, np.arange(count), water, tolerance_cop, max_nodes)
 
-    cheaper = days.thermal_cop_kwh < water[:, None]
-    cheaper_mw = (days.thermal_mw * cheaper[:, None]).sum(axis=2)
-    hydro = np.clip(output - cheaper_mw, curve.min_mw, days.hydro_mw)
+
+def _best_of_cases(
+    days: FirmDays, day: np.ndarray, water: np.ndarray, tolerance_cop: float, max_nodes: int
+) -> BestOutputs:
+    """A case is a day's place and a value of water. The result has a row for each."""
+    curve, hours = days.demand, days.hydro_mw.shape[1]
+    cost, order = days.merit_order(water, day)
+    # One layout for every caller, or numba would compile again.
+    day, order = (np.require(values, np.int64, "CW") for values in (day, order))
+    cost, weight, owed, *terms = (
+        np.require(values, float, "CW")
+        for values in (
+            *(cost, days.shortfall_weight, days.firm_energy_mwh),
+            *(curve.bid_cop_kwh, curve.left_mw, curve.min_mw, days.room_mw, days.contracts_mw),
+            *(days.scarcity_price_cop_kwh, days.price_cap_cop_kwh),
+        )
+    )
+    pieces = np.empty((BATCH, hours, curve.left_mw.shape[2] + cost.shape[1] + 1), PIECE)
+    used, tolerance = np.zeros((BATCH, hours), np.int64), tolerance_cop / KWH_PER_MWH
+    q, k = np.zeros((OVER + 1, hours)), np.zeros((OVER + 1, hours), np.int64)
+    space = np.empty((max_nodes, 2, hours), np.int64), np.empty((max_nodes, 4)), q, k
+    output, price, value = (np.zeros((len(day), width)) for width in (hours, hours, 2))
+    for start in range(0, len(day), BATCH):
+        at = slice(start, start + BATCH)
+        cut_days(day[at], cost[at], order[at], *terms, pieces, used)  # type: ignore[call-arg]
+        results = output[at], price[at], value[at]
+        best_days(day[at], pieces, used, weight, owed, tolerance, *space, *results)
+
+    cheaper = days.thermal_cop_kwh[day] < water[:, None]
+    cheaper_mw = (days.thermal_mw[day] * cheaper[:, None]).sum(axis=2)
+    hydro = np.clip(output - cheaper_mw, curve.min_mw[day], days.hydro_mw[day])
     profit, bound = KWH_PER_MWH * value.T
-    return Response(output, hydro, price, profit, bound - profit)
+    return BestOutputs(output, hydro, price, profit, bound - profit)
 
 
 def water_values(
@@ -116,11 +144,24 @@ def water_values(
     """By day, the point of the grid that brings its month's responses nearest to actual output.
 
     Eq. (4). `month` labels the days, and actual output is days by hours. Ties go to the lowest.
+    Errors only add up, so a point is dropped once some days give it more than another has in all.
     """
     _, group = np.unique(month, return_inverse=True)
-    squares = []
-    for water in grid_cop_kwh:
-        best = best_outputs(days, water)
-        errors = best.hydro_mw - hydro_mw, best.output_mw - best.hydro_mw - thermal_mw
-        squares.append(np.bincount(group, np.square(errors).sum(axis=(0, 2))))
-    return grid_cop_kwh[np.argmin(squares, axis=0)][group]
+    squares = np.zeros((len(grid_cop_kwh), len(group)))
+    solved = np.zeros(squares.shape, bool)
+
+    def totals_with(wanted: np.ndarray) -> np.ndarray:
+        """Points by months: the errors so far, once these points and days are solved too."""
+        point, day = np.nonzero(wanted & ~solved)
+        best = _best_of_cases(days, day, grid_cop_kwh[point], TOLERANCE_COP, MAX_NODES)
+        errors = best.hydro_mw - hydro_mw[day], best.output_mw - best.hydro_mw - thermal_mw[day]
+        squares[point, day], solved[point, day] = np.square(errors).sum(axis=(0, 2)), True
+        return np.array([np.bincount(group, row) for row in squares])
+
+    turn = np.arange(len(group)) % ROUNDS
+    leader = totals_with(turn == 0).argmin(axis=0)
+    totals = totals_with(np.arange(len(grid_cop_kwh))[:, None] == leader[group])
+    to_beat = totals[leader, np.arange(len(leader))]
+    for later in range(1, ROUNDS):
+        totals = totals_with((totals <= to_beat)[:, group] & (turn == later))
+    return grid_cop_kwh[totals.argmin(axis=0)][group]

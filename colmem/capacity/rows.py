@@ -113,6 +113,8 @@ class Rows:
             raise InputError(f"{self.argument} has both {' and '.join(used)}. Give only one.")
         name = used[0] if used else next(iter(calendar))
         labels = calendar[name]
+        if used and labels.is_unique and labels.equals(pd.Index(self.frame[name])):
+            return replace(self, frame=self.frame.assign(at=np.arange(len(labels))))
         places = pd.DataFrame({"at": np.arange(len(labels))})
         if not used:
             frame = self.frame.merge(places, how="cross")

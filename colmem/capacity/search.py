@@ -90,7 +90,35 @@ def _move(
 
 
 @entry_point
-def best_day(
+def best_days(
+    day: np.ndarray,
+    pieces: np.ndarray,
+    count: np.ndarray,
+    weight: np.ndarray,
+    owed: np.ndarray,
+    tolerance: float,
+    spans: np.ndarray,
+    nodes: np.ndarray,
+    q: np.ndarray,
+    k: np.ndarray,
+    output: np.ndarray,
+    price: np.ndarray,
+    value: np.ndarray,
+) -> None:
+    """Fill each case's hourly `output` and `price`, and its `value`: the profit, then the bound.
+
+    `weight` and `owed` are by `day`.
+    """
+    for case, d in enumerate(day):
+        value[case, 0], value[case, 1] = _best_day(
+            pieces[case], count[case], weight[d], owed[d], tolerance, spans, nodes, q, k
+        )
+        for h in range(output.shape[1]):
+            output[case, h], price[case, h] = q[BEST, h], pieces[case, h, k[BEST, h]].price
+
+
+@kernel
+def _best_day(
     pieces: np.ndarray,
     count: np.ndarray,
     weight: np.ndarray,

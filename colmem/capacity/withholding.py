@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.capacity.hourly import HourlyMarket
+from colmem.capacity.offers import OfferArrays
 from colmem.capacity.response import best_outputs, water_values
 from colmem.capacity.rows import Rows
 from colmem.errors import InputError
@@ -52,7 +53,7 @@ class BestResponse(Printed):
 
 
 def best_response(
-    offers: pd.DataFrame,
+    offers: pd.DataFrame | OfferArrays,
     hours: pd.DataFrame,
     positions: pd.DataFrame,
     *,
@@ -110,7 +111,7 @@ def best_response(
     if not one_number(tolerance_cop, "tolerance_cop") > 0:
         raise InputError(f"tolerance_cop must be positive, not {tolerance_cop}.")
     whole_number(max_nodes, "max_nodes", FEWEST_NODES)
-    market = HourlyMarket(offers, hours)
+    market = HourlyMarket.read(offers, hours)
     days, grid = market.firm_days(firm, positions), market.hours
     if water_cop_kwh is None and days.hydro_mw.any():
         raise InputError(f"{firm} has hydro plants, so give water_cop_kwh.")
@@ -131,7 +132,7 @@ def best_response(
 
 
 def fit_water_values(
-    offers: pd.DataFrame,
+    offers: pd.DataFrame | OfferArrays,
     hours: pd.DataFrame,
     positions: pd.DataFrame,
     *,
@@ -173,7 +174,7 @@ def fit_water_values(
     if not values:
         raise InputError("grid_cop_kwh must list at least one value of water.")
     tried = np.unique([one_number(value, "Each value of grid_cop_kwh") for value in values])
-    market = HourlyMarket(offers, hours)
+    market = HourlyMarket.read(offers, hours)
     grid = market.hours
     try:
         spell, _ = grid.dates.to_period(per).factorize()

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.errors import InputError
 from colmem.inputs.assumptions import assumption_table
 from colmem.inputs.contracts import CONTRACT_TABLES, OWN_TABLE, net_contracts
 from colmem.inputs.grids import HOURS, daily_grid, read_days
 from colmem.inputs.labels import input_label
 from colmem.market import Store
+from colmem.runs.memory import keep_latest
+
+_net_contracts = keep_latest(2)(net_contracts)  # a study asks again under each multiplier
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Positions:
     label: str
 
 
-def firm_energy(store: Store, offers: Offers, hydro_multiplier: float = 1) -> Positions:
+def firm_energy(store: Store, offers: OfferArrays, hydro_multiplier: float = 1) -> Positions:
     """MWh, days by firms, for the plants that bid and before App. A's scaling.
 
     A plant and day that the table `firm_energy` lacks gets a share of its capacity. The multiplier
@@ -50,7 +53,7 @@ def contract_positions(
     store: Store, hours: pd.DatetimeIndex, firms: Sequence[str], multiplier: float = 1
 ) -> Positions:
     """MW, hours by firms: `net_contracts`, with the multiplier on its stand-in only."""
-    found = net_contracts(store, hours[0].normalize(), hours[-1].normalize())
+    found = _net_contracts(store, hours[0].normalize(), hours[-1].normalize())
     if found.given.all(axis=None) and (lacking := [f for f in firms if f not in found.given]):
         raise InputError(
             f"{store.path}: {lacking[0]} has no net contract position from {hours[0].date()}. "

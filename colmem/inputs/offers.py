@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.assumptions import Recipe
@@ -21,7 +21,7 @@ from colmem.market import Store
 AS_DECLARED = Recipe(without=("river_minimum",))
 
 
-def hourly_offers(store: Store, start: economy.Date, end: economy.Date) -> Offers:
+def hourly_offers(store: Store, start: economy.Date, end: economy.Date) -> OfferArrays:
     """The offers from `start` to `end`, both included. Their demand is a proxy."""
     records, uplift = read_records(store, start, end), daily_uplift(store, start, end)
     return build_offers(records, plant_firms(store, start, end), uplift, AS_DECLARED)
@@ -54,7 +54,7 @@ def read_records(store: Store, start: economy.Date, end: economy.Date) -> list[D
 
 def build_offers(
     records: Sequence[DayRecord], firms: pd.DataFrame, uplift_cop_kwh: np.ndarray, recipe: Recipe
-) -> Offers:
+) -> OfferArrays:
     """`firms` is days by plants. A plant with no owner there is a firm of its own.
 
     Of the recipe, only the parts of demand, the holes and the river minimums apply.
@@ -76,7 +76,7 @@ def build_offers(
     floor_mw = river_mw * ~thermal * recipe.uses("river_minimum")
     owners = firms.reindex(index=days, columns=plants).to_numpy(object)
     owners = np.where(pd.isna(owners), codes, owners).astype(str)
-    return Offers(
+    return OfferArrays(
         days=days,
         plants=plants,
         firm=np.where(np.isnan(bid), "", owners),
@@ -101,7 +101,7 @@ def scarcity_price(store: Store, days: pd.DatetimeIndex) -> pd.Series:
     return price
 
 
-def passive_output_mw(store: Store, offers: Offers) -> pd.DataFrame:
+def passive_output_mw(store: Store, offers: OfferArrays) -> pd.DataFrame:
     """The assumed output of hydro and thermal plants that do not bid, by day.
 
     Columns are whether the plants are centrally dispatched, then the firm.

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from colmem.capacity.cournot import residuals, solve_conditions
 from colmem.capacity.deviation import best_deviation, iterate_best_responses
-from colmem.capacity.game import Market, NoEquilibriumError, Supplier
+from colmem.capacity.game import CournotMarket, NoEquilibriumError, Supplier
 from colmem.capacity.stack import Stack, three_segments
 from colmem.errors import InputError
 
@@ -22,7 +22,9 @@ def supplier(name, periods, *, hydro=0, water=0, thermal=(0, 1, 2), sold=0, owed
 def market(intercept, firms, fringe=None, strike=np.inf, slope=2.0):
     n = len(intercept)
     fringe = fringe or supplier("fringe", n)
-    return Market(np.ones(n), np.array(intercept), slope, np.full(n, strike), tuple(firms), fringe)
+    return CournotMarket(
+        np.ones(n), np.array(intercept), slope, np.full(n, strike), tuple(firms), fringe
+    )
 
 
 def random_market(seed, n=24):

@@ -1,12 +1,12 @@
 import numpy as np
 
-from colmem.capacity.payoff import Choice, best_choice
+from colmem.capacity.payoff import RevenuePeak, best_choice
 
 
 def test_the_papers_three_examples():
-    assert best_choice(0) == Choice(2, 200, 400, False)
-    assert best_choice(3) == Choice(3.5, 50, 25, False)
-    assert best_choice(3, 1, 75) == Choice(2.5, 150, 75, True)
+    assert best_choice(0) == RevenuePeak(2, 200, 400, False)
+    assert best_choice(3) == RevenuePeak(3.5, 50, 25, False)
+    assert best_choice(3, 1, 75) == RevenuePeak(2.5, 150, 75, True)
 
 
 def test_the_best_choice_beats_a_fine_grid():

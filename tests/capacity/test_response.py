@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from colmem.capacity.local_search import DayProfit, local_search
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.capacity.residual import ability, residual_demand
 from colmem.capacity.response import FirmDays, best_outputs, water_values
 from colmem.errors import InputError
@@ -21,7 +21,7 @@ def random_offers(seed, days, hours):
     max_mw[:, 0] += 3
     min_mw = np.zeros_like(max_mw)
     min_mw[:, [0, 2]] = np.minimum(rng.integers(0, 3, (days, 2, hours)), max_mw[:, [0, 2]])
-    return Offers(
+    return OfferArrays(
         days=pd.date_range("2020-01-01", periods=days),
         plants=pd.Index(list("ABCDEFG")),
         firm=np.tile(["us", "us", "x", "x", "y", "y", "z"], (days, 1)),

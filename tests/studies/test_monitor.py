@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.compute import Workers
 from colmem.market import Store, import_frames
 from colmem.studies import replay_market
@@ -24,7 +24,7 @@ SCARCITY = pd.Series([300.0], DAY)
 def offers():
     """Three hours. A has two plants, whose second is out in the last hour. D is out all day."""
     max_mw = np.array([[[300.0] * 3, [200, 200, 0], [300] * 3, [200] * 3, [0] * 3]])
-    return Offers(
+    return OfferArrays(
         days=DAY,
         plants=pd.Index(["A1", "A2", "B1", "C1", "D1"]),
         firm=np.array([["A", "A", "B", "C", "D"]]),

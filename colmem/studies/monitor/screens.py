@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.capacity.residual import ability
 
 BAND = 0.05  # of the scarcity price: how near to it a bunched bid is
 RATIO_EDGES = np.arange(0, 2 + BAND / 2, BAND).round(2)
 
 
-def firm_mw(offers: Offers, plant_mw: np.ndarray) -> pd.DataFrame:
+def firm_mw(offers: OfferArrays, plant_mw: np.ndarray) -> pd.DataFrame:
     """Hours by firms, from days by plants by hours."""
     totals = {firm: offers.total(plant_mw, offers.held_by(firm)).ravel() for firm in offers.firms}
     return pd.DataFrame(totals, offers.hours).rename_axis(columns="firm")
@@ -25,7 +25,7 @@ def hhi(mw: pd.DataFrame) -> pd.Series:
     return (shares_pct(mw) ** 2).sum(axis=1, min_count=1)
 
 
-def residual_supply_index(offers: Offers, sold_mw: pd.DataFrame | None = None) -> pd.DataFrame:
+def residual_supply_index(offers: OfferArrays, sold_mw: pd.DataFrame | None = None) -> pd.DataFrame:
     """Hours by firms: all supply less what the firm could withhold, over demand (Sheffrin 2002).
 
     A firm gains nothing by withholding what it has sold forward, so `sold_mw` counts as supply.
@@ -49,13 +49,13 @@ def pivotal_hours(index: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def cases_by_firm(offers: Offers, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
+def cases_by_firm(offers: OfferArrays, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
     """Hours by firms: the case of `ability`."""
     cases = {firm: ability(offers, firm, scarcity_price_cop_kwh)["case"] for firm in offers.firms}
     return pd.DataFrame(cases).rename_axis(columns="firm")
 
 
-def bid_ratios(offers: Offers, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
+def bid_ratios(offers: OfferArrays, scarcity_price_cop_kwh: pd.Series) -> pd.DataFrame:
     """The `firm` and the bid's `ratio` to the scarcity price, for each available plant and day."""
     ratio = offers.bid_cop_kwh / scarcity_price_cop_kwh.reindex(offers.days).to_numpy()[:, None]
     offered = offers.max_mw.any(axis=2)
@@ -84,7 +84,7 @@ def ratio_histogram(ratios: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(edges).assign(bids=counts.to_numpy())
 
 
-def markups(offers: Offers, cost_cop_kwh: pd.DataFrame) -> pd.DataFrame:
+def markups(offers: OfferArrays, cost_cop_kwh: pd.DataFrame) -> pd.DataFrame:
     """By firm and technology, weighted by availability. Costs are hours by plants."""
     hourly = cost_cop_kwh.reindex(index=offers.hours, columns=offers.plants).to_numpy()
     cost = hourly.reshape(len(offers.days), -1, len(offers.plants)).transpose(0, 2, 1)

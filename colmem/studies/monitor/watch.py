@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs import economy
@@ -89,7 +89,7 @@ class Watch:
         )
         return price.where(price > 0)
 
-    def scarcity_offers(self) -> Offers:
+    def scarcity_offers(self) -> OfferArrays:
         """The offers of the days that have a scarcity price."""
         priced = self.scarcity_cop_kwh.notna().to_numpy()
         if not priced.any():

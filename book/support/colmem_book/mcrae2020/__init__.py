@@ -1,1 +1,1 @@
-"""McRae and Wolak (2020), Market power and incentive-based capacity payment mechanisms."""
+"""Side checks, exhibits and scoring notes for the chapter on McRae and Wolak (2020)."""

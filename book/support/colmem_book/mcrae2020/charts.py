@@ -173,9 +173,9 @@ def water_against_storage(table: pd.DataFrame) -> alt.Chart:
 
 
 def bid_shares(shares: pd.DataFrame) -> alt.Chart:
-    """Histograms over an index of intervals."""
-    bins, unit = pd.IntervalIndex(list(shares.index)), "Share of hours, %"
-    rows = long_rows(shares.set_axis(bins.left), "low").assign(high=[*bins.right] * shares.shape[1])
+    """Histograms, over an index of the lower edges of equal bins that start at zero."""
+    rows, unit = long_rows(shares, "low"), "Share of hours, %"
+    rows["high"] = (rows["low"] + shares.index[1]).round(2)
     return (
         plot(rows, 240)
         .mark_rect(opacity=0.6)

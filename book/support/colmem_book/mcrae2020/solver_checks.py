@@ -1,75 +1,93 @@
 """The best response beside a local search, and beside a settlement with rivals dispatched anew."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from colmem.capacity.local_search import DayProfit, local_search
-from colmem.capacity.offers import Offers
+from colmem.capacity.offers import OfferArrays
 from colmem.capacity.residual import CHOICE
+from colmem.capacity.response import FirmDays
 from colmem.capacity.settlement import settle_firm_energy
 from colmem.inputs.grids import HOURS
-from colmem.runs.tasks import Frames
-from colmem.studies.remember import remember
+from colmem.inputs.hourly_frames import HourlyFrames
+from colmem.market import Store
+from colmem.runs.cache import Cache
+from colmem.runs.tasks import run_tasks
+from colmem.studies.reliability import hourly_market, offered_days
 from colmem.studies.units import MILLION
-from colmem_book.mcrae2020.incentive import firm_days, responses
-from colmem_book.mcrae2020.sample import Sample, Variant
+from colmem_book.mcrae2020.worked_day import firm_days
 
-DAYS, DEMO_DAYS, SEED = 50, 2, 0
+SEED = 0
 LEAST_SHORTFALL_COP = MILLION
+COLUMNS = [
+    *("days", "falls_short_pct", "median_shortfall", "worst_shortfall"),
+    *("other_verdict_pct", "settlement_error_pct"),
+]
 
 
-def solver_checks(sample: Sample) -> pd.DataFrame:
-    """By firm, over days drawn from those on which it has a choice. Money is million COP a day."""
+def solver_checks(
+    store: Store, start: str, end: str, choices: dict[str, Any], hourly: pd.DataFrame, count: int
+) -> pd.DataFrame:
+    """By firm, over `count` days drawn from those with a choice. Money is million COP a day."""
+    market, rng = hourly_market(store, start, end, **choices), np.random.default_rng(SEED)
+    owed = offered_days(store, start, end).obligations_mwh(choices["firm_energy"])
+    rows = {}
+    for firm in market.firms:
+        hours = hourly.xs(firm)
+        has_choice = (hours["case"] == CHOICE).to_numpy().reshape(-1, HOURS).any(axis=1)
+        drawn = rng.permutation(np.flatnonzero(has_choice))[:count]
+        rows[firm] = {"days": float(len(drawn))}
+        if len(drawn):
+            chosen = np.isin(np.arange(len(has_choice)), drawn)
+            some = market.on(chosen), firm, hours[chosen.repeat(HOURS)], owed[chosen]
+            rows[firm] |= _check(store, *some)
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="firm"), COLUMNS).astype({"days": int})
 
-    def compute() -> pd.DataFrame:
-        found, rng = responses(sample), np.random.default_rng(SEED)
-        firms = tqdm(sample.firms, "Checking best responses, firms")
-        rows = {firm: _check(sample, firm, found, rng) for firm in firms}
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("firm")
 
-    return remember(sample.store, "mcrae_solver_checks", sample.key, compute)
-
-
-def _check(sample: Sample, firm: str, found: Frames, rng: np.random.Generator) -> dict[str, float]:
-    hourly, daily = found["hourly"].xs(firm), found["daily"].xs(firm)
-    choice = (hourly["case"] == CHOICE).to_numpy().reshape(-1, HOURS)
-    drawn = rng.permutation(np.flatnonzero(choice.any(axis=1)))
-    drawn = np.sort(drawn[: DEMO_DAYS if sample.simulated else DAYS])
-    if not len(drawn):
-        return {"days": 0}
-    chosen = np.isin(np.arange(len(choice)), drawn)
-    days, offers = (
-        firm_days(sample, sample.offers, firm, Variant(), chosen),
-        sample.offers.on(chosen),
-    )
-    owed = sample.obligations_mwh(Variant())[chosen]
+def _check(
+    store: Store, market: HourlyFrames, firm: str, hours: pd.DataFrame, owed: pd.DataFrame
+) -> dict[str, float]:
+    days, choice = firm_days(market, firm), (hours["case"] == CHOICE).to_numpy().reshape(-1, HOURS)
     actual, best, price = (
-        hourly[name].to_numpy().reshape(-1, HOURS)[chosen]
+        hours[name].to_numpy().reshape(-1, HOURS)
         for name in ("actual_mw", "best_mw", "best_price_cop_kwh")
     )
+    water, most = hours[["water_cop_kwh", "profit_cop"]].to_numpy()[::HOURS].T
+    plans = run_tasks(
+        _search,
+        ((days.on([d]), water[d], actual[d]) for d in range(len(water))),
+        cache=Cache.of_store(store.path),
+        workers=None,
+        title=f"Local search for {firm}, days",
+        total=len(water),
+    )
     rows = []
-    for d, (water, most) in enumerate(daily[["water_cop_kwh", "profit_cop"]].to_numpy()[chosen]):
-        profit, scarcity = DayProfit(days, d, water), days.scarcity_price_cop_kwh[d]
-        local = local_search(profit, actual[d])
+    for d, local in enumerate(plans):
+        profit, scarcity = DayProfit(days, d, water[d]), days.scarcity_price_cop_kwh[d]
         differs = (profit.price_cop_kwh(local) > scarcity) != (price[d] > scarcity)
         modelled = profit(best[d], price[d]) - profit(best[d], price[d].clip(max=scarcity))
-        full = settled_cop(offers, d, firm, best[d], price[d], owed.iloc[d], scarcity)
-        flips = differs[choice[drawn[d]]].sum()
-        rows.append((most - profit(local), flips, abs(modelled - full), abs(full)))
+        full = settled_cop(market.offers, d, firm, best[d], price[d], owed.iloc[d], scarcity)
+        flips = differs[choice[d]].sum()
+        rows.append((most[d] - profit(local), flips, abs(modelled - full), abs(full)))
     short, flips, error, full_cop = np.array(rows).T
     return {
-        "days": len(drawn),
         "falls_short_pct": 100 * (short > LEAST_SHORTFALL_COP).mean(),
         "median_shortfall": float(np.median(short)) / MILLION,
         "worst_shortfall": short.max() / MILLION,
-        "other_verdict_pct": 100 * flips.sum() / choice[drawn].sum(),
+        "other_verdict_pct": 100 * flips.sum() / choice.sum(),
         "settlement_error_pct": 100 * error.sum() / max(full_cop.sum(), 1),
     }
 
 
+def _search(task: tuple[FirmDays, float, np.ndarray]) -> np.ndarray:
+    day, water_cop_kwh, start_mw = task
+    return local_search(DayProfit(day, 0, water_cop_kwh), start_mw)
+
+
 def settled_cop(
-    offers: Offers,
+    offers: OfferArrays,
     day: int,
     firm: str,
     output_mw: np.ndarray,
