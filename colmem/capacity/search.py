@@ -46,15 +46,19 @@ def _relax(
     """D and the output that attains it. The plan goes into `q` and `k`."""
     value, total = 0.0, 0.0
     for h in range(len(weight)):
-        best, charge = -np.inf, short_share * weight[h]
-        for j in range(span[0, h], span[1, h]):
-            piece = pieces[h, j]
+        best, charge, row, first = -np.inf, short_share * weight[h], pieces[h], span[0, h]
+        best_output, best_piece = 0.0, first
+        # Most time goes here, so it writes to no array, and an unsigned index saves a check.
+        for j in range(first, span[1, h]):
+            piece = row[np.uint64(j)]
             slope = piece.slope + multiplier + long_share * piece.excess
-            output = piece.high if slope > 0 else piece.low
+            low, high = piece.low, piece.high
+            output = high if slope > 0 else low
             gain = piece.base + charge * piece.excess + slope * output
             if gain > best:
-                best, q[h], k[h] = gain, output, j
-        value, total = value + best, total + q[h]
+                best, best_output, best_piece = gain, output, j
+        q[h], k[h] = best_output, best_piece
+        value, total = value + best, total + best_output
     return value, total
 
 
@@ -80,7 +84,9 @@ def _move(
         piece = pieces[h, j]
         pull, slope = owed * (earned - piece.excess * total), piece.slope + piece.excess
         level = np.sqrt(-pull / slope) if pull > 0 > slope else owed  # where a long day is flat
-        for wanted in (piece.high, piece.low, owed - total, level - total):
+        for tried, wanted in enumerate((piece.high, piece.low, owed - total, level - total)):
+            if tried > 1 and not piece.low < wanted < piece.high:
+                continue  # an end again
             x = min(max(wanted, piece.low), piece.high)
             charged, paid = weighted + weight[h] * piece.excess, earned + piece.excess * x
             gain = piece.base + piece.slope * x + _settled(total + x, charged, paid, owed)
