@@ -58,6 +58,18 @@ def small_market():
     return simulate_market(seed=1, start="2009-07-20", end="2009-09-06")
 
 
+@pytest.fixture(scope="session")
+def scarce_store(small_market, tmp_path_factory):
+    """`small_market` with a scarcity price that often binds, as a user's own proxy."""
+    from colmem.market import Store, import_frames
+
+    folder, tables = tmp_path_factory.mktemp("scarce") / "store", dict(small_market.tables)
+    strike = tables["spot_price"]["spot_price_cop_kwh"].quantile(0.8)
+    tables["monthly_prices"] = tables["monthly_prices"].assign(scarcity_price_cop_kwh=strike)
+    import_frames(tables, folder, label="proxy")
+    return Store(folder)
+
+
 @pytest.fixture
 def make_store(small_market, tmp_path):
     """A store of `small_market`. Each keyword edits a table, or with None leaves it out."""

@@ -230,3 +230,12 @@ def test_too_little_water_is_no_equilibrium():
     market["plants"]["min_mw"] = 50 * (market["plants"]["kind"] == "hydro")
     with pytest.raises(NoEquilibriumError, match="North: minimum hydro output needs 300 MWh"):
         solve_cournot(**market | {"water_mwh": 0.1 * market["water_mwh"]})
+
+
+def test_an_ordered_category_sets_the_order_of_the_firms():
+    firms = pd.Categorical(["A", "F", "B"], ["F", "unused", "B", "A"], ordered=True)
+    plants = pd.DataFrame({"firm": firms, "cost_usd_mwh": [20, 900, 40], "max_mw": 500})
+    periods = pd.DataFrame({"intercept_mw": [300]})
+    found = solve_cournot(plants, periods, slope_mw_per_usd_mwh=2, fringe="F")
+    assert list(found.output_mw) == ["B", "A", "F"]
+    assert found.output_mw.loc[0].tolist() == pytest.approx([60, 100, 0])

@@ -147,6 +147,23 @@ def test_planted_water_values_are_recovered():
     assert (found == planted).all()
 
 
+@pytest.mark.parametrize("noise_mw", [0.3, 3])
+def test_the_fit_of_water_is_that_of_trying_every_value_on_every_day(noise_mw):
+    _, days = random_days(5, 60, 6)
+    rng, month, grid = np.random.default_rng(1), np.arange(60) // 10, np.arange(50.0, 400, 25)
+    actual = best_outputs(days, rng.uniform(50, 400, 60))
+    hydro_mw = actual.hydro_mw + rng.normal(0, noise_mw, (60, 6))
+    thermal_mw = actual.output_mw - actual.hydro_mw
+    errors = [
+        (best.hydro_mw - hydro_mw) ** 2 + (best.output_mw - best.hydro_mw - thermal_mw) ** 2
+        for best in (best_outputs(days, water) for water in grid)
+    ]
+    expected = grid[np.reshape(errors, (len(grid), 6, -1)).sum(axis=2).argmin(axis=0)]
+    found = water_values(days, month, hydro_mw=hydro_mw, thermal_mw=thermal_mw, grid_cop_kwh=grid)
+    assert found.tolist() == expected.repeat(10).tolist()
+    assert len(set(expected)) > 1
+
+
 def test_without_the_option_firm_energy_is_irrelevant():
     _, days = random_days(4, 20, 6)
     other = replace(days, firm_energy_mwh=days.firm_energy_mwh + 30)
