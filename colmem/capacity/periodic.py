@@ -95,8 +95,9 @@ def _plant_rows(plants: pd.DataFrame, labels: pd.Index) -> Rows:
     require_columns(rows.frame, "plants", ["firm"])
     rows = rows.spread("plant", {"period": labels}, "periods")
     place, names = sorted_labels(rows.frame["plant"])
-    each = [rows.where(place == i).in_order(labels, name).frame for i, name in enumerate(names)]
-    return Rows("plants", pd.concat(each))
+    for short in np.flatnonzero(np.bincount(place) < len(labels)):
+        rows.where(place == short).in_order(labels, names[short])  # which names what it lacks
+    return Rows("plants", rows.frame.iloc[np.lexsort((rows.frame["at"], place))])
 
 
 def _thermal(rows: Rows, owner: np.ndarray, suppliers: int, periods: int) -> Thermal:
