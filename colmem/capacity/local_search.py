@@ -22,10 +22,12 @@ class DayProfit:
         self.start_mw = self.min_mw[:, None] + self.room_mw.cumsum(axis=1) - self.room_mw
         self.bids = np.append(self.day.demand.bid_cop_kwh[0], np.inf)
         self.bids = np.minimum(self.bids, self.day.price_cap_cop_kwh[0])
-        self.left_mw = np.ascontiguousarray(self.day.demand.left_mw[0, :, 1:])
+        # It falls step by step, and a last step that always clears stands for the cap.
+        left_mw = self.day.demand.left_mw[0, :, 1:]
+        self.left_mw = np.pad(left_mw, ((0, 0), (0, 1)), constant_values=-np.inf)
 
     def price_cop_kwh(self, output_mw: np.ndarray) -> np.ndarray:
-        return self.bids[(self.left_mw > output_mw[..., None]).sum(axis=-1)]
+        return self.bids[(self.left_mw > output_mw[..., None]).argmin(axis=-1)]
 
     def __call__(self, output_mw: np.ndarray, price: np.ndarray | None = None) -> np.ndarray:
         """Without prices, the marginal rival sets them."""

@@ -95,7 +95,7 @@ def _plant_rows(plants: pd.DataFrame, labels: pd.Index) -> Rows:
     require_columns(rows.frame, "plants", ["firm"])
     rows = rows.spread("plant", {"period": labels}, "periods")
     place, names = sorted_labels(rows.frame["plant"])
-    for short in np.flatnonzero(np.bincount(place) < len(labels)):
+    for short in np.flatnonzero(np.bincount(place) < len(labels)).tolist():
         rows.where(place == short).in_order(labels, names[short])  # which names what it lacks
     return Rows("plants", rows.frame.iloc[np.lexsort((rows.frame["at"], place))])
 

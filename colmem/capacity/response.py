@@ -106,9 +106,9 @@ def _best_of_cases(
     curve, hours = days.demand, days.hydro_mw.shape[1]
     cost, order = days.merit_order(water, day)
     # One layout for every caller, or numba would compile again.
-    day, order = (np.require(values, np.int64, "CW") for values in (day, order))
+    day, order = (np.require(values, np.int64, ["C", "W"]) for values in (day, order))
     cost, weight, owed, *terms = (
-        np.require(values, float, "CW")
+        np.require(values, float, ["C", "W"])
         for values in (
             *(cost, days.shortfall_weight, days.firm_energy_mwh),
             *(curve.bid_cop_kwh, curve.left_mw, curve.min_mw, days.room_mw, days.contracts_mw),

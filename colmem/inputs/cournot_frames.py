@@ -51,7 +51,9 @@ class CournotFrames:
     @property
     def generation_shares(self) -> pd.Series:
         """By supplier."""
-        energy = (self.periods["duration_h"].to_numpy() @ self.output_mw).groupby(level=1).sum()
+        energy = (
+            pd.Series(self.periods["duration_h"].to_numpy() @ self.output_mw).groupby(level=1).sum()
+        )
         return energy / energy.sum()
 
     def with_extra_cost(self, extra_usd_mwh: float) -> "CournotFrames":

@@ -35,12 +35,12 @@ def solver_checks(
     owed = offered_days(store, start, end).obligations_mwh(choices["firm_energy"])
     rows = {}
     for firm in market.firms:
-        hours = hourly.xs(firm)
+        hours = pd.DataFrame(hourly.xs(firm))
         has_choice = (hours["case"] == CHOICE).to_numpy().reshape(-1, HOURS).any(axis=1)
         drawn = rng.permutation(np.flatnonzero(has_choice))[:count]
         rows[firm] = {"days": float(len(drawn))}
         if len(drawn):
-            chosen = np.isin(np.arange(len(has_choice)), drawn)
+            chosen = np.isin(np.arange(len(owed)), drawn)
             some = market.on(chosen), firm, hours[chosen.repeat(HOURS)], owed[chosen]
             rows[firm] |= _check(store, *some)
     return pd.DataFrame(rows.values(), pd.Index(rows, name="firm"), COLUMNS).astype({"days": int})

@@ -100,7 +100,7 @@ def example_numbers(hourly: pd.DataFrame) -> pd.Series:
 
 def figure_4(market: HourlyFrames, hourly: pd.DataFrame, firm: str) -> tuple[pd.DataFrame, ...]:
     """The curves of the paper's hours, or if the sample lacks them, of one hour for each case."""
-    hours, times = hourly.xs(firm), FIG_4_HOURS
+    hours, times = pd.DataFrame(hourly.xs(firm)), FIG_4_HOURS
     if not times.isin(hours.index).all():
         found = (hours.index[hours["case"] == case] for case in CASES)
         times = pd.DatetimeIndex([some[len(some) // 2] for some in found if len(some)])
@@ -112,7 +112,7 @@ def figure_7(market: HourlyFrames, hourly: pd.DataFrame, firm: str) -> tuple[pd.
 
     The day is the paper's, or else the one on which the firm most often has a choice.
     """
-    hours, date = hourly.xs(firm), RESPONSE_DAY
+    hours, date = pd.DataFrame(hourly.xs(firm)), RESPONSE_DAY
     if date not in hours.index:
         date = pd.Timestamp(str((hours["case"] == CHOICE).resample("D").sum().idxmax()))
     hours = hours.loc[str(date.date()) : str(date.date())]
@@ -143,7 +143,7 @@ def _curves(
     for panel, day, hour in zip(
         panels, offers.days.get_indexer(times.normalize()), times.hour, strict=True
     ):
-        rows = curve.steps(day, hour).query("to_mw > 0")
+        rows = curve.steps(int(day), hour).query("to_mw > 0")
         corners = {
             "output_mw": rows[["from_mw", "to_mw"]].to_numpy().ravel().clip(0).round(),
             "price_cop_kwh": rows["price_cop_kwh"].to_numpy().repeat(2).round(1),
