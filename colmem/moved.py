@@ -38,6 +38,10 @@ MOVED: dict[str, tuple[str, str]] = {
         "colmem_book.balat.counterfactual:counterfactual",
         "bidding.best_bids",
     ),
+    "colmem.studies.coverage.schema_reference": (
+        "colmem_book.released.market:schema_reference",
+        "market.TABLES",
+    ),
     # McRae and Wolak
     "colmem.studies.mcrae2020.calibration.calibrate": (
         "colmem_book.mcrae2020.calibration:calibrate",

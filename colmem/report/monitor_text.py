@@ -16,14 +16,14 @@ LABELS = {
 }
 
 
-class Text(NamedTuple):
+class MeasureText(NamedTuple):
     title: str
     definition: tuple[str, ...]  # paragraphs
     captions: dict[str, str]  # by table
 
 
 TEXTS = {
-    "spot": Text(
+    "spot": MeasureText(
         "Spot price and scarcity price",
         (
             "The spot price is the day's mean of the hourly prices, with the uplift. A scarcity "
@@ -35,7 +35,7 @@ TEXTS = {
             "The CSV also counts each day's scarcity hours."
         },
     ),
-    "benchmark": Text(
+    "benchmark": MeasureText(
         "Price against the competitive benchmark",
         (
             "The benchmark is the price if every plant had bid its cost, with the same "
@@ -60,7 +60,7 @@ TEXTS = {
             "benchmark in %.",
         },
     ),
-    "markups": Text(
+    "markups": MeasureText(
         "Markups by firm",
         (
             "The markup is the bid less the cost, and its percentage is of the bid (the Lerner "
@@ -77,7 +77,7 @@ TEXTS = {
             "with its mean availability in MW and the markup in % of the bid."
         },
     ),
-    "concentration": Text(
+    "concentration": MeasureText(
         "Concentration",
         (
             "The Herfindahl-Hirschman index (HHI) is the sum of the firms' squared percentage "
@@ -93,7 +93,7 @@ TEXTS = {
             "availability in %.",
         },
     ),
-    "pivotal": Text(
+    "pivotal": MeasureText(
         "Pivotal hours and the residual supply index",
         (
             "A firm's residual supply index (RSI) is its rivals' availability over demand. Below "
@@ -109,7 +109,7 @@ TEXTS = {
             "and lowest residual supply index.",
         },
     ),
-    "contracts": Text(
+    "contracts": MeasureText(
         "Pivotal hours net of contracts",
         (
             "The same index, with the firm's net forward sales, up to its availability, added to "
@@ -124,7 +124,7 @@ TEXTS = {
             "hours, and its mean and lowest net residual supply index.",
         },
     ),
-    "scarcity": Text(
+    "scarcity": MeasureText(
         "Hours in which a firm could trigger scarcity",
         (
             "Rivals' bids and the day's uplift are held as they were (McRae and Wolak 2020). A "
@@ -141,7 +141,7 @@ TEXTS = {
             "it, as counts and in % of hours. They show ability, not conduct.",
         },
     ),
-    "bunching": Text(
+    "bunching": MeasureText(
         "Bids bunched under the scarcity price",
         (
             f"A bid is just under the scarcity price if it equals it or is less than {BAND:.0%} "
@@ -157,7 +157,7 @@ TEXTS = {
             "over the scarcity price.",
         },
     ),
-    "uplift": Text(
+    "uplift": MeasureText(
         "Uplift by plant",
         (
             "The uplift is a charge on demand. It pays thermal plants the shortfall of their "

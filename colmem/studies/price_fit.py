@@ -43,17 +43,32 @@ def replay_prices(
     >>> replay_prices(demo_store(), "2009-11-01", "2009-11-03").shape
     (3, 5)
     """
+    hourly = hourly_prices(store, start, end, engine=engine, recipe=recipe, workers=workers)
+    daily = hourly.apply(daily_mean)
+    daily["yesterday_spot"] = daily["observed_spot"].shift(freq="D")
+    return daily.dropna(subset=["observed_spot", "replayed_spot"])
+
+
+@cached
+def hourly_prices(
+    store: Store,
+    start: DateLike,
+    end: DateLike,
+    *,
+    engine: str = "exact",
+    recipe: Recipe | None = None,
+    workers: Workers | None = None,
+) -> pd.DataFrame:
+    """The hours behind `replay_prices`. The observed ones begin a day before `start`."""
     period = Period.skipping_holes(store, start, end)
     sides = {
         "observed": observed_prices(store, period.start - pd.Timedelta(days=1), period.end),
         "replayed": replay_period(period, Variant(as_recipe(recipe), engine), workers).hourly,
     }
-    daily = pd.DataFrame(
+    return pd.DataFrame(
         {
-            f"{side}_{price}": daily_mean(hourly[PRICES[price]])
+            f"{side}_{price}": hourly[PRICES[price]]
             for price in ("spot", "marginal")
             for side, hourly in sides.items()
         }
     )
-    daily["yesterday_spot"] = daily["observed_spot"].shift(freq="D")
-    return daily.dropna(subset=["observed_spot", "replayed_spot"])

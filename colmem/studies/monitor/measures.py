@@ -9,6 +9,7 @@ import pandas as pd
 from colmem.capacity.residual import CHOICE, FORCED
 from colmem.compute import Workers
 from colmem.errors import InputError
+from colmem.inputs.cost_assumptions import CostRecipe, as_cost_recipe
 from colmem.inputs.days import OUT_OF_MERIT, REFORM
 from colmem.inputs.firm_energy import contract_positions
 from colmem.inputs.labels import input_label
@@ -16,7 +17,7 @@ from colmem.market import Store, plant_names
 from colmem.market.store import as_store
 from colmem.studies.monitor import screens
 from colmem.studies.monitor.uplift import settlements
-from colmem.studies.monitor.watch import BENCHMARK, Watch
+from colmem.studies.monitor.watch import Watch
 from colmem.studies.months import DateLike
 from colmem.studies.simulations import simulate_variants
 from colmem.studies.units import MILLION
@@ -26,7 +27,9 @@ UNASSIGNED = "Out of merit, plants unknown"
 
 
 @dataclass(frozen=True)
-class Measure:
+class Measurement:
+    """What one measure found."""
+
     label: str
     tables: dict[str, pd.DataFrame]
     notes: tuple[str, ...] = ()
@@ -38,15 +41,21 @@ class Monitor:
 
     calendar: pd.DatetimeIndex
     days: pd.DatetimeIndex  # those of the calendar that could be used
-    measures: dict[str, Measure]
+    measures: dict[str, Measurement]
     left_out: dict[str, str]
 
 
 def monitor(
-    store: Store, start: DateLike, end: DateLike, workers: Workers | None = None
+    store: Store,
+    start: DateLike,
+    end: DateLike,
+    workers: Workers | None = None,
+    *,
+    costs: CostRecipe | None = None,
 ) -> Monitor:
+    """Every measure over these days. The benchmark and the markups rest on `costs`."""
     store = as_store(store)
-    watch = Watch(store, start, end, workers)
+    watch = Watch(store, start, end, as_cost_recipe(costs), workers)
     measures, left_out = {}, {}
     for key, measure in MEASURES.items():
         try:
@@ -58,7 +67,7 @@ def monitor(
     return Monitor(watch.calendar, watch.offers.days, measures, left_out)
 
 
-def _spot(watch: Watch) -> Measure:
+def _spot(watch: Watch) -> Measurement:
     spot, scarcity = watch.spot_cop_kwh, watch.scarcity_cop_kwh
     if spot.isna().all():
         raise InputError("The store has no spot price for these days, in the table spot_price.")
@@ -66,12 +75,13 @@ def _spot(watch: Watch) -> Measure:
     daily = pd.DataFrame({"spot_cop_kwh": _daily(spot), "scarcity_cop_kwh": scarcity})
     daily["scarcity_hours"] = _daily(over, "sum").where(daily.notna().all(axis=1))
     label = input_label(watch.store, "spot_price", "monthly_prices")
-    return Measure(label, {"daily": daily}, _lacking(daily["spot_cop_kwh"], "spot price"))
+    return Measurement(label, {"daily": daily}, _lacking(daily["spot_cop_kwh"], "spot price"))
 
 
-def _benchmark(watch: Watch) -> Measure:
+def _benchmark(watch: Watch) -> Measurement:
     by_cost = watch.simulation.daily
-    (by_bid,) = simulate_variants(watch.period, [replace(BENCHMARK, water="camelo")], watch.workers)
+    bid_capped = replace(watch.benchmark, water="camelo")
+    (by_bid,) = simulate_variants(watch.period, [bid_capped], watch.workers)
     daily = pd.DataFrame(
         {
             "spot_cop_kwh": _daily(watch.spot_cop_kwh),
@@ -90,15 +100,15 @@ def _benchmark(watch: Watch) -> Measure:
     notes = _lacking(daily["spot_cop_kwh"], "spot price")
     if short := int((by_cost["competitive_unserved_mwh"] > 0).sum()):
         notes += (f"On {short:,} of the days the benchmark cannot meet all demand.",)
-    return Measure(watch.model_label("spot_price"), {"daily": daily, "months": means}, notes)
+    return Measurement(watch.model_label("spot_price"), {"daily": daily, "months": means}, notes)
 
 
-def _markups(watch: Watch) -> Measure:
+def _markups(watch: Watch) -> Measurement:
     firms = screens.markups(watch.offers, watch.simulation.cost_cop_kwh)
-    return Measure(watch.model_label(), {"firms": firms})
+    return Measurement(watch.model_label(), {"firms": firms})
 
 
-def _concentration(watch: Watch) -> Measure:
+def _concentration(watch: Watch) -> Measurement:
     offers = watch.offers
     installed = np.broadcast_to(offers.capacity_mw[:, :, None], offers.max_mw.shape)
     mw = {
@@ -111,14 +121,14 @@ def _concentration(watch: Watch) -> Measure:
         firms[f"share_of_{name}_pct"] = screens.shares_pct(one).mean()
     filled = f"On {watch.filled_days:,} of the days some plant's availability is filled in."
     notes = (filled,) * (watch.filled_days > 0)
-    return Measure(watch.offers_label(), {"daily": daily, "firms": firms}, notes)
+    return Measurement(watch.offers_label(), {"daily": daily, "firms": firms}, notes)
 
 
-def _pivotal(watch: Watch) -> Measure:
-    return Measure(watch.model_label(), _pivotal_tables(watch, None))
+def _pivotal(watch: Watch) -> Measurement:
+    return Measurement(watch.model_label(), _pivotal_tables(watch, None))
 
 
-def _contracts(watch: Watch) -> Measure:
+def _contracts(watch: Watch) -> Measurement:
     sold = contract_positions(watch.store, watch.offers.hours, watch.offers.firms)
     tables = ["net_contracts"]
     notes: tuple[str, ...] = ()
@@ -129,7 +139,7 @@ def _contracts(watch: Watch) -> Measure:
                 notes += (
                     f"The table {table} ends on {last.date()}: later days repeat its last year.",
                 )
-    return Measure(watch.model_label(*tables), _pivotal_tables(watch, sold.by_firm), notes)
+    return Measurement(watch.model_label(*tables), _pivotal_tables(watch, sold.by_firm), notes)
 
 
 def _pivotal_tables(watch: Watch, sold_mw: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
@@ -140,7 +150,7 @@ def _pivotal_tables(watch: Watch, sold_mw: pd.DataFrame | None) -> dict[str, pd.
     return {"daily": pd.DataFrame(daily), "firms": firms}
 
 
-def _scarcity(watch: Watch) -> Measure:
+def _scarcity(watch: Watch) -> Measurement:
     cases = screens.cases_by_firm(watch.scarcity_offers(), watch.scarcity_cop_kwh)
     marks = {"choice": cases == CHOICE, "forced": cases == FORCED}
     daily: dict[str, pd.Series] = {}
@@ -152,17 +162,17 @@ def _scarcity(watch: Watch) -> Measure:
     if watch.spot_cop_kwh.isna().all() and watch.period.end >= REFORM:
         notes += ("With no spot price to reveal it, the uplift is taken as zero.",)
     tables = {"daily": pd.DataFrame(daily), "firms": pd.DataFrame(firms)}
-    return Measure(watch.model_label("spot_price"), tables, notes)
+    return Measurement(watch.model_label("spot_price"), tables, notes)
 
 
-def _bunching(watch: Watch) -> Measure:
+def _bunching(watch: Watch) -> Measurement:
     ratios = screens.bid_ratios(watch.scarcity_offers(), watch.scarcity_cop_kwh)
     tables = {"bands": screens.ratio_histogram(ratios), "firms": screens.bunching(ratios)}
     notes = _lacking(watch.scarcity_cop_kwh, "scarcity price")
-    return Measure(watch.offers_label("monthly_prices"), tables, notes)
+    return Measurement(watch.offers_label("monthly_prices"), tables, notes)
 
 
-def _uplift(watch: Watch) -> Measure:
+def _uplift(watch: Watch) -> Measurement:
     store, days = watch.store, watch.offers.days
     if days[-1] < REFORM:
         raise InputError(f"There was no uplift before the reform of {REFORM.date()}.")
@@ -188,7 +198,7 @@ def _uplift(watch: Watch) -> Measure:
     ).sort_values("share_pct", ascending=False)
     plants = plants.rename(index=plant_names() | {OUT_OF_MERIT: UNASSIGNED}).rename_axis("plant")
     notes = (f"The uplift began on {REFORM.date()}.",) * (days[0] < REFORM)
-    return Measure(watch.model_label("spot_price"), {"daily": daily, "plants": plants}, notes)
+    return Measurement(watch.model_label("spot_price"), {"daily": daily, "plants": plants}, notes)
 
 
 def _daily(hourly: pd.Series, how: str = "mean") -> pd.Series:
@@ -200,7 +210,7 @@ def _lacking(daily: pd.Series, what: str) -> tuple[str, ...]:
     return (f"The store has no {what} for {count:,} of the {len(daily):,} days.",) * (count > 0)
 
 
-MEASURES: dict[str, Callable[[Watch], Measure]] = {
+MEASURES: dict[str, Callable[[Watch], Measurement]] = {
     "spot": _spot,
     "benchmark": _benchmark,
     "markups": _markups,

@@ -12,7 +12,7 @@ from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.availability import Fill
 from colmem.inputs.contracts import plant_firms
-from colmem.inputs.costs import COST_TABLES
+from colmem.inputs.costs import COST_TABLES, CostRecipe
 from colmem.inputs.labels import input_label
 from colmem.inputs.offers import AS_DECLARED, build_offers, daily_uplift
 from colmem.inputs.records import RECORD_TABLES
@@ -26,7 +26,6 @@ from colmem.studies.simulations import (
 )
 
 OFFER_TABLES = ("bids", "capacity", "declared_availability", "real_availability")
-BENCHMARK = Specification(papers_model("fast"), water="decastro")
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,15 @@ class Watch:
     """The days from `start` to `end` that have bids, capacity, availability and demand."""
 
     def __init__(
-        self, store: Store, start: DateLike, end: DateLike, workers: Workers | None = None
+        self,
+        store: Store,
+        start: DateLike,
+        end: DateLike,
+        costs: CostRecipe,
+        workers: Workers | None,
     ) -> None:
         self.store, self.workers = store, workers
+        self.benchmark = Specification(papers_model("fast"), costs, water="decastro")
         asked = replace(Period.of(store, start, end), whole=False)
         first, last = asked.start, asked.end
         self.period = _ReadPeriod(store, first, last, whole=False, read=tuple(asked.months()))
@@ -101,4 +106,4 @@ class Watch:
 
     @cached_property
     def simulation(self) -> Simulation:
-        return simulate(self.period, BENCHMARK, self.workers)
+        return simulate(self.period, self.benchmark, self.workers)

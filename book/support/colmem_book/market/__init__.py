@@ -1,1 +1,1 @@
-"""The market's own chapters: the real findings that they open on."""
+"""Side checks and layouts for the chapters on the market, and for the monitor's."""

@@ -1,24 +1,25 @@
 """The reconstruction against XM's generation by plant, and against de Castro's yearly totals."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
+from colmem.inputs.costs import ideal_bids
 from colmem.inputs.days import REFORM
 from colmem.inputs.generation import reconstruct
 from colmem.inputs.generation_evidence import Evidence, read_evidence, read_published, year_days
 from colmem.inputs.grids import hours_of
 from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.market import Store, plant_names
-from colmem.runs.tasks import Frames
-from colmem.studies.generation import PlantGeneration, reconstructed_generation
-from colmem.studies.remember import remember
+from colmem.runs import cached
+from colmem.studies.generation import PlantGeneration
 from colmem.studies.units import MWH_PER_GWH
+from colmem.studies.validation import observed_prices
 from colmem_book.decastro2013.printed_tables import published_generation_gwh
+from colmem_book.market.price_setters import technology_of
 
 PLAIN = "A merit order of ideal bids and declared availability"
 INGREDIENTS = {
@@ -29,22 +30,23 @@ INGREDIENTS = {
     "price": "The observed marginal price",
 }
 ERROR_COLUMNS = ["test", "case", "year", "days", "wrong_plant_pct", "hydro_pct", "thermal_pct"]
+COMPARISON_COLUMNS = ["plant", "period", "technology", "published_gwh", "reconstructed_gwh"]
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _KnownDays:
     evidence: Evidence
     true_mwh: np.ndarray
 
-    def on(self, chosen: np.ndarray) -> "_Sample":
-        return _Sample(self.evidence.on(chosen), self.true_mwh[chosen])
+    def on(self, chosen: np.ndarray) -> "_KnownDays":
+        return _KnownDays(self.evidence.on(chosen), self.true_mwh[chosen])
 
 
 @dataclass(frozen=True)
-class _Case:
+class _Ablation:
     test: str
     name: str
-    sample: _Sample
+    sample: _KnownDays
     recipe: Recipe
     ingredients: list[str]
 
@@ -55,42 +57,48 @@ def wrong_plant_pct(estimated_mwh: np.ndarray, true_mwh: np.ndarray) -> float:
     return float(50 * np.abs(estimated_mwh - true_mwh).sum() / total_mwh) if total_mwh else np.nan
 
 
-def generation_error(store: Store) -> pd.DataFrame:
+@cached
+def generation_error(store: Store, start: str, end: str, recipe: Recipe) -> pd.DataFrame:
     """The share of energy on the wrong plant, on days with XM's ideal generation; else no rows.
 
     `test` is `year` for the whole method in each such year. The other tests take the first year:
     `added` and `left_out` for each ingredient, and for each half of the year `in_sample`, with the
-    default assumptions, and `held_out`, with shares and river minima measured on the other half.
+    recipe's assumptions, and `held_out`, with shares and river minima measured on the other half.
     """
-
-    def compute() -> Frames:
-        rows: list[tuple[object, ...]] = []
-        for sample in _samples(store):
-            cases = [_Case("year", "All ingredients", sample, Recipe(), [*INGREDIENTS])]
-            if not rows:
-                cases += _first_year_cases(sample)
-            rows += map(_score, cases)
-        return {"error": pd.DataFrame(rows, columns=ERROR_COLUMNS)}
-
-    return remember(store, "generation_error", None, compute)["error"]
+    rows: list[tuple[object, ...]] = []
+    for sample in _samples(store, pd.date_range(start, end)):
+        cases = [_Ablation("year", "All ingredients", sample, recipe, [*INGREDIENTS])]
+        if not rows:
+            cases += _first_year_cases(sample, recipe)
+        rows += map(_score, cases)
+    return pd.DataFrame(rows, columns=ERROR_COLUMNS)
 
 
-def published_comparison(store: Store) -> pd.DataFrame:
-    """`published_gwh` and `reconstructed_gwh` by plant, for each period that the store covers."""
+def since(generation: PlantGeneration, start: str) -> PlantGeneration:
+    first = pd.Timestamp(start)
+    return replace(
+        generation,
+        output_mwh=generation.output_mwh.loc[first:],
+        source=generation.source.loc[first:],
+        above_availability_mwh=generation.above_availability_mwh.loc[first:],
+    )
+
+
+def beside_decastro(store: Store, reconstructed: PlantGeneration) -> pd.DataFrame:
+    """`published_gwh` and `reconstructed_gwh` by plant, for each period that has all its days.
+
+    It has no rows if the store does not list the report's plants.
+    """
     published = published_generation_gwh()
-    technology = _technology(store).reindex(published.index)
-    first, last = store.span("bids")
+    technology = technology_of(store).reindex(published.index)
     parts = []
     for period in published.columns if technology.notna().all() else []:
         year, _, era = str(period).partition("_")
         days = year_days(int(year))
         days = days[(days >= REFORM) == (era == "after")] if era else days
-        if not first <= days[0] <= days[-1] <= last:
+        if not days.isin(reconstructed.source.index).all():
             continue
-        try:
-            output_mwh = reconstructed_generation(store, days[0], days[-1]).output_mwh
-        except InputError:  # a total with days missing cannot be compared
-            continue
+        output_mwh = reconstructed.output_mwh.loc[hours_of(days)]
         columns = {
             "period": f"{year} {era}".strip(),
             "technology": technology,
@@ -98,7 +106,9 @@ def published_comparison(store: Store) -> pd.DataFrame:
             "reconstructed_gwh": output_mwh.sum().reindex(published.index).fillna(0) / MWH_PER_GWH,
         }
         parts.append(pd.DataFrame(columns).reset_index())
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    return (
+        pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COMPARISON_COLUMNS)
+    )
 
 
 def published_gap(comparison: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -128,30 +138,29 @@ def days_by_source(generation: PlantGeneration) -> pd.DataFrame:
     return days.assign(above_availability_pct=100 * above_mwh / energy_mwh)
 
 
-def thermal_out_of_merit_pct(store: Store) -> pd.Series:
+def thermal_out_of_merit_pct(store: Store, reconstructed: PlantGeneration) -> pd.Series:
     """By year, the share of reconstructed thermal energy at plants that bid above the price.
 
     The totals show that this energy was produced, but which plant produced it is a guess. Hours
     whose marginal price is unknown are left out.
     """
-
-    def compute() -> Frames:
-        first, last = store.span("bids")
-        shares = {}
-        for year in range(first.year, last.year + 1):
-            evidence, _ = read_evidence(store, year)
-            price = evidence.marginal_price_cop_kwh
-            output_mwh = reconstruct(evidence, Recipe()).output_mwh
-            output_mwh = output_mwh * evidence.thermal * ~np.isnan(price)
-            if total_mwh := output_mwh.sum():
-                dear = evidence.bid_cop_kwh > price + MATCH_COP_KWH
-                shares[year] = 100 * (output_mwh * dear).sum() / total_mwh
-        return {"shares": pd.Series(shares, dtype=float).to_frame("thermal_out_of_merit_pct")}
-
-    return remember(store, "thermal_out_of_merit", None, compute)["shares"].iloc[:, 0]
+    if "spot_price" not in store:
+        return pd.Series(dtype=float)
+    output_mwh, days = reconstructed.output_mwh, pd.DatetimeIndex(reconstructed.source.index)
+    price = observed_prices(store, days[0], days[-1])["marginal_price_cop_kwh"]
+    price = price.reindex(output_mwh.index).dropna()
+    hours = pd.DatetimeIndex(price.index)
+    thermal = output_mwh.columns[output_mwh.columns.map(technology_of(store)) == "thermal"]
+    bid = ideal_bids(store, days, thermal).reindex(hours.normalize()).set_axis(hours)
+    thermal_mwh = output_mwh.loc[hours, bid.columns]
+    dear_mwh = thermal_mwh * bid.gt(price + MATCH_COP_KWH, axis=0)
+    dear, total = (mwh.sum(axis=1).groupby(hours.year).sum() for mwh in (dear_mwh, thermal_mwh))
+    return (100 * dear / total).dropna()
 
 
-def largest_plants_mw(store: Store, generation: PlantGeneration) -> pd.DataFrame:
+def largest_plants_mw(
+    store: Store, generation: PlantGeneration, reconstructed: PlantGeneration
+) -> pd.DataFrame:
     """Weekly mean output of each technology's top producer, reconstructed and, if known, true.
 
     `generation` is the store's ideal generation. The year is the first with XM's own figures,
@@ -160,10 +169,10 @@ def largest_plants_mw(store: Store, generation: PlantGeneration) -> pd.DataFrame
     known = generation.source.index[generation.source == "ideal_generation"]
     days = pd.DatetimeIndex(known if len(known) else generation.source.index)
     hours = hours_of(days[days.year == days[0].year])
-    outputs = {"reconstructed": reconstructed_generation(store).output_mwh.reindex(hours)}
+    outputs = {"reconstructed": reconstructed.output_mwh.reindex(hours)}
     if len(known):
         outputs["true"] = generation.output_mwh.loc[hours]
-    plants = generation.output_mwh.loc[hours].sum().groupby(_technology(store)).idxmax()
+    plants = generation.output_mwh.loc[hours].sum().groupby(technology_of(store)).idxmax()
     lines = {
         f"{plant_names().get(plant, plant)}, {source}": output_mwh[plant]
         for plant in plants
@@ -172,52 +181,37 @@ def largest_plants_mw(store: Store, generation: PlantGeneration) -> pd.DataFrame
     return pd.DataFrame(lines).resample("7D").mean()
 
 
-def result_tables(store: Store) -> dict[str, pd.DataFrame]:
-    """The tables for `data/results/`, leaving out any that this store cannot give."""
-    tables = {
-        "generation_error": generation_error(store),
-        "generation_published": published_comparison(store),
-    }
-    return {name: table for name, table in tables.items() if len(table)}
-
-
-def _technology(store: Store) -> pd.Series:
-    rows = store.read("capacity", columns=["plant", "technology"]).astype(str)
-    return rows.groupby("plant")["technology"].last()
-
-
-def _samples(store: Store) -> Iterator[_Sample]:
+def _samples(store: Store, period: pd.DatetimeIndex) -> Iterator[_KnownDays]:
     if "ideal_generation" not in store:
         return
-    first, last = store.span("ideal_generation")
-    for year in range(first.year, last.year + 1):
+    for year in period.year.unique().tolist():
         days = year_days(year)
         if store.read("ideal_generation", days[0], days[-1], ["time"]).empty:
             continue
         evidence, _ = read_evidence(store, year)
         true_mwh, whole, _ = read_published(store, "ideal_generation", days, evidence.plants)
         known = days.isin(evidence.days)
-        if whole[known].any():
-            yield _Sample(evidence, true_mwh[known]).on(whole[known])
+        if (scored := (whole & days.isin(period))[known]).any():
+            yield _KnownDays(evidence, true_mwh[known]).on(scored)
 
 
-def _first_year_cases(sample: _Sample) -> list[_Case]:
+def _first_year_cases(sample: _KnownDays, recipe: Recipe) -> list[_Ablation]:
     names = [*INGREDIENTS]
-    cases = [_Case("added", PLAIN, sample, Recipe(), [])]
+    cases = [_Ablation("added", PLAIN, sample, recipe, [])]
     for count, name in enumerate(names, start=1):
         others = [other for other in names if other != name]
-        cases.append(_Case("added", INGREDIENTS[name], sample, Recipe(), names[:count]))
-        cases.append(_Case("left_out", INGREDIENTS[name], sample, Recipe(), others))
+        cases.append(_Ablation("added", INGREDIENTS[name], sample, recipe, names[:count]))
+        cases.append(_Ablation("left_out", INGREDIENTS[name], sample, recipe, others))
     early = np.arange(len(sample.true_mwh)) < len(sample.true_mwh) // 2
     if early.any():
         for half, scored in (("First half", early), ("Second half", ~early)):
             fitted = _fit(sample.on(~scored))
-            cases.append(_Case("in_sample", half, sample.on(scored), Recipe(), names))
-            cases.append(_Case("held_out", half, sample.on(scored), fitted, names))
+            cases.append(_Ablation("in_sample", half, sample.on(scored), recipe, names))
+            cases.append(_Ablation("held_out", half, sample.on(scored), fitted, names))
     return cases
 
 
-def _score(case: _Case) -> tuple[object, ...]:
+def _score(case: _Ablation) -> tuple[object, ...]:
     evidence, true_mwh = case.sample.evidence, case.sample.true_mwh
     without = {*INGREDIENTS} - {*case.ingredients}
     output_mwh = reconstruct(
@@ -231,7 +225,7 @@ def _score(case: _Case) -> tuple[object, ...]:
     return case.test, case.name, evidence.days[0].year, len(evidence.days), *errors
 
 
-def _fit(sample: _Sample) -> Recipe:
+def _fit(sample: _KnownDays) -> Recipe:
     """Every number that the reconstruction assumes, measured on this sample alone."""
     evidence, true_mwh = sample.evidence, sample.true_mwh
     total_mwh = evidence.hydro_total_mw + evidence.thermal_total_mw - evidence.unbid_declared_mw
