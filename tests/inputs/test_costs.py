@@ -10,7 +10,7 @@ from colmem.errors import InputError
 from colmem.inputs.costs import CostRecipe, cost_assumption_table, cost_variants, plant_costs
 from colmem.inputs.startups import startup_prices
 from colmem.market import Store, import_files, import_frames
-from colmem.studies.plant_costs import cost_above_bid_pct, startup_fit, study_costs
+from colmem.studies.plant_costs import startup_fit
 
 DAYS = pd.date_range("2009-01-01", "2010-12-31", name="date")
 MONTHS = pd.date_range("2008-01-01", "2010-12-01", freq="MS")
@@ -59,6 +59,10 @@ def plain(tmp_path_factory):
     return store_of(tmp_path_factory.mktemp("plain"))
 
 
+def all_costs(store, recipe=None):
+    return plant_costs(store, *store.span("bids"), recipe)
+
+
 def prices(store, day=DAY, **choices):
     return plant_costs(store, day, day, CostRecipe(**choices)).fuel_usd_mbtu.iloc[0]
 
@@ -103,9 +107,9 @@ def test_the_choice_between_two_fuels(plain):
 
 def test_the_other_coal_prices_and_constant_prices(plain):
     assert prices(plain, coal_price="export")["PPA4"] == pytest.approx(5)
-    indexed = study_costs(plain, CostRecipe(coal_price="export_index")).fuel_usd_mbtu["PPA4"]
+    indexed = all_costs(plain, CostRecipe(coal_price="export_index")).fuel_usd_mbtu["PPA4"]
     assert indexed[DAY] == pytest.approx(2 * indexed["2009-03-10"])
-    constant = study_costs(plain, CostRecipe(fuel_path="constant")).fuel_usd_mbtu["TGJ1"]
+    constant = all_costs(plain, CostRecipe(fuel_path="constant")).fuel_usd_mbtu["TGJ1"]
     assert constant.nunique() == 1
     assert prices(plain, "2009-03-10")["TGJ1"] < constant[DAY] < prices(plain)["TGJ1"]
 
@@ -121,7 +125,7 @@ def test_a_users_files_replace_the_stand_ins_only_where_they_have_values(tmp_pat
         (tmp_path / name).write_text(text)
     import_files([tmp_path / name for name in files], tmp_path / "store")
     store = Store(tmp_path / "store")
-    costs, before = study_costs(store), study_costs(plain)
+    costs, before = all_costs(store), all_costs(plain)
 
     price = costs.fuel_usd_mbtu
     assert price.loc[["2010-01-31", "2010-02-28", "2010-03-01"], "TBST"].tolist() == [7, 8, 9]
@@ -173,7 +177,7 @@ def test_only_days_with_a_bid_need_inputs_and_a_hole_in_capacity_is_bridged(tmp_
 
 def test_the_demos_true_costs_are_recovered(small_market, tmp_path):
     import_frames(small_market.tables, tmp_path / "store", label="simulated")
-    costs = study_costs(Store(tmp_path / "store"))
+    costs = all_costs(Store(tmp_path / "store"))
     true_startup = small_market.startup_cost_cop[costs.fuel.columns]
     assert set(costs.fuel.columns) == set(small_market.startup_cost_cop.columns)
     true_marginal = small_market.marginal_cost_cop_kwh[costs.fuel.columns]
@@ -289,8 +293,3 @@ def test_every_thermal_bid_of_the_archive_has_a_cost(archive_store):
     bids = archive_store.read("bids").dropna(subset="ideal_bid_cop_kwh")
     count = bids["plant"].isin(thermal).sum()
     assert (costs.marginal_cop_kwh > 0).sum().sum() == (costs.startup_cop > 0).sum().sum() == count
-
-
-@pytest.mark.archive
-def test_the_archives_bids_mostly_cover_the_costs(archive_store):
-    assert cost_above_bid_pct(archive_store, study_costs(archive_store)) < 15

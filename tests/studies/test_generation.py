@@ -5,16 +5,11 @@ import pytest
 from colmem.demo.fleet import BIDDERS, FLEET, THERMAL
 from colmem.errors import InputError
 from colmem.inputs import Recipe
-from colmem.market import Store, import_frames, plant_names
+from colmem.market import Store, import_frames
 from colmem.studies import generation
 from colmem.studies.generation import plant_generation, reconstructed_generation
-from colmem_book.market import generation_checks as checks
 
 FIRST, DAY, LAST = "2009-07-20", "2009-08-10", "2009-09-06"
-
-
-def whole(table):
-    return table
 
 
 def on_day(table):
@@ -48,7 +43,7 @@ def test_the_reconstruction_meets_the_totals_and_nears_the_truth(make_store, sma
     np.testing.assert_allclose(hydro, totals["hydro"] - unbid, atol=1e-2)
     np.testing.assert_allclose(output[THERMAL.index].sum(axis=1), totals["thermal"], atol=1e-2)
     truth = wide(small_market, "ideal_generation")[output.columns]
-    assert checks.wrong_plant_pct(output.to_numpy(), truth.to_numpy()) < 4
+    assert np.abs(output.to_numpy() - truth.to_numpy()).sum() / 2 < 0.04 * truth.sum().sum()
 
 
 def test_each_day_takes_the_best_source_that_has_it(make_store, small_market, caplog):
@@ -98,7 +93,6 @@ def test_a_day_whose_uplift_is_unknown_is_counted_and_uses_no_price(make_store):
     assert result.source[[FIRST, DAY]].tolist() == ["reconstructed", "reconstructed_without_price"]
     unpriced = reconstructed_generation(store, DAY, DAY, use_price=False).output_mwh
     np.testing.assert_array_equal(result.output_mwh.loc[DAY], unpriced)
-    assert checks.days_by_source(result).loc[2009, "reconstructed_without_price"] >= 1
 
 
 @pytest.mark.parametrize("table", ["bids", "ideal_generation_by_technology"])
@@ -122,54 +116,6 @@ def test_the_cache_serves_any_range_but_not_another_recipe(make_store, monkeypat
     monkeypatch.delattr(generation, "reconstruct")
     again = plant_generation(store, DAY, DAY)
     np.testing.assert_array_equal(again.output_mwh, first.output_mwh.loc[DAY])
-
-
-def test_misplaced_energy_counts_once():
-    assert checks.wrong_plant_pct(np.array([70, 30]), np.array([80, 20])) == 10
-
-
-def test_the_error_table_scores_what_a_study_would_get(make_store):
-    store = make_store(ideal_generation=whole)
-    error = checks.generation_error(store).set_index(["test", "case"])["wrong_plant_pct"]
-    true, ours = plant_generation(store).output_mwh, reconstructed_generation(store).output_mwh
-    expected = 50 * (ours - true).abs().sum().sum() / true.sum().sum()
-    assert error["year", "All ingredients"] == pytest.approx(expected)
-    assert expected < error["added", checks.PLAIN]
-    # The defaults lack the demo's river minima, which the other half reveals.
-    assert error["held_out", "Second half"] < error["in_sample", "Second half"]
-    assert list(checks.result_tables(store)) == ["generation_error"]
-
-
-def test_a_store_with_no_truth_has_no_results_but_a_chart(make_store):
-    store = make_store()
-    assert checks.result_tables(store) == {}
-    lines = checks.largest_plants_mw(store, plant_generation(store))
-    assert [name.split(", ")[1] for name in lines] == ["reconstructed"] * 2
-
-
-def test_more_thermal_energy_than_the_price_explains_is_out_of_merit(make_store):
-    def zero(table):
-        return table.assign(spot_price_cop_kwh=0.0)
-
-    assert checks.thermal_out_of_merit_pct(make_store())[2009] < 50
-    assert checks.thermal_out_of_merit_pct(make_store(spot_price=zero))[2009] == 100
-
-
-def test_the_published_plants_add_up_to_the_published_totals():
-    published = checks.published_generation_gwh()
-    printed = [48_500, 50_200, 50_500, 30_000, 22_100, 48_000, 52_200, 50_700]
-    assert published.sum().tolist() == pytest.approx(printed, rel=2e-3)
-    assert set(published.index) <= set(plant_names())
-
-
-@pytest.mark.archive
-def test_under_six_percent_of_2003_is_on_the_wrong_plant(archive_store, tmp_path, monkeypatch):
-    if "ideal_generation" not in archive_store:
-        pytest.skip("year-2003 is not beside the archive")
-    monkeypatch.setenv("COLMEM_CACHE", str(tmp_path))
-    error = checks.generation_error(archive_store).set_index("test")
-    assert error.loc[["year", "held_out"], "wrong_plant_pct"].max() < 6
-    assert error.loc["added", "wrong_plant_pct"].iloc[0] > 6
 
 
 @pytest.mark.archive

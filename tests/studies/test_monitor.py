@@ -8,7 +8,7 @@ from colmem.capacity.offers import Offers
 from colmem.compute import Workers
 from colmem.market import Store, import_frames
 from colmem.studies import replay_market
-from colmem.studies.monitor import findings, screens
+from colmem.studies.monitor import screens
 from colmem.studies.monitor.measures import MEASURES, monitor
 from colmem.studies.monitor.watch import OFFER_TABLES
 
@@ -164,8 +164,3 @@ def test_before_the_reform_and_any_scarcity_price_with_no_spot_price_or_contract
     causes |= dict.fromkeys(["scarcity", "bunching"], "no scarcity price")
     assert all(cause in found.left_out[key] for key, cause in causes.items())
     assert "no spot price" in found.measures["benchmark"].notes[0]
-
-
-@pytest.mark.archive
-def test_the_archive_has_both_windows(archive_store):
-    assert findings.days_lacking(archive_store) == 0

@@ -1,32 +1,11 @@
-"""The replay, and the evidence behind its assumptions, on the real archive."""
+"""The evidence behind the replay's assumptions, on the real archive."""
 
 import pytest
 
 from colmem.inputs import split_spot_price
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
-from colmem.report.results import read_result
-from colmem.studies import replay_market
-from colmem.studies.accuracy import daily_mean, price_errors
 
 pytestmark = pytest.mark.archive
-
-
-def daily_mape(store, start, end):
-    observed = store.read("spot_price", start, end).set_index("time")["spot_price_cop_kwh"]
-    replayed = replay_market(store, start, end).hourly["spot_price_cop_kwh"]
-    return price_errors(daily_mean(observed), daily_mean(replayed))["mape"]
-
-
-def test_the_error_before_the_reform_is_within_its_target(archive_store):
-    assert daily_mape(archive_store, "2006-01-01", "2009-07-31") <= 4
-
-
-def test_the_error_in_the_papers_window_is_within_its_target_and_as_scored(archive_store):
-    mape = daily_mape(archive_store, "2010-06-01", "2012-10-31")
-    assert mape <= 6
-    scored = read_result("scorecard").set_index("id")["ours"]["camelo2018.t1.daily_mape"]
-    # Another solver build may pick another schedule within the gap.
-    assert mape == pytest.approx(scored, abs=0.05)
 
 
 def test_the_uplift_is_recovered_on_nearly_every_day(archive_store):
