@@ -150,7 +150,7 @@ def thermal_out_of_merit_pct(store: Store, reconstructed: PlantGeneration) -> pd
     price = observed_prices(store, days[0], days[-1])["marginal_price_cop_kwh"]
     price = price.reindex(output_mwh.index).dropna()
     hours = pd.DatetimeIndex(price.index)
-    thermal = output_mwh.columns[output_mwh.columns.map(technology_of(store)) == "thermal"]
+    thermal = output_mwh.columns[technology_of(store).reindex(output_mwh.columns) == "thermal"]
     bid = ideal_bids(store, days, thermal).reindex(hours.normalize()).set_axis(hours)
     thermal_mwh = output_mwh.loc[hours, bid.columns]
     dear_mwh = thermal_mwh * bid.gt(price + MATCH_COP_KWH, axis=0)

@@ -7,6 +7,7 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.inputs.economy import days_between
 from colmem.inputs.records import RECORD_TABLES
+from colmem.market.store import parse_day
 from colmem.report.chapter import Chapter
 from colmem.studies.overview import days_held
 
@@ -44,6 +45,7 @@ def held_spans(page: Chapter, *spans: tuple[str, str]) -> list[tuple[str, str] |
 
 def held_period(page: Chapter, start: str, end: str) -> tuple[str, str]:
     """Like `Chapter.period`, for a period that may span the archive's gap."""
+    require(page, "end", parse_day(end) >= parse_day(start), "start or later")
     (held,) = filter(None, held_spans(page, (start, end)))
     return held
 
