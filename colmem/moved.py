@@ -66,6 +66,10 @@ MOVED: dict[str, tuple[str, str]] = {
         "colmem_book.released.bidding:CostChoice",
         "bidding.fit_costs",
     ),
+    "colmem.studies.coverage.schema_reference": (
+        "colmem_book.released.market:schema_reference",
+        "market.TABLES",
+    ),
     # McRae and Wolak
     "colmem.studies.mcrae2020.calibration.calibrate": (
         "colmem_book.released.mcrae2020:calibrate",
