@@ -9,9 +9,9 @@ from colmem.inputs.assumptions import Recipe
 from colmem.inputs.costs import plant_costs
 from colmem.market import Store, import_frames
 from colmem.studies import replay_market, replay_what_if
+from colmem.studies.benchmark import specification_of
 from colmem.studies.months import Period
 from colmem.studies.simulations import FITTED_STEPS, simulate
-from colmem_book.beyond.grid import base_specification
 
 DAYS, ALONE = ("2009-08-02", "2009-08-04"), Workers(1)
 PAPERS = Recipe(without=FITTED_STEPS)
@@ -35,7 +35,7 @@ def what_if(store, **changes):
 
 def test_with_no_change_both_cases_are_camelos_simulation_on_bids(store):
     result = what_if(store)
-    daily = simulate(Period.of(store, *DAYS), base_specification(), ALONE).daily
+    daily = simulate(Period.of(store, *DAYS), specification_of(engine="fast"), ALONE).daily
     assert (result.summary["change"] == 0).all()
     for column in ("cost_cop", "startup_cop"):
         ours = result.accounts.query("case == 'scenario'").groupby("date")[column].sum()

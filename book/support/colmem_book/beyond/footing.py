@@ -1,35 +1,56 @@
 """The three methods' answers with the same plants, costs, window and denominator."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from colmem import welfare
 from colmem.inputs.days import REFORM
 from colmem.market import Store
-from colmem.studies.simulations import Simulation
+from colmem.runs import cached
+from colmem.studies.benchmark import specification_of
+from colmem.studies.months import Period, clearable
+from colmem.studies.simulations import simulate
 from colmem_book.beyond.footing_bids import by_auction_cop, simulated_window
 from colmem_book.beyond.footing_output import reduced_form_cop
-from colmem_book.decastro2013.efficiency import costs_cop
+from colmem_book.decastro2013.shared import costs_cop
 
 REDUCED = "Reduced form"
 BEFORE_AFTER = "Dispatch, before and after"
+PLACEBO = {"reform": False, "placebo": True}
 
 
-def savings(store: Store, base: Simulation) -> pd.DataFrame:
+@cached
+def window_names(store: Store, balat: Mapping[str, Any]) -> dict[str, str]:
+    """By run, the months that Balat et al.'s counterfactual simulates."""
+    windows = {run: simulated_window(store, balat, placebo) for run, placebo in PLACEBO.items()}
+    return {run: f"{days[0]:%B %Y} to {days[-1]:%B %Y}" for run, days in windows.items()}
+
+
+@cached
+def savings(
+    store: Store, start: str, end: str, decastro: Mapping[str, Any], balat: Mapping[str, Any]
+) -> pd.DataFrame | None:
     """By run and method, what the rule in force saves on Balat et al.'s window and placebo window.
 
-    Every output is valued at `base`'s hourly costs. Every saving is in % of what `base`'s dispatch
-    on the actual bids cost in that window, start-ups included.
+    `decastro` and `balat` are those chapters' settings. Every output is valued at the base
+    simulation's hourly costs. Every saving is in % of what its dispatch on the actual bids cost
+    in that window, start-ups included. None if the period lacks a day that a method needs.
     """
-    decastro: dict[str, object] = {}
-    balat: dict[str, object] = {}
+    windows = {run: simulated_window(store, balat, placebo) for run, placebo in PLACEBO.items()}
+    held = clearable(store, pd.date_range(start, end))
+    regressed = pd.date_range(decastro["start"], decastro["end"])
+    if not all(days.isin(held).all() for days in (regressed, *windows.values())):
+        return None
+    base = simulate(Period.skipping_holes(store, start, end), specification_of(engine="fast"))
     tables = {}
-    for run, placebo in (("reform", False), ("placebo", True)):
-        days = simulated_window(store, balat, placebo)
-        reform = days[0] if placebo else REFORM
+    for run, days in windows.items():
+        reform = days[0] if PLACEBO[run] else REFORM
         rows = {
             REDUCED: reduced_form_cop(store, decastro, base.cost_cop_kwh, reform, days),
             BEFORE_AFTER: before_after_cop(base.daily, reform, days),
-            **by_auction_cop(store, balat, placebo, base.cost_cop_kwh),
+            **by_auction_cop(store, balat, PLACEBO[run], base.cost_cop_kwh),
         }
         table = pd.DataFrame.from_dict(rows, "index", columns=["energy_pct", "startups_pct"])
         tables[run] = 100 * table / base.daily.loc[days, "real_cost_cop"].sum()

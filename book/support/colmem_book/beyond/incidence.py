@@ -8,12 +8,11 @@ from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.inputs.contracts import plant_firms
 from colmem.inputs.days import REFORM
 from colmem.market import Store
-from colmem.studies.months import workers_for
-from colmem.studies.what_if import replay_what_if
-from colmem_book.beyond.runs import whole_period
+from colmem_book.beyond.windows import DAY, months_between
 from colmem_book.common import STUDY_PERIOD
 
-BEFORE, AFTER, LATER = "2006 to July 2009", "August 2009 to 2012", "2013 to 2016"
+# Before the reform, after it in the papers' window, and later.
+SPANS = pd.Index(["before", "after", "later"])
 AUCTION, COMMITMENT, AT_COST = "auction", "commitment", "at_cost"
 RULE, MARKUPS = "Unit commitment, on the same bids", "Bids above cost, under unit commitment"
 ITEMS = ["energy_mwh", "payment_cop", "cost_cop", "startup_cop"]
@@ -21,31 +20,33 @@ ITEMS = ["energy_mwh", "payment_cop", "cost_cop", "startup_cop"]
 
 def spans(dates: pd.Index) -> pd.Index:
     days = pd.DatetimeIndex(dates)
-    names = np.select([days < REFORM, days <= STUDY_PERIOD[-1]], [BEFORE, AFTER], LATER)
-    return pd.Index(names, name="span")
+    places = np.select([days < REFORM, days <= STUDY_PERIOD[-1]], [0, 1], 2)
+    return SPANS[places].rename("span")
 
 
-def accounts(store: Store) -> pd.DataFrame:
-    """`ITEMS` by case, span and technology: the actual bids under each rule, and unit commitment
-    with every bid capped at cost. All three value water by the rule that was in force.
-    """
-    period, workers, parts = whole_period(store), workers_for(store), []
-    for first, last, in_force, other in (
-        (period.start, REFORM - pd.Timedelta(days=1), AUCTION, COMMITMENT),
-        (REFORM, period.end, COMMITMENT, AUCTION),
-    ):
-        bidders = store.read("bids", first, last, ["plant"])["plant"].unique()
-        firms = plant_firms(store, first, last).filter(bidders).melt()["value"].dropna().unique()
-        switched = replay_what_if(store, first, last, rule=other, workers=workers).accounts
-        capped = replay_what_if(
-            store, first, last, rule=COMMITMENT, firms_at_cost=firms, workers=workers
-        ).accounts
-        parts += [
-            switched.replace({"case": {"baseline": in_force, "scenario": other}}),
-            capped[capped["case"] == "scenario"].assign(case=AT_COST),
-        ]
-    rows = pd.concat(parts, ignore_index=True)
-    return rows.groupby(["case", spans(pd.Index(rows["date"])), "technology"])[ITEMS].sum()
+def span_names(days: pd.Index) -> dict[str, str]:
+    """By span, the months of it that are among `days`."""
+    of_day = spans(days)
+    return {span: months_between(days[of_day == span]) for span in of_day.unique()}
+
+
+def stretches(days: pd.Index) -> list[tuple[str, str]]:
+    """The first and last day of each run of consecutive days under one rule."""
+    dates = days.to_series()
+    opens = (dates.diff() != DAY) | (dates == REFORM)
+    ends = dates.dt.strftime("%Y-%m-%d").groupby(opens.cumsum()).agg(["first", "last"])
+    return list(ends.itertuples(index=False, name=None))
+
+
+def bidding_firms(store: Store, start: str, end: str) -> list[str]:
+    bidders = store.read("bids", start, end, ["plant"])["plant"].unique()
+    return list(plant_firms(store, start, end).filter(bidders).melt()["value"].dropna().unique())
+
+
+def totals_of(accounts: pd.DataFrame, case: str) -> pd.DataFrame:
+    """One case of a what-if's accounts, by span and technology."""
+    rows = accounts[accounts["case"] == case]
+    return rows.groupby([spans(pd.Index(rows["date"])), "technology"])[ITEMS].sum()
 
 
 def gains_cop_kwh(totals: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +56,7 @@ def gains_cop_kwh(totals: pd.DataFrame) -> pd.DataFrame:
     """
     rows = {}
     for cause, case, without in ((RULE, COMMITMENT, AUCTION), (MARKUPS, COMMITMENT, AT_COST)):
-        for span in pd.Index([BEFORE, AFTER, LATER]).intersection(totals.index.unique("span")):
+        for span in SPANS.intersection(totals.index.unique("span")):
             new, old = (totals.loc[one].loc[span] for one in (case, without))
             kwh = KWH_PER_MWH * new["energy_mwh"].sum()
             change = (new - old) / kwh

@@ -1,4 +1,4 @@
-"""From the evidence on a claim to its verdict."""
+"""From the grounds of a claim to its verdict."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,22 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from colmem_book.beyond.grid import settings
-
 HOLDS, FAILS, UNDECIDED, DEPENDS = "holds", "fails", "undecided", "depends on"
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Grounds:
     """Every number is signed so that the claim is that it is positive. NaN is "we have none".
 
-    `finding` is a clause that states the `estimate`, or why there is none. `varied` has the
-    estimate under each assumption's plausible alternatives. `sweeps` has it for some of those
-    assumptions, by multiple of our stand-in unless `scale` says otherwise.
+    `finding` is a clause that states the `estimate`, and `untested` one that says why there may be
+    none. `varied` has the estimate under each assumption's plausible alternatives. `sweeps` has it
+    for some of those assumptions, by multiple of our proxy unless `scale` says otherwise.
     """
 
-    claim: str
-    settled_by: str
     finding: str
     estimate: float
     placebo: float = math.nan
@@ -30,6 +26,7 @@ class Evidence:
     varied: Mapping[str, Sequence[float] | pd.Series] = field(default_factory=dict)
     sweeps: Mapping[str, pd.Series] = field(default_factory=dict)
     scale: str = "at about {at:.2f} times our {name}"
+    untested: str = ""
 
 
 def crossing(sweep: pd.Series) -> float:
@@ -41,39 +38,39 @@ def crossing(sweep: pd.Series) -> float:
     return float(min(roots, key=lambda root: abs(root - 1), default=math.nan))
 
 
-def judge(evidence: Evidence) -> tuple[str, str]:
-    """The verdict, by the first rule that applies, and a sentence that gives its ground."""
-    estimate, finding, (low, high) = evidence.estimate, evidence.finding, evidence.interval
+def judge(grounds: Grounds, placebo_share: float) -> tuple[str, str]:
+    """The verdict, by the first rule that applies, and a sentence that gives its reason."""
+    estimate, finding, (low, high) = grounds.estimate, grounds.finding, grounds.interval
     if math.isnan(estimate):
-        return UNDECIDED, f"{finding}."
-    assumption, turn = _turning_point(evidence)
-    if abs(evidence.placebo) >= settings("placebo_share")[0] * abs(estimate):
+        return UNDECIDED, f"{grounds.untested}."
+    assumption, turn = _turning_point(grounds)
+    if abs(grounds.placebo) >= placebo_share * abs(estimate):
         also = f", and {turn}" if assumption else ""
-        return UNDECIDED, f"{finding}, but a placebo gives {evidence.placebo:z,.1f}{also}."
+        return UNDECIDED, f"{finding}, but a placebo gives {grounds.placebo:z,.1f}{also}."
     if assumption:
         return f"{DEPENDS} {assumption}", f"{finding}; {turn}."
     if low <= 0 <= high:
         return UNDECIDED, f"{finding}, with a 95% interval of {low:z,.1f} to {high:z,.1f}."
-    tried = sum(pd.Series(values).count() for values in evidence.varied.values())
+    tried = sum(pd.Series(values).count() for values in grounds.varied.values())
     unanimous = f", and none of {tried} alternatives reverses that" if tried else ""
     return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
 
 
-def _turning_point(evidence: Evidence) -> tuple[str, str]:
+def _turning_point(grounds: Grounds) -> tuple[str, str]:
     """An assumption that reverses the sign, and a clause that says where; both empty if none does.
 
     One whose turning point was found is preferred.
     """
     reversing = [
         name
-        for name, values in evidence.varied.items()
-        if ((pd.Series(values).dropna() > 0) != (evidence.estimate > 0)).any()
+        for name, values in grounds.varied.items()
+        if ((pd.Series(values).dropna() > 0) != (grounds.estimate > 0)).any()
     ]
     if not reversing:
         return "", ""
-    turns = {name: crossing(evidence.sweeps[name]) for name in reversing if name in evidence.sweeps}
+    turns = {name: crossing(grounds.sweeps[name]) for name in reversing if name in grounds.sweeps}
     found = [name for name, multiple in turns.items() if not math.isnan(multiple)]
     name = (found or reversing)[0]
-    where = evidence.scale.format(at=turns[name], name=name) if found else f"with {name}"
+    where = grounds.scale.format(at=turns[name], name=name) if found else f"with {name}"
     others = " or ".join(other for other in reversing if other != name)
     return name, f"the sign turns {where}" + f", or with {others}" * bool(others)

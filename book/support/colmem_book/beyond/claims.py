@@ -1,0 +1,297 @@
+"""Each paper's headline claims, and where the chapters' results bear on them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy import stats
+
+from colmem.bidding.gmm import Z_95
+from colmem.inputs.assumptions import assumption_table
+from colmem_book.balat import BASE as BALAT_BASE
+from colmem_book.beyond.checks import FUEL_PRICES, STARTUP_PRICES
+from colmem_book.beyond.rules import Grounds
+from colmem_book.common import BASE
+from colmem_book.common import CHEAP_FUEL as CHEAPEST_FUEL
+from colmem_book.decastro2013.shared import CHEAP_FUEL, NO_DROUGHT
+
+Read = Callable[[str], pd.DataFrame]
+Gather = Callable[[Read], Grounds]
+
+STARTUP_COSTS, CONTRACTS = "start-up costs", "contract positions"
+ASSUMPTIONS = {
+    "fuel": FUEL_PRICES,
+    "water": "the value of water",
+    "startup_price": STARTUP_COSTS,
+    "startups": STARTUP_COSTS,
+    "units": "unit parameters",
+    "real_side": "reconstructed generation",
+    "el_nino": "El Niño's treatment",
+    "window": "the window",
+}
+BALAT_INPUTS = "start-up costs or forced running"
+TO_CHEAPEST = "about {at:.0%} of the way to the cheapest plausible {name}"
+FUEL_DATA = "Delivered fuel prices by plant."
+FIRM_DATA = "Each firm's contracts, retail load and firm energy."
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`settled_by` names the data that would settle it. `grounds` reads tables by their names."""
+
+    paper: str
+    text: str
+    settled_by: str
+    grounds: Gather
+
+
+CLAIMS: list[Claim] = []
+
+
+def _claim(paper: str, text: str, settled_by: str) -> Callable[[Gather], Gather]:
+    def add(grounds: Gather) -> Gather:
+        CLAIMS.append(Claim(paper, text, settled_by, grounds))
+        return grounds
+
+    return add
+
+
+def _interval(estimate: float, error: float) -> tuple[float, float]:
+    return estimate - Z_95 * error, estimate + Z_95 * error
+
+
+@_claim("camelo2018", "A dispatch model tracks the spot price.", "Nothing more is needed.")
+def _price_is_tracked(read: Read) -> Grounds:
+    price = read("camelo2018_price").set_index(["frequency", "measure"])
+    ours, theirs = (price[name]["daily", "mape"] for name in ("on_bids", "published"))
+    finding = f"Ours misses the daily price by {ours:.1f}%, against the paper's {theirs:.1f}%"
+    return Grounds(finding, theirs - ours)
+
+
+@_claim(
+    "camelo2018",
+    "The reform cut the deadweight loss.",
+    "Declared start-up prices, and the starts that plants really made.",
+)
+def _loss_fell(read: Read) -> Grounds:
+    fall, error = read("camelo2018_tests").iloc[-1][["fall", "standard_error"]]
+    alone = read("effects")["alone"].droplevel("option").rename(ASSUMPTIONS)
+    sweep = read("sweeps")["fall"].xs(STARTUP_PRICES, level="price").droplevel("paper")
+    return Grounds(
+        f"It falls by {fall:.1f} points",
+        fall,
+        read("base_placebos")["median_size"]["Counted"],
+        _interval(fall, error),
+        {str(name): values for name, values in alone.groupby(level=0, sort=False)},
+        # The sample's falls, shifted to pass through the chapter's estimate on every day.
+        {STARTUP_COSTS: sweep - sweep.loc[1] + fall},
+    )
+
+
+@_claim("camelo2018", "Thermal plants' under-production eased.", FUEL_DATA)
+def _under_production_eased(read: Read) -> Grounds:
+    cases = read("camelo2018_alternatives").set_index("alternative")
+    eased = cases["hydro_excess_before"] - cases["hydro_excess_after"]
+    plausible = eased[cases["kind"] == "input"]
+    fuel = plausible.index.str.contains("gas|coal|fuel", case=False)
+    return Grounds(
+        f"It changes by {-eased[BASE]:+.1f} points of output",
+        eased[BASE],
+        varied={FUEL_PRICES: plausible[fuel], "other inputs": plausible[~fuel]},
+        sweeps={FUEL_PRICES: pd.Series([eased[BASE], eased[CHEAPEST_FUEL]])},
+        scale=TO_CHEAPEST,
+    )
+
+
+@_claim(
+    "decastro2013",
+    "By its regressions, the reform cut the cost of production.",
+    "Metered generation and fuel prices by plant, and a placebo that the method passes.",
+)
+def _cost_fell_by_regressions(read: Read) -> Grounds:
+    saving = -read("decastro2013_reduced_losses").set_index("case").T["mixed"]["ours"]
+    placebo = -read("decastro2013_reduced_placebos")["loss_pct"].median()
+    return Grounds(f"We find a saving of {saving:.1f}%", saving, placebo)
+
+
+@_claim(
+    "decastro2013",
+    "By its dispatch model, the loss without start-ups fell.",
+    "Ideal generation and delivered fuel prices by plant.",
+)
+def _loss_fell_without_startups(read: Read) -> Grounds:
+    cases = read("decastro2013_alternatives").set_index("alternative")
+    fall = cases["before"] - cases["after"]
+    plausible = fall[cases["kind"] == "input"]
+    alone = read("decastro2013_bridge").set_index("step")["fall_alone"]
+    return Grounds(
+        f"It changes by {-fall[BASE]:+.1f} points",
+        fall[BASE],
+        interval=_interval(fall[BASE], read("decastro2013_fall_tests")["standard_error"].iloc[-1]),
+        varied={
+            FUEL_PRICES: plausible.filter(like="fuel"),
+            STARTUP_COSTS: plausible.filter(like="start-ups"),
+            ASSUMPTIONS["el_nino"]: [alone[NO_DROUGHT]],
+        },
+        sweeps={FUEL_PRICES: pd.Series([fall[BASE], fall[CHEAP_FUEL]])},
+        scale=TO_CHEAPEST,
+    )
+
+
+@_claim(
+    "decastro2013",
+    "Prices rose by more than costs.",
+    "A dynamic value of water, to tell markups from scarcity; the cause would stay open.",
+)
+def _prices_outran_costs(read: Read) -> Grounds:
+    gaps = read("decastro2013_price_gaps").set_index("alternative")
+    rises = pd.concat(gaps[name] - gaps["before"] for name in ("after", "after_without_drought"))
+    return Grounds(
+        f"The gap to the competitive price widens by {rises.iloc[0]:.0f} COP/kWh",
+        rises.iloc[0],
+        varied={"costs, water or the drought": rises.iloc[1:]},
+    )
+
+
+@_claim("decastro2013", "Plants declared more tests.", "Each plant's hours on test in 2006-2012.")
+def _more_tests(read: Read) -> Grounds:
+    rise = read("scorecard").set_index("id")["ours"]["decastro2013.s7.on_test.increase_pct"]
+    return Grounds(f"They change by {rise:+.0f}%", rise, untested="The archive has no test hours")
+
+
+def _units_with_costs(read: Read) -> pd.DataFrame:
+    return read("martin2017_units").set_index("plant").dropna(subset="cost_cop_kwh")
+
+
+def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
+    if len(values) < 2:
+        raise LookupError("A mean's interval needs two units.")
+    return values.mean(), tuple(stats.ttest_1samp(values, 0).confidence_interval())
+
+
+@_claim(
+    "martin2017", "Thermal units bid above their costs.", "Each firm's contracts and retail load."
+)
+def _bids_exceed_costs(read: Read) -> Grounds:
+    units = _units_with_costs(read)
+    markup, interval = _mean_over_units(units["markup_cop_kwh"])
+    finding = f"The mean markup of {len(units)} units is {markup:.1f} COP/kWh"
+    return Grounds(finding, markup, interval=interval)
+
+
+@_claim(
+    "martin2017",
+    "Fuel-oil units have the largest markups.",
+    "Those units' fuel invoices, since their bids reveal no cost.",
+)
+def _oil_has_the_largest_markups(read: Read) -> Grounds:
+    by_fuel = _units_with_costs(read).groupby("fuel")["markup_cop_kwh"].mean()
+    oil = by_fuel.get("fuel_oil", float("nan"))
+    return Grounds(
+        f"Theirs is {oil:.0f} COP/kWh",
+        oil - by_fuel.drop("fuel_oil", errors="ignore").max(),
+        untested="They are too seldom at the margin" if pd.isna(oil) else "",
+    )
+
+
+@_claim("martin2017", "Costs that bids reveal exceed the engineering formula's.", FUEL_DATA)
+def _revealed_costs_are_higher(read: Read) -> Grounds:
+    units = _units_with_costs(read)
+    excess, interval = _mean_over_units(units["cost_cop_kwh"] - units["engineering_cop_kwh"])
+    fuel = read("fuel_costs")["fuel_cop_kwh"][units.index].mean()
+    ends = assumption_table("cost").T["gas.price_multiplier"][["low", "high"]]
+    sweep = pd.Series({end: excess - (end - 1) * fuel for end in ends})
+    return Grounds(
+        f"The mean excess is {excess:.0f} COP/kWh",
+        excess,
+        interval=interval,
+        varied={FUEL_PRICES: sweep},
+        sweeps={FUEL_PRICES: sweep},
+    )
+
+
+def _balat_runs(read: Read, measure: str) -> tuple[float, float, pd.Series]:
+    """A measure by the paper's procedure, in its placebo, and under other inputs."""
+    rows = read("balat_alternatives").set_index("alternative")
+    main, placebo = (rows[rows["run"] == run] for run in ("main", "placebo"))
+    inputs = main[main["kind"] == "input"]
+    return main[measure][BALAT_BASE], placebo[measure][BALAT_BASE], inputs[measure]
+
+
+@_claim(
+    "balat",
+    "The reform cut the cost of production.",
+    "The authors' hydro bids and value of water, and a placebo that the method passes.",
+)
+def _cost_fell_by_best_responses(read: Read) -> Grounds:
+    saving, placebo, inputs = _balat_runs(read, "cost_saving_pct")
+    finding = f"We find a saving of {saving:.1f}%"
+    return Grounds(finding, saving, placebo, varied={BALAT_INPUTS: inputs})
+
+
+@_claim(
+    "balat",
+    "The reform cost consumers money.",
+    "Contract prices and volumes, which set what consumers paid.",
+)
+def _consumers_lost(read: Read) -> Grounds:
+    revenue, placebo, inputs = _balat_runs(read, "revenue")
+    totals = read("balat_totals").set_index(["run", "measure"])
+    high, low = (-totals[f"difference_{end}"]["main", "revenue"] for end in ("low", "high"))
+    finding = f"By the paper's measure the loss is {-revenue:,.0f} billion COP"
+    return Grounds(finding, -revenue, -placebo, (low, high), {BALAT_INPUTS: -inputs})
+
+
+@_claim(
+    "mcrae2020",
+    "The three largest firms can at times choose whether scarcity occurs.",
+    "Nothing more is needed, though verified availability would fix how often.",
+)
+def _firms_can_choose(read: Read) -> Grounds:
+    hours = read("mcrae2020_table_1")
+    least = (100 * hours["choice"] / hours["total"]).groupby(hours["variant"]).min()
+    return Grounds(
+        f"Each can in at least {least[BASE]:.1f}% of hours",
+        least[BASE],
+        varied={"the proxies": least.drop(BASE)},
+    )
+
+
+@_claim("mcrae2020", "They cause scarcity when the option makes it pay.", FIRM_DATA)
+def _scarcity_follows_the_option(read: Read) -> Grounds:
+    calls = read("mcrae2020_predictors")
+    right = calls.groupby("predictor")[["scarcity_right_pct", "no_scarcity_right_pct"]].mean()
+    lift = right.sum(axis=1, skipna=False) - 100
+    return Grounds(
+        f"Scarcity is then {lift['Best response']:.1f} points likelier",
+        lift["Best response"],
+        lift["Best response with no reliability option"],
+    )
+
+
+@_claim("mcrae2020", "The option, with its charge, raises prices.", FIRM_DATA)
+def _option_raises_prices(read: Read) -> Grounds:
+    return _option_effect(read, "price_gap", "They rise by {:.1f} US$/MWh")
+
+
+@_claim("mcrae2020", "The option itself makes firms use their water early.", FIRM_DATA)
+def _option_spends_water(read: Read) -> Grounds:
+    finding = "Apart from its charge, it adds {:z.2f} TWh in the wet season"
+    return _option_effect(read, "wet_hydro_strategic", finding)
+
+
+def _option_effect(read: Read, column: str, finding: str) -> Grounds:
+    gap = read("mcrae2020_gap_variants").set_index("variant")[column].round(3)
+    ends = assumption_table("capacity").T["contract_multiplier"]
+    multiples = {"Low contracts": ends["low"], BASE: 1, "High contracts": ends["high"]}
+    return Grounds(
+        finding.format(gap[BASE]),
+        gap[BASE],
+        varied={
+            CONTRACTS: gap.filter(like="contracts"),
+            FUEL_PRICES: gap.filter(like="fuel"),
+            "firm energy": gap.filter(like="firm energy"),
+            "the elasticity of demand": gap.filter(like="elasticity"),
+        },
+        sweeps={CONTRACTS: gap[list(multiples)].rename(multiples)},
+    )
