@@ -38,10 +38,10 @@ def sides(
     mondays: pd.Index, window: Window, left_out: Spans, reform: pd.Timestamp = REFORM
 ) -> Sides:
     """The window's whole weeks before `reform` and after it, less any that touch `left_out`."""
-    first, first_after, last = window
+    first, first_after, last = map(pd.Timestamp, window)
     weeks = pd.DatetimeIndex(mondays)
     for start, end in left_out:
-        weeks = weeks[(weeks + TO_SUNDAY < start) | (weeks > end)]
+        weeks = weeks[(weeks + TO_SUNDAY < pd.Timestamp(start)) | (weeks > pd.Timestamp(end))]
     return (
         weeks[(weeks >= first) & (weeks + TO_SUNDAY < reform)],
         weeks[(weeks >= first_after) & (weeks + TO_SUNDAY <= last)],
