@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.days import common_ground, enlarged
 from benchmarks.measure import Run, measure
+from benchmarks.printing import figure, table
 from colmem import InputError
 from colmem.dispatch import Day, clear_day, read_day, validate, write_day
 from colmem.market import Store
@@ -20,17 +21,6 @@ from colmem.studies.replay import replayed_days
 
 ENGINES = ["pypsa", "reference", "exact", "fast", "fast, batched"]
 GROWTH = 10
-
-
-def table(title: str, header: list[str], rows: Iterable[list[str]]) -> None:
-    print(f"\n### {title}\n")
-    print("| " + " | ".join(header) + " |\n|---|" + "--:|" * (len(header) - 1))
-    for row in rows:
-        print("| " + " | ".join(row) + " |", flush=True)
-
-
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def written(days: Iterable[Day], folder: Path) -> list[Path]:
@@ -129,7 +119,7 @@ def main() -> None:
     parser.add_argument("--from", dest="start", default="2009-08-01")
     parser.add_argument("--to", dest="end", default="2012-12-31")
     parser.add_argument("--days", type=int, default=30, help="days that every engine clears")
-    parser.add_argument("--limit", type=float, default=180, help="seconds for the large days")
+    parser.add_argument("--limit", type=float, default=180, help="CPU seconds for the large days")
     options = parser.parse_args()
     engines = ENGINES if find_spec("pypsa") else ENGINES[1:]
     if engines is not ENGINES:

@@ -2,6 +2,7 @@
 
 import json
 import resource
+import signal
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import plain_milp
 from colmem.dispatch import Day, Unit, clear_day, clear_variants, read_day
 
 BATCH = 100
@@ -24,19 +26,14 @@ class Run(NamedTuple):
 
 
 def measure(engine: str, files: list[Path], limit_s: float | None = None) -> Run | None:
-    """None if the run takes longer than `limit_s`."""
+    """None if the run takes more than `limit_s` of CPU time."""
     with TemporaryDirectory() as folder:
         job = Path(folder) / "job.json"
-        job.write_text(json.dumps([engine, [str(file) for file in files]]))
-        try:
-            subprocess.run(
-                [sys.executable, "-m", __name__, str(job)],
-                stdout=subprocess.DEVNULL,
-                timeout=limit_s,
-                check=True,
-            )
-        except subprocess.TimeoutExpired:
+        job.write_text(json.dumps([engine, [str(file) for file in files], limit_s]))
+        run = subprocess.run([sys.executable, "-m", __name__, str(job)], stdout=subprocess.DEVNULL)
+        if run.returncode == -signal.SIGPROF:
             return None
+        run.check_returncode()
         cpu_s, cost_cop, peak_mb = json.loads(job.read_text())
     return Run(np.array(cpu_s), np.array(cost_cop), peak_mb)
 
@@ -54,6 +51,8 @@ def _clearer(engine: str) -> Callable[[Day], float]:
         from benchmarks.pypsa_model import cost_cop
 
         return cost_cop
+    if engine == "plain":
+        return plain_milp.cost_cop
     if engine == "fast, batched":
         return _batch_cost_cop
     return lambda day: clear_day(day, engine).cost_cop
@@ -67,10 +66,11 @@ def _peak_mb() -> float:
 
 
 def _work(job: Path) -> None:
-    engine, files = json.loads(job.read_text())
+    engine, files, limit_s = json.loads(job.read_text())
     clear = _clearer(engine)
     # Imports and compilation are paid once a process, so they are left out.
     clear(Day([5, 9], [Unit("A", "hydro", 1, 6), Unit("B", "thermal", 2, 6, 1)]))
+    signal.setitimer(signal.ITIMER_PROF, limit_s or 0)  # its signal ends the process
     cpu_s, cost_cop = [], []
     for file in files:
         day = read_day(file)

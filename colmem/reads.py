@@ -45,6 +45,11 @@ def note_all(reads: Mapping[str, Mapping[str, str]]) -> None:
             note(source, item, digest)
 
 
+def note_clock() -> None:
+    """For a result that depends on how fast it was computed: no cache may reuse it."""
+    note(ASSUMPTIONS, "clock", CHANGED)
+
+
 def data_table(file: str, columns: Sequence[str] = (), **options: Any) -> "pd.DataFrame":
     """A table of `data/` as it is now. Name the `columns` used, and edits to others cost no run.
 

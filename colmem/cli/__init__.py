@@ -124,6 +124,13 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("dispatch", models.run_dispatch, store=False)
     sub.add_argument("day", type=Path, metavar="DAY.json")
     add_engine(sub)
+    sub.add_argument(
+        "--time-limit",
+        type=float,
+        default=float("inf"),
+        metavar="SECONDS",
+        help="then print the best schedule found, with its gap (default: no limit)",
+    )
 
     sub = command("replay", models.run_replay)
     add_days(sub)

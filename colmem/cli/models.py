@@ -9,9 +9,9 @@ from colmem.cli.common import Arguments, output, store_folder
 
 def run_dispatch(arguments: Arguments) -> None:
     """Clear one day by unit commitment and print the result as JSON."""
-    from colmem.dispatch import clear_day, read_day
+    from colmem.dispatch import clear_day_within, read_day
 
-    clearing = clear_day(read_day(arguments.day), arguments.engine)
+    clearing = clear_day_within(read_day(arguments.day), arguments.time_limit, arguments.engine)
     print(json.dumps(clearing.to_dict(), allow_nan=False))
 
 

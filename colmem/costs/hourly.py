@@ -74,5 +74,5 @@ def cost_table(
 
 
 def require_water_rule(water: str) -> None:
-    if water not in WATER_RULES:
+    if not (isinstance(water, str) and water in WATER_RULES):
         raise InputError(f"The water rule {water!r} is not one of {WATER_RULES}.")

@@ -21,15 +21,16 @@ def water_value(
     :param thermal_price_cop_kwh: :math:`p_j`, by thermal plant.
     :param running: Booleans, thermal plants by hours.
     :returns: An array in COP/kWh, hydro plants by hours.
-    :raises InputError: If the shapes disagree, or a bid or a running plant's price is NaN.
+    :raises InputError: For text, shapes that disagree, or a NaN in a bid or a running plant's
+        price.
 
     >>> from colmem.costs import water_value
     >>> water_value([60, 300], [150], running=[[True, False]]).tolist()
     [[60.0, 60.0], [150.0, 300.0]]
     """
-    bid = np.asarray(hydro_bid_cop_kwh, dtype=float)
-    price = np.asarray(thermal_price_cop_kwh, dtype=float)
-    on = np.asarray(running, dtype=bool)
+    bid = _numbers(hydro_bid_cop_kwh, "hydro_bid_cop_kwh")
+    price = _numbers(thermal_price_cop_kwh, "thermal_price_cop_kwh")
+    on = _numbers(running, "running") != 0
     if bid.ndim != 1 or on.ndim != 2 or price.shape != on.shape[:1]:
         raise InputError(
             "The value of water needs bids by hydro plant, prices by thermal plant, and `running` "
@@ -39,3 +40,10 @@ def water_value(
         raise InputError("A hydro plant has no bid, or a running thermal plant has no price.")
     dearest = np.where(on, price[:, None], -np.inf).max(axis=0, initial=-np.inf)
     return np.minimum(bid[:, None], np.where(on.any(axis=0), dearest, np.inf))
+
+
+def _numbers(values: ArrayLike, argument: str) -> np.ndarray:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{argument} must be an array of numbers: {error}.") from None

@@ -16,7 +16,7 @@ from colmem.dispatch.day import Day, State, Unit
 from colmem.dispatch.dayfile import read_day, write_day
 from colmem.dispatch.offers import days_from_frames
 from colmem.dispatch.on_costs import clear_on_costs
-from colmem.dispatch.rules import ENGINES, clear_auction, clear_day
+from colmem.dispatch.rules import ENGINES, clear_auction, clear_day, clear_day_within
 from colmem.dispatch.sequence import ClearedDays, clear_days
 from colmem.dispatch.validator import validate
 from colmem.dispatch.variants import Variants, clear_variants
@@ -31,6 +31,7 @@ __all__ = [
     "Variants",
     "clear_auction",
     "clear_day",
+    "clear_day_within",
     "clear_days",
     "clear_on_costs",
     "clear_variants",

@@ -11,22 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colmem.dispatch.deadline import Deadline
+
 ABSOLUTE_GAP = 1e-7
-_INTEGRALITY = 1e-9
 
 
-class Solution(NamedTuple):
+class BoundedSolution(NamedTuple):
+    """The columns' values, their objective, and a bound below which no objective lies."""
+
     values: np.ndarray
     objective: float
     bound: float
 
 
 class Integers(NamedTuple):
-    """The integer columns, each from 0 to `upper`."""
+    """The integer columns, each from 0 to `upper`, and whole if within `tolerance` of it."""
 
     columns: np.ndarray
     upper: np.ndarray
     priority: np.ndarray
+    tolerance: float
 
 
 class _Node(NamedTuple):
@@ -38,15 +42,16 @@ class _Node(NamedTuple):
 
 
 def branch_and_bound(
-    relax: Callable[[np.ndarray, np.ndarray], Solution | None],
+    relax: Callable[[np.ndarray, np.ndarray], BoundedSolution | None],
     integers: Integers,
     gap: float,
     most_nodes: int,
-) -> tuple[Solution | None, bool]:
-    """The best solution found, and whether the search ended within its nodes.
+    deadline: Deadline,
+) -> tuple[BoundedSolution | None, float | None]:
+    """The best solution found and, if the search ran out of nodes or time, its lowest open bound.
 
     `relax` solves with the integer columns between two bounds. The search dives to a first
-    solution, then always takes the lowest bound.
+    solution, whatever the deadline, then always takes the lowest bound.
     """
     serial = count()
 
@@ -54,10 +59,12 @@ def branch_and_bound(
         found = ((box, relax(*box)) for box in boxes)
         return sorted(_Node(s.objective, next(serial), *box, s.values) for box, s in found if s)
 
-    best: Solution | None = None
+    best: BoundedSolution | None = None
     waiting: list[_Node] = []
     fresh = solved((np.zeros(len(integers.upper)), integers.upper))
     for _ in range(most_nodes):
+        if best and deadline.passed():
+            break
         dive = None
         for node in fresh:
             if _fractions(node, integers).any():
@@ -66,25 +73,25 @@ def branch_and_bound(
                 else:
                     heapq.heappush(waiting, node)
             elif best is None or node.bound < best.objective:
-                best = Solution(node.values, node.bound, node.bound)
+                best = BoundedSolution(node.values, node.bound, node.bound)
         if best and dive:
             heapq.heappush(waiting, dive)
             dive = None
         if not waiting and not dive:
-            return best, True
+            return best, None
         node = dive or heapq.heappop(waiting)
         if best and best.objective - node.bound <= max(gap * abs(best.objective), ABSOLUTE_GAP):
-            return best._replace(bound=min(node.bound, best.objective)), True
+            return best._replace(bound=min(node.bound, best.objective)), None
         chosen = np.argmax(_fractions(node, integers) * integers.priority)
         value = node.values[integers.columns[chosen]]
         below, above = node.upper.copy(), node.lower.copy()
         below[chosen], above[chosen] = np.floor(value), np.ceil(value)
         fresh = solved((node.lower, below), (above, node.upper))
-    return best, False
+    return best, min((node.bound for node in waiting + fresh), default=np.inf)
 
 
 def _fractions(node: _Node, integers: Integers) -> np.ndarray:
     # A solver may step over a bound by its tolerance, and branching there would change nothing.
     values = node.values[integers.columns].clip(node.lower, node.upper)
     distance = np.abs(values - values.round())
-    return np.where(distance > _INTEGRALITY, distance, 0.0)
+    return np.where(distance > integers.tolerance, distance, 0.0)

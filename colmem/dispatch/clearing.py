@@ -25,7 +25,8 @@ class Clearing(Printed):
     variable rather than asking in a loop. It prints the price and the largest units' output.
 
     :ivar cost_cop: Bids times energy, plus start-ups.
-    :ivar gap: How far that cost may be above the least, as a share of it. None from ``fast``.
+    :ivar gap: How far that cost may be above the least, as a share of it. None from ``fast``,
+        and if a time limit came before any proof.
     :ivar unserved_mw: Demand not met, as an array by hour.
     :ivar marginal_price_cop_kwh: By hour, the highest bid among flexible units. With none
         flexible it is the highest among units producing, or else 0.
@@ -53,7 +54,7 @@ class Clearing(Printed):
     """
 
     cost_cop: float  # bids times energy, plus start-ups
-    gap: float | None  # proved, relative to the cost; None from a heuristic
+    gap: float | None  # proved, relative to the cost; None if nothing was
     unserved_mw: np.ndarray
     marginal_price_cop_kwh: np.ndarray
     spot_price_cop_kwh: np.ndarray

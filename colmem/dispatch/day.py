@@ -2,7 +2,7 @@
 
 import reprlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
@@ -58,7 +58,7 @@ class State:
         vars(self).update(
             on=bool(self.on),
             hours=_duration(self.hours, "initial.hours"),
-            output_mw=_number(self.output_mw, "initial.output_mw", 0, MAX_MW),
+            output_mw=checked_number(self.output_mw, "initial.output_mw", 0, MAX_MW),
         )
         if self.output_mw > 0 and not self.on:
             raise InputError("initial.output_mw must be 0 when initial.on is false")
@@ -86,7 +86,7 @@ class Unit:
     :param initial: A :class:`State`. None is off for long enough to start.
     :param reconciliation_cop_kwh: The least price paid for output that is not flexible, or None.
     :raises InputError: For a NaN, a negative limit, a single positive maximum below the minimum,
-        or a thermal setting on a hydro unit.
+        a thermal setting on a hydro unit, or a Series whose times are not consecutive hours.
 
     >>> from colmem.dispatch import Unit
     >>> coal = Unit("COAL", "thermal", 95, max_mw=150, min_mw=80, soak_mw=[20, 50])
@@ -125,10 +125,10 @@ class Unit:
         own = vars(self)
         own.update(
             name=str(self.name),
-            bid_cop_kwh=_number(self.bid_cop_kwh, "bid_cop_kwh", -MAX_COP_KWH, MAX_COP_KWH),
+            bid_cop_kwh=checked_number(self.bid_cop_kwh, "bid_cop_kwh", -MAX_COP_KWH, MAX_COP_KWH),
             max_mw=_limit(self.max_mw, "max_mw"),
             min_mw=_limit(self.min_mw, "min_mw"),
-            startup_cop=_number(self.startup_cop, "startup_cop", 0, MAX_COP),
+            startup_cop=checked_number(self.startup_cop, "startup_cop", 0, MAX_COP),
             min_up_h=_duration(self.min_up_h, "min_up_h"),
             min_down_h=_duration(self.min_down_h, "min_down_h"),
             soak_mw=_powers(self.soak_mw, "soak_mw"),
@@ -140,7 +140,7 @@ class Unit:
             ("reconciliation_cop_kwh", MAX_COP_KWH),
         ):
             if own[field] is not None:
-                own[field] = _number(own[field], field, 0, most)
+                own[field] = checked_number(own[field], field, 0, most)
         if isinstance(self.max_mw, float):
             least = own["min_mw"]
             least = max(least, default=0) if isinstance(least, tuple) else least
@@ -161,8 +161,8 @@ class Day:
 
     :param demand_mw: Demand by hour. Its length is the horizon, from 1 to 744 hours.
     :param units: From 1 to 5,000 of :class:`Unit`, and at most 250,000 unit-hours.
-    :raises InputError: For a negative or NaN demand, a repeated name, or an hourly limit of
-        another length than the demand.
+    :raises InputError: For a negative or NaN demand, a repeated name, an hourly limit of another
+        length than the demand, or a Series whose times are not consecutive hours.
 
     >>> from colmem.dispatch import Day, Unit
     >>> river = Unit("RIO", "hydro", 60, max_mw=[100, 120])
@@ -174,7 +174,10 @@ class Day:
     units: Sequence[Unit]
 
     def __post_init__(self) -> None:
-        vars(self).update(demand_mw=_powers(self.demand_mw, "demand_mw"), units=tuple(self.units))
+        units = [self.units] if isinstance(self.units, Unit) else self.units
+        if not isinstance(units, Iterable):
+            raise InputError(f"units must be a list of Unit objects, not {reprlib.repr(units)}")
+        vars(self).update(demand_mw=_powers(self.demand_mw, "demand_mw"), units=tuple(units))
         hours = len(self.demand_mw)
         if not hours:
             raise InputError("demand_mw must have at least one hour")
@@ -207,7 +210,7 @@ def require_day(day: Any) -> None:
         )
 
 
-def _number(value: Any, field: str, least: float, most: float) -> float:
+def checked_number(value: Any, field: str, least: float, most: float) -> float:
     if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{field} must be a number, not {reprlib.repr(value)}")
     if not least <= value <= most:  # NaN fails too
@@ -216,7 +219,7 @@ def _number(value: Any, field: str, least: float, most: float) -> float:
 
 
 def _duration(value: Any, field: str) -> int:
-    hours = _number(value, field, 0, MAX_DURATION_H)
+    hours = checked_number(value, field, 0, MAX_DURATION_H)
     if not hours.is_integer():
         raise InputError(f"{field} must be a whole number of hours, not {hours}")
     return int(hours)
@@ -224,6 +227,10 @@ def _duration(value: Any, field: str) -> int:
 
 def _powers(values: Any, field: str) -> tuple[float, ...]:
     if hasattr(values, "tolist"):
+        if hasattr(values, "iloc"):
+            from colmem.dispatch.labels import require_hourly  # it loads pandas
+
+            require_hourly(values.index, field)
         values = values.tolist()
     if not isinstance(values, list | tuple):
         raise InputError(f"{field} must be a list of numbers, not {reprlib.repr(values)}")
@@ -234,10 +241,12 @@ def _powers(values: Any, field: str) -> tuple[float, ...]:
         set(map(type, values)) == {float} and min(values) >= 0 and sum(values) <= MAX_MW
     ):
         return tuple(values)
-    return tuple(_number(value, f"{field}[{i}]", 0, MAX_MW) for i, value in enumerate(values))
+    return tuple(
+        checked_number(value, f"{field}[{i}]", 0, MAX_MW) for i, value in enumerate(values)
+    )
 
 
 def _limit(value: Any, field: str) -> float | tuple[float, ...]:
     if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return _powers(value, field)
-    return _number(value, field, 0, MAX_MW)
+    return checked_number(value, field, 0, MAX_MW)

@@ -94,16 +94,32 @@ class Formulation:
     def _output_limits(self) -> None:
         """Eq. 10 to 12, less what the ramps rule out after a start and before a stop."""
         w = self.windows
-        # Each row may count only starts and stops that cannot belong to the same run.
+        exists = self.above != ABSENT
+        climb_first, descent_first = self.limit_spans_h()
+        overlap = climb_first[0] + descent_first[1] > w.dispatch_h
+        for where, spans_h in ((exists, climb_first), (exists & overlap, descent_first)):
+            self.matrix.constrain(
+                where,
+                Term(self.above),
+                Term(self.dispatchable, -w.room_mw),
+                *self.out_of_reach(*spans_h),
+            )
+
+    def limit_spans_h(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """How far a limit looks back for a start and ahead for a stop, favouring each in turn.
+
+        One row may count only starts and stops that cannot belong to the same run.
+        """
+        w = self.windows
         climb_h = np.minimum(w.climb_h, w.dispatch_h)
         descent_h = np.minimum(w.descent_h, w.dispatch_h)
-        exists = self.above != ABSENT
-        self._output_limit(exists, climb_h, np.minimum(descent_h, w.dispatch_h - climb_h))
-        self._output_limit(
-            exists & (climb_h + descent_h > w.dispatch_h), w.dispatch_h - descent_h, descent_h
-        )
+        return [
+            (climb_h, np.minimum(descent_h, w.dispatch_h - climb_h)),
+            (w.dispatch_h - descent_h, descent_h),
+        ]
 
-    def _output_limit(self, where: np.ndarray, back_h: np.ndarray, ahead_h: np.ndarray) -> None:
+    def out_of_reach(self, back_h: np.ndarray, ahead_h: np.ndarray) -> tuple[Term, Term]:
+        """The part of the maximum that a recent start or a coming stop rules out."""
         w = self.windows
 
         def after_start(unit: np.ndarray, hour: np.ndarray, entry: np.ndarray) -> np.ndarray:
@@ -112,10 +128,7 @@ class Formulation:
         def before_stop(unit: np.ndarray, hour: np.ndarray, leave: np.ndarray) -> np.ndarray:
             return np.maximum(w.max_mw[unit, hour] - w.before_leaving_mw(unit, hour, leave), 0)
 
-        self.matrix.constrain(
-            where,
-            Term(self.above),
-            Term(self.dispatchable, -w.room_mw),
+        return (
             Term(self.enter, after_start, np.maximum(w.hour - back_h + 1, w.spell_start), w.hour),
             Term(self.leave, before_stop, w.hour + 1, np.minimum(w.hour + ahead_h, w.spell_end)),
         )
@@ -181,16 +194,20 @@ class Formulation:
         self.balance = rows = m.rows(wanted_mw, np.full(w.hours, np.inf))
 
         unit, hour = np.nonzero(w.available)
-        for term in (
-            Term(self.above),
-            Term(self.dispatchable, w.min_mw),
-            Term(self.start, w.soak_block_mw, w.hour - w.soak_h + 1, w.hour),
-            Term(self.leave, w.desync_block_mw, w.hour - w.desync_h + 1, w.hour),
-        ):
+        for term in (Term(self.above), *self.committed_output(w.min_mw)):
             m.add(rows[hour], unit, hour, term)
         for columns in (self.hydro, self.unserved[None]):
             unit, hour = np.nonzero(columns != ABSENT)
             m.add(rows[hour], unit, hour, Term(columns))
+
+    def committed_output(self, dispatchable_mw: np.ndarray) -> tuple[Term, Term, Term]:
+        """A unit's output if it gives `dispatchable_mw` between its blocks."""
+        w = self.windows
+        return (
+            Term(self.dispatchable, dispatchable_mw),
+            Term(self.start, w.soak_block_mw, w.hour - w.soak_h + 1, w.hour),
+            Term(self.leave, w.desync_block_mw, w.hour - w.desync_h + 1, w.hour),
+        )
 
     def costs(self, bid_cop_kwh: np.ndarray) -> np.ndarray:
         """The objective by column, under the given bids."""

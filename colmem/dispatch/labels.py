@@ -37,6 +37,41 @@ def hours_by_unit(frame: pd.DataFrame, argument: str, day: Day) -> np.ndarray:
     return np.ascontiguousarray(frames.frame_numbers(frame.sort_index()[names], argument))
 
 
+def variants_in_order(values: Any, argument: str, day: Day) -> Any:
+    """A frame with a row for each variant, or a list with a Series or a frame for each."""
+    if isinstance(values, list | tuple):
+        return [_one_variant(one, argument, day) for one in values]
+    return _columns_in_order(values, argument, day) if isinstance(values, pd.DataFrame) else values
+
+
+def _one_variant(values: Any, argument: str, day: Day) -> Any:
+    if isinstance(values, pd.Series):
+        return _columns_in_order(values.to_frame().T, argument, day).iloc[0]
+    if isinstance(values, pd.DataFrame):
+        return _columns_in_order(_hours_in_order(values, argument), argument, day)
+    return values
+
+
+def _columns_in_order(frame: pd.DataFrame, argument: str, day: Day) -> pd.DataFrame:
+    """Columns are hours for demand, and otherwise units."""
+    if argument == "demand_mw":
+        return _hours_in_order(frame.T, argument).T
+    if frame.columns.equals(pd.RangeIndex(frame.shape[1])):  # made with no labels
+        return frame
+    names = unit_names(day)
+    frames.require_known(frame.columns, argument, names, "the day's units")
+    frames.require_labels(frame.columns, argument, names)
+    return frame[names]
+
+
+def _hours_in_order(frame: pd.DataFrame, argument: str) -> pd.DataFrame:
+    if frame.index.dtype.kind != "O":  # as text, hour 10 would come before hour 2
+        frames.require_labels(frame.index, argument)
+        frame = frame.sort_index()
+    require_hourly(frame.index, argument)
+    return frame
+
+
 def at_hours(frame: pd.DataFrame, argument: str, hours: pd.DatetimeIndex) -> pd.DataFrame:
     """Those rows of a frame in time order. It has no other row within them."""
     if (pd.DatetimeIndex(frame.index).tz is None) != (hours.tz is None):
@@ -49,6 +84,37 @@ def at_hours(frame: pd.DataFrame, argument: str, hours: pd.DatetimeIndex) -> pd.
 def _require_hours(held: pd.Index, argument: str, hours: pd.Index) -> None:
     frames.require_known(held, f"The index of {argument}", hours, "the hours")
     frames.require_labels(held, f"The index of {argument}", hours)
+
+
+def require_hourly(index: pd.Index, argument: str) -> None:
+    """Labels that are times must be an hour apart, in order. Others are taken to number hours."""
+    if (times := _as_times(index.get_level_values(-1))) is None:
+        return
+    if (uneven := np.flatnonzero(times[1:] - times[:-1] != HOUR)).size:
+        raise InputError(
+            f"{argument} must have one value an hour, in time order, but {index[uneven[0] + 1]} "
+            f"follows {index[uneven[0]]}. Average shorter periods with .resample('h').mean()."
+        )
+
+
+def _as_times(index: pd.Index) -> Any:
+    """Instants or lengths of time, or None for labels of another kind."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
+        return index
+    if index.dtype.kind == "f":
+        return pd.to_timedelta(index, unit="h")
+    if index.dtype.kind != "O" or index.empty:
+        return None
+    # Times as read from a file: the clock alone, which may pass midnight, or with a date.
+    text = index.astype(str)
+    clock = text.str.extract(r"^(\d\d?):(\d\d)(?::\d\d)?$").astype(float).to_numpy()
+    if not np.isnan(clock).any():
+        return pd.to_timedelta(np.unwrap(clock @ [60, 1], period=24 * 60), unit="min")
+    if text.str.match(r"\d{4}-\d\d-\d\d").all():
+        return pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+    return None
 
 
 def hours_from(start: pd.Timestamp, count: int) -> pd.DatetimeIndex:

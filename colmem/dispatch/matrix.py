@@ -23,6 +23,14 @@ class Term(NamedTuple):
     last: np.ndarray | None = None
 
 
+class Row(NamedTuple):
+    """A weighted sum of distinct columns, which is at least `least`."""
+
+    columns: np.ndarray
+    weights: np.ndarray
+    least: float = -np.inf
+
+
 class Matrix:
     """Columns run from 0 to `upper`; every row is `row_lower <= A x <= row_upper`."""
 
@@ -71,21 +79,8 @@ class Matrix:
 
     def add(self, rows: np.ndarray, unit: np.ndarray, hour: np.ndarray, term: Term) -> None:
         """Add to each row the term at its unit and hour."""
-        other = hour
-        if term.first is not None and term.last is not None:
-            first = np.maximum(term.first[unit, hour], 0)
-            last = np.minimum(term.last[unit, hour], term.columns.shape[1] - 1)
-            count = np.maximum(last - first + 1, 0)
-            other = np.arange(count.sum()) + np.repeat(first + count - count.cumsum(), count)
-            rows, unit, hour = rows.repeat(count), unit.repeat(count), hour.repeat(count)
-        columns = term.columns[unit, other]
-        if callable(term.weight):
-            weight = term.weight(unit, hour, other)
-        elif isinstance(term.weight, np.ndarray):
-            weight = term.weight[unit, hour]
-        else:
-            weight = np.full(len(rows), term.weight)
-        self._entries.append((rows, columns, weight))
+        place, columns, weight = entries_of(term, unit, hour)
+        self._entries.append((rows[place], columns, weight))
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The columns' lower bounds, upper bounds and priorities, which are 0 if continuous."""
@@ -106,3 +101,25 @@ class Matrix:
         columns, rows = np.divmod(places[kept], self.height)
         starts = np.searchsorted(columns, np.arange(self.width + 1))
         return starts.astype(np.int32), rows.astype(np.int32), values[kept]
+
+
+def entries_of(
+    term: Term, unit: np.ndarray, hour: np.ndarray
+) -> tuple[np.ndarray | slice, np.ndarray, np.ndarray]:
+    """The term at these units and hours: for each entry, which of them, its column and weight."""
+    place: np.ndarray | slice = slice(None)
+    other = hour
+    if term.first is not None and term.last is not None:
+        first = np.maximum(term.first[unit, hour], 0)
+        last = np.minimum(term.last[unit, hour], term.columns.shape[1] - 1)
+        count = np.maximum(last - first + 1, 0)
+        place = np.arange(len(count)).repeat(count)
+        other = np.arange(len(place)) + (first + count - count.cumsum())[place]
+        unit, hour = unit[place], hour[place]
+    if callable(term.weight):
+        weight = term.weight(unit, hour, other)
+    elif isinstance(term.weight, np.ndarray):
+        weight = term.weight[unit, hour]
+    else:
+        weight = np.full(len(unit), term.weight)
+    return place, term.columns[unit, other], weight

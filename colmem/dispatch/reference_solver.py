@@ -3,32 +3,43 @@
 import threading
 from typing import Any
 
-import highspy
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.base import TerminationCondition
 from pyomo.contrib.appsi.solvers import Highs
 
+from colmem.dispatch.deadline import NEVER, Deadline
 from colmem.dispatch.merit import complete, loading_bids, tie_broken_bids
 from colmem.dispatch.problem import KWH_PER_MWH, SHORTAGE_SLACK_MWH, Problem, Schedule
 from colmem.dispatch.reference import build
+from colmem.dispatch.stopping import run_until
 
 # Pyomo redirects the whole process's output around each call of HiGHS. Two threads that overlap
 # would each wait for ever on a pipe that the other holds open.
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def solve(problem: Problem) -> tuple[Schedule, float]:
-    """The schedule, and a lower bound in COP on the cost of any that serves as much."""
+class _StoppableHighs(Highs):
+    """Pyomo's interface, whose runs stop at Ctrl-C and at `deadline`."""
+
+    deadline = NEVER
+
+    def set_instance(self, model: Any) -> None:
+        super().set_instance(model)
+        highs = self._solver_model
+        highs.run = lambda: run_until(highs, self.deadline)
+
+
+def solve(problem: Problem, deadline: Deadline) -> tuple[Schedule, float]:
+    """As `exact.solve`."""
     model = build(problem.capped())
-    solver = Highs()
+    solver = _StoppableHighs()
     solver.config.load_solution = False  # or an infeasible model raises
-    # HiGHS refuses to run once other code in the process has used more threads.
-    highspy.Highs.resetGlobalScheduler(True)
     binaries = [v for v in model.component_data_objects(pyo.Var) if v.is_binary()]
 
-    def minimise(gap: float) -> float | None:
+    def minimise(gap: float, until: Deadline = deadline) -> float | None:
+        solver.deadline = until if binaries else NEVER
         solver.highs_options = {
+            "output_flag": False,
             "threads": 1,
             "mip_rel_gap": gap,
             "mip_abs_gap": 1e-7,
@@ -36,7 +47,7 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
         }
         with _ONE_AT_A_TIME:
             result = solver.solve(model)
-        if result.termination_condition != TerminationCondition.optimal:
+        if result.best_feasible_objective is None:
             return None
         solver.load_vars()
         return float(result.best_objective_bound if binaries else result.best_feasible_objective)
@@ -45,7 +56,7 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
         # A search stops within its gap; with the commitment fixed, the outputs are optimal.
         for variable in binaries:
             variable.bounds = (round(variable.value or 0),) * 2
-        minimise(0)  # if rounding leaves no solution, the search's own stands
+        minimise(0, NEVER)  # if rounding leaves no solution, the search's own stands
         for variable in binaries:
             variable.bounds = (0, 1)
 
@@ -56,14 +67,15 @@ def solve(problem: Problem) -> tuple[Schedule, float]:
         model.unserved.setub(None)
         model.cost.deactivate()
         model.shortage = pyo.Objective(expr=sum(model.unserved.values()))
-        _require(minimise(0))
+        proved_mwh = _require(minimise(0))
         redispatch()
         least_mwh = pyo.value(model.shortage)
         model.slack = pyo.Param(initialize=SHORTAGE_SLACK_MWH, mutable=True)
         model.least_shortage = pyo.Constraint(expr=model.shortage.expr <= least_mwh + model.slack)
         model.shortage.deactivate()
         model.cost.activate()
-        bound = minimise(problem.gap)
+        unproved = deadline.passed() and least_mwh > proved_mwh + SHORTAGE_SLACK_MWH
+        bound = -np.inf if unproved else minimise(problem.gap)
         model.slack = 0
     model.Pof.store_values(dict(enumerate(loading_bids(problem.bid_cop_kwh).tolist())))
     bound_cop = _require(bound) * KWH_PER_MWH

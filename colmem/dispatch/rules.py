@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from colmem import reads
 from colmem.dispatch.clearing import Clearing, clearing_of
-from colmem.dispatch.day import Day
+from colmem.dispatch.day import Day, checked_number, require_day
+from colmem.dispatch.deadline import NEVER, Deadline
 from colmem.dispatch.merit import merit_order
 from colmem.dispatch.problem import Problem, Schedule
 from colmem.errors import InputError
@@ -32,7 +34,7 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     :param day: A :class:`Day`.
     :param engine: One of :data:`ENGINES`.
     :returns: A :class:`Clearing`.
-    :raises InputError: For an unknown engine.
+    :raises InputError: For an unknown engine, or anything but a :class:`Day`.
 
     >>> from colmem.dispatch import Day, Unit, clear_day
     >>> river = Unit("RIO", "hydro", 60, max_mw=100)
@@ -45,13 +47,44 @@ def clear_day(day: Day, engine: str = "exact") -> Clearing:
     >>> result.uplift_cop_kwh  # (40 MWh * 90 COP/kWh + 1e6 COP) / 200 MWh
     23.0
     """
+    return _clear(day, engine, NEVER)
+
+
+def clear_day_within(day: Day, time_limit_s: float, engine: str = "exact") -> Clearing:
+    """As :func:`clear_day`, but stop at a time limit with the best schedule found.
+
+    The result's ``gap`` is what was proved by then. It is None if nothing was, as when some demand
+    is unserved and a longer search might serve it. A search with no schedule yet runs on to its
+    first. A result that the limit may have changed is never reused from a cache.
+
+    :param day: A :class:`Day`.
+    :param time_limit_s: Seconds on the wall clock.
+    :param engine: One of :data:`ENGINES`. ``fast`` always runs to its end.
+    :returns: A :class:`Clearing`.
+    :raises InputError: As :func:`clear_day`, and for a limit that is negative or not a number.
+
+    >>> from colmem.dispatch import Day, Unit, clear_day_within
+    >>> gas = Unit("GAS", "thermal", 150, max_mw=90, startup_cop=1e6)
+    >>> result = clear_day_within(Day([40, 60], [gas]), time_limit_s=10)
+    >>> result.cost_cop, result.gap <= 1e-4
+    (16000000.0, True)
+    """
+    deadline = Deadline(checked_number(time_limit_s, "the time limit", 0, np.inf))
+    clearing = _clear(day, engine, deadline)
+    if deadline.passed():
+        reads.note_clock()
+    return clearing
+
+
+def _clear(day: Day, engine: str, deadline: Deadline) -> Clearing:
+    require_day(day)
     require_engine(engine)
     problem = Problem.of(day)
-    schedule, bound_cop = _solve(problem, engine)
-    return clearing_of(day, problem, schedule, bound_cop)
+    schedule, bound_cop = _solve(problem, engine, deadline)
+    return clearing_of(day, problem, schedule, None if bound_cop == -np.inf else bound_cop)
 
 
-def _solve(problem: Problem, engine: str) -> tuple[Schedule, float | None]:
+def _solve(problem: Problem, engine: str, deadline: Deadline) -> tuple[Schedule, float | None]:
     # Each engine is imported on first use: Pyomo and numba take seconds to load.
     if engine == "fast":
         from colmem.dispatch import fast
@@ -60,14 +93,14 @@ def _solve(problem: Problem, engine: str) -> tuple[Schedule, float | None]:
     if engine == "reference":
         from colmem.dispatch import reference_solver
 
-        return reference_solver.solve(problem)
+        return reference_solver.solve(problem, deadline)
     from colmem.dispatch import exact
 
-    return exact.solve(problem)
+    return exact.solve(problem, deadline)
 
 
 def require_engine(engine: str) -> None:
-    if engine not in ENGINES:
+    if not (isinstance(engine, str) and engine in ENGINES):
         raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
 
 
@@ -90,6 +123,7 @@ def clear_auction(day: Day) -> Clearing:
     >>> result.spot_price_cop_kwh.tolist()
     [60.0, 150.0]
     """
+    require_day(day)
     offered = Problem.of(day)
     problem = replace(
         offered,

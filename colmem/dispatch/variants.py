@@ -60,7 +60,9 @@ def clear_variants(
 ) -> Variants:
     """Clear many variants of a day, each as ``clear_day(..., "fast")`` would.
 
-    Units are in the day's order. An array left out keeps the day's value in every variant.
+    In an array, units are in the day's order. A frame with a row for each variant is lined up by
+    its labels, and so is a list with a Series or a frame for each. An argument left out keeps the
+    day's value in every variant.
 
     :param day: A :class:`Day`.
     :param bid_cop_kwh: By variant and unit.
@@ -69,8 +71,8 @@ def clear_variants(
     :param max_mw: By variant, hour and unit.
     :param demand_mw: By variant and hour.
     :returns: :class:`Variants`.
-    :raises InputError: For a wrong shape, a NaN or a value out of range, or if the arrays differ
-        in their number of variants.
+    :raises InputError: For a wrong shape or label, a NaN or a value out of range, or if the arrays
+        differ in their number of variants.
 
     >>> from colmem.dispatch import Day, Unit, clear_variants
     >>> river = Unit("RIO", "hydro", 60, max_mw=100)
@@ -137,6 +139,11 @@ def _batch(base: Problem, given: dict[str, np.ndarray], part: slice) -> Problem:
 def _checked(
     day: Day, name: str, values: ArrayLike, shape: tuple[int, ...], least: float, most: float
 ) -> np.ndarray:
+    parts = values if isinstance(values, list | tuple) else [values]
+    if any(hasattr(part, "iloc") for part in parts):
+        from colmem.dispatch.labels import variants_in_order
+
+        values = variants_in_order(values, name, day)
     try:
         array = np.asarray(values)
     except ValueError:

@@ -1,9 +1,10 @@
 """The stand-ins for inputs that the operator does not publish, and which of them to use."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from difflib import get_close_matches
 from numbers import Real
 from types import MappingProxyType
 from typing import Any
@@ -11,6 +12,8 @@ from typing import Any
 import pandas as pd
 
 from colmem.errors import InputError
+from colmem.market import Store
+from colmem.market.names import known_plant
 from colmem.paths import DATA
 from colmem.reads import data_table
 
@@ -28,6 +31,7 @@ STEPS: Mapping[str, str] = MappingProxyType(
         "reconciliation": "Inflexible thermal output earns the reconciliation price",
     }
 )
+_RIVER_MINIMUM = ".river_min_mw"
 
 
 def assumption_table(topic: str = "") -> pd.DataFrame:
@@ -49,7 +53,7 @@ def false_zero_table() -> pd.DataFrame:
 def _defaults() -> dict[str, float]:
     values = data_table("assumptions.csv", ("name", "value"), index_col="name")["value"]
     minima = data_table("hydro_minimum.csv", ("plant", "min_mw"), index_col="plant")["min_mw"]
-    rivers = {f"{plant}.river_min_mw": float(mw) for plant, mw in minima.items()}
+    rivers = {f"{plant}{_RIVER_MINIMUM}": float(mw) for plant, mw in minima.items()}
     return {str(name): float(value) for name, value in values.items()} | rivers
 
 
@@ -68,8 +72,9 @@ class Recipe:
     """How a day of the store becomes a dispatch problem.
 
     :param values: Assumed numbers to override, by their names in ``data/assumptions.csv``, which
-        gives their units. ``CHBG.river_min_mw`` is one plant's river minimum. Once built, this
-        holds every number, so that a cache key covers them all.
+        gives their units. ``CHBG.river_min_mw`` is one plant's river minimum, and so is
+        ``Betania.river_min_mw``. A run refuses a plant that is not a hydro bidder in its store.
+        Once built, this holds every number, so that a cache key covers them all.
     :param without: A list of the :data:`STEPS` to leave out.
     :raises InputError: For an unknown name or step, a negative or infinite number, a NaN, or a
         share above 1.
@@ -87,23 +92,52 @@ class Recipe:
 
     def __post_init__(self) -> None:
         defaults = _defaults()
-        if isinstance(self.without, str):
-            object.__setattr__(self, "without", [self.without])
-        object.__setattr__(self, "values", numbers_by_name(self.values))
-        for name, value in self.values.items():
-            if name not in defaults and not name.endswith(".river_min_mw"):
-                raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
+        values = dict(defaults)
+        for name, value in numbers_by_name(self.values).items():
             most = 1 if "_share" in name else math.inf
             if not (math.isfinite(value) and 0 <= value <= most):
                 raise InputError(f"The assumption {name} is {value}: it must be from 0 to {most}.")
-        if unknown := sorted(set(self.without) - set(STEPS)):
-            raise InputError(f"{unknown} are not steps of the recipe: choose from {list(STEPS)}.")
-        object.__setattr__(self, "values", {**defaults, **self.values})
-        object.__setattr__(self, "without", tuple(sorted(set(self.without))))
+            values[name if name in defaults else _river_minimum_by_code(name)] = value
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "without", _steps(self.without))
 
     def uses(self, step: str) -> bool:
-        """Whether a ``step`` of :data:`STEPS` is kept."""
+        """Whether a ``step`` of :data:`STEPS` is kept. Any other name is an error."""
+        if not (isinstance(step, str) and step in STEPS):
+            raise InputError(f"{step!r} is not a step of the recipe: choose from {list(STEPS)}.")
         return step not in self.without
+
+
+def _river_minimum_by_code(name: str) -> str:
+    if not name.endswith(_RIVER_MINIMUM):
+        raise InputError(f"{name!r} is not an assumption in {DATA / 'assumptions.csv'}.")
+    plant = name.removesuffix(_RIVER_MINIMUM)
+    return (known_plant(plant) or plant) + _RIVER_MINIMUM
+
+
+def _steps(without: Any) -> tuple[str, ...]:
+    if isinstance(without, str) or not isinstance(without, Iterable):
+        without = [] if without is None else [without]
+    steps = sorted(set(map(str, without)))
+    if unknown := [step for step in steps if step not in STEPS]:
+        raise InputError(f"{unknown} are not steps of the recipe: choose from {list(STEPS)}.")
+    return tuple(steps)
+
+
+def require_plants(recipe: Recipe, store: Store) -> None:
+    """Each plant that the recipe adds to the table of river minima must be a hydro bidder."""
+    if not (added := sorted(recipe.values.keys() - _defaults().keys())):
+        return
+    listed = store.read("capacity", columns=["plant", "technology"])
+    bidders = set(store.read("bids", columns=["plant"])["plant"].unique())
+    hydro = sorted(bidders - set(listed.loc[listed["technology"] == "thermal", "plant"].unique()))
+    for name in added:
+        if (plant := name.removesuffix(_RIVER_MINIMUM)) not in hydro:
+            nearest = get_close_matches(plant.upper(), hydro, cutoff=0)
+            raise InputError(
+                f"The recipe sets {name}, but no hydro plant {plant!r} bids in {store.path}. "
+                f"The nearest codes are {', '.join(nearest)}."
+            )
 
 
 def as_recipe(recipe: Recipe | Mapping[str, float] | None) -> Recipe:

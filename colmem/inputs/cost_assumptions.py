@@ -92,7 +92,8 @@ class CostRecipe:
             if not (math.isfinite(value) and value >= 0):
                 raise InputError(f"The assumption {name} is {value}: it must be 0 or more.")
         for choice, (plausible, what_ifs) in CHOICES.items():
-            if (option := getattr(self, choice)) not in (options := [*plausible, *what_ifs]):
+            option, options = getattr(self, choice), [*plausible, *what_ifs]
+            if not (isinstance(option, str) and option in options):
                 raise InputError(f"{choice} is {option!r}: choose from {options}.")
         values = {name: float(self.values.get(name, value)) for name, value in defaults.items()}
         object.__setattr__(self, "values", values)

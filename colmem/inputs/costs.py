@@ -1,5 +1,6 @@
 """Each thermal plant's marginal and start-up cost, on every day that it bids."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,8 @@ from colmem.market import Store
 from colmem.market.store import as_store
 
 __all__ = ["CostRecipe", "PlantCosts", "cost_assumption_table", "cost_variants", "plant_costs"]
+
+log = logging.getLogger(__name__)
 
 COST_TABLES = ("bids", "monthly_prices", *STARTUP_TABLES)
 FIRST_PUBLISHED_LEVIES = pd.Timestamp("2006-01-01")
@@ -97,6 +100,7 @@ def plant_costs(
         price = price.mask(burns, prices.delivered(name))
         heat_rate = heat_rate.mask(burns, rates["heat_rate_mbtu_mwh"], axis=1)
         vom = vom.mask(burns, rates["vom_usd_mwh"].fillna(usual_vom), axis=1)
+        _warn_of_lapses(prices.supplied_or_blended(name), burns, f"{name} prices")
         stand_in = prices.supplied(name).loc[days, plants].isna() | rates["vom_usd_mwh"].isna()
         assumed |= bool((burns & stand_in).any(axis=None))
 
@@ -120,6 +124,7 @@ def plant_costs(
         cop_per_usd=cop_per_usd.to_frame(),
         levies_cop_kwh=levies.to_frame(),
     )
+    _warn_of_lapses(startups.declared_usd, bidding, "start-up prices")
     undeclared = startups.declared_usd.loc[days, plants].isna()
     assumed |= bool((bidding & undeclared).any(axis=None) or bidding[~published].any(axis=None))
     label = input_label(store, *COST_TABLES, assumed=assumed)
@@ -145,6 +150,18 @@ def _levies_cop_kwh(
     early = recipe.values["levies_before_2006_usd_mwh"] * cop_per_usd / KWH_PER_MWH
     levies = published.fillna(early.where(days < FIRST_PUBLISHED_LEVIES))
     return levies * recipe.values["levy_multiplier"], published.notna()
+
+
+def _warn_of_lapses(supplied: pd.DataFrame, used: pd.DataFrame, what: str) -> None:
+    """Both are days by plants. A price has lapsed if it is missing, and there was one before."""
+    lapsed = supplied.isna() & supplied.notna().cummax()
+    days = used.index[(lapsed.loc[used.index, used.columns] & used).any(axis=1)]
+    if len(days):
+        log.warning(
+            "The store's %s have run out on %d days from %s to %s, so a proxy is used. "
+            "Import prices for those days.",
+            *(what, len(days), days[0].date(), days[-1].date()),
+        )
 
 
 def _require(

@@ -115,7 +115,7 @@ def _thermal_unit(
 
     bid, capacity_mw = float(record.bid_cop_kwh[i]), float(record.capacity_mw[i])
     min_mw = supplied.get("min_mw", assumed("min_share") * capacity_mw)
-    ramp_mw = assumed("ramp_share") * capacity_mw or None
+    ramp_mw = assumed("ramp_share") * capacity_mw if capacity_mw else None
     startup_cop = float(record.startup_cop[i])
     if np.isnan(startup_cop):
         startup_cop = assumed("startup_cop_per_mw") * capacity_mw

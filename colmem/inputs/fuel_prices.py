@@ -25,9 +25,22 @@ BENCHMARKS = {
     "jet": ("jet_gulf", 0.135),
 }
 HELD_DAYS = 184  # UPME's prices, which Camelo et al. use, are half-yearly
+YEARLY_SPACING = pd.Timedelta(days=350)
 GAS_RESET_MONTHS = (2, 8)
 GAS_FREED = pd.Timestamp("2014-01-01")
 COAL_BASE_MONTH = pd.Timestamp("2009-08-01")
+
+
+def prices_in_force(prices: pd.Series, days: pd.DatetimeIndex) -> pd.Series:
+    """Each dated price until the next: for at most HELD_DAYS, or a year if they come yearly."""
+    prices = prices.dropna().sort_index()
+    if prices.empty:
+        return pd.Series(np.nan, days)
+    dates = pd.DatetimeIndex(prices.index)
+    yearly = (dates[1:] - dates[:-1]).median() >= YEARLY_SPACING
+    ends = dates + (pd.DateOffset(years=1) if yearly else pd.DateOffset(days=HELD_DAYS))
+    latest = dates.searchsorted(days, side="right") - 1
+    return pd.Series(prices.to_numpy()[latest], days).where((latest >= 0) & (days < ends[latest]))
 
 
 class FuelPrices:
@@ -40,28 +53,31 @@ class FuelPrices:
 
     def delivered(self, fuel: str) -> pd.DataFrame:
         """Days by plants, with NaN where there is neither a price nor a stand-in."""
-        price = self.supplied(fuel)
-        if fuel not in BENCHMARKS and FAMILY.get(fuel) == "gas":
-            price = price.fillna(self.supplied("gas"))
+        price = self.supplied_or_blended(fuel)
         price = price.where(price.notna(), self._stand_in(fuel))
         if self.recipe.fuel_path == "constant":
             price = 0 * price + price.loc[STUDY].mean()
         return price * self.recipe.values.get(f"{FAMILY.get(fuel)}.price_multiplier", 1)
+
+    def supplied_or_blended(self, fuel: str) -> pd.DataFrame:
+        """As `supplied`, but a blend with no price of its own takes that of gas."""
+        price = self.supplied(fuel)
+        if fuel not in BENCHMARKS and FAMILY.get(fuel) == "gas":
+            return price.fillna(self.supplied("gas"))
+        return price
 
     def supplied(self, fuel: str) -> pd.DataFrame:
         """Days by plants, with NaN where the store's own tables have no price."""
         price = self._for_all(np.nan)
         if "fuel_prices" in self.store:
             rows = self.store.read("fuel_prices").set_index("date")
-            rows = rows.loc[rows["fuel"] == fuel, ["price_usd_mbtu"]]
-            price = self._for_all(economy.held(rows, self.days, HELD_DAYS)["price_usd_mbtu"])
+            dated = rows.loc[rows["fuel"] == fuel, "price_usd_mbtu"]
+            price = self._for_all(prices_in_force(dated, self.days))
         if "plant_fuel_prices" in self.store:
-            rows = self.store.read("plant_fuel_prices")
-            own = rows[rows["fuel"] == fuel].pivot(
-                index="date", columns="plant", values="price_usd_mbtu"
-            )
-            own = economy.held(own.reindex(columns=self.plants), self.days, HELD_DAYS)
-            price = own.where(own.notna(), price)
+            rows = self.store.read("plant_fuel_prices").set_index("date")
+            rows = rows[(rows["fuel"] == fuel) & rows["plant"].isin(self.plants)]
+            for plant, dated in rows.groupby("plant")["price_usd_mbtu"]:
+                price[plant] = prices_in_force(dated, self.days).fillna(price[plant])
         return price
 
     def international(self, fuel: str) -> pd.Series:

@@ -279,7 +279,7 @@ _ALL = [
     ),
     _table(
         "fuel_prices",
-        "Your own delivered prices by fuel. Each holds until the next, for at most 184 days",
+        "Your own delivered prices by fuel. Each holds until the next: up to 184 days, or a year",
         [DATE, BURNED],
         FUEL_PRICE,
         sparse=True,

@@ -9,7 +9,7 @@ import pandas as pd
 from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.frames import some
-from colmem.inputs.assumptions import Recipe, as_recipe
+from colmem.inputs.assumptions import Recipe, as_recipe, require_plants
 from colmem.inputs.cost_assumptions import CostRecipe, as_cost_recipe
 from colmem.market import Store
 from colmem.runs import cached
@@ -69,6 +69,7 @@ def simulate_benchmark(
     True
     """
     chosen = specification_of(costs, recipe, water, engine, rule, shared_state, bridge_stops)
+    require_plants(chosen.market.recipe, store)
     return simulate(Period.skipping_holes(store, start, end), chosen, workers).daily
 
 
@@ -107,6 +108,8 @@ def vary_benchmark(
         if unknown := [choice for choice in choices if choice not in known]:
             raise InputError(f"The case {name!r} sets {some(unknown)}: choose from {list(known)}.")
     chosen = [specification_of(**choices) for choices in cases.values()]
+    for one in chosen:
+        require_plants(one.market.recipe, store)
     daily = simulate_variants(Period.skipping_holes(store, start, end), chosen, workers)
     return dict(zip(cases, daily, strict=True))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.assumptions import Recipe, as_recipe
+from colmem.inputs.assumptions import Recipe, as_recipe, require_plants
 from colmem.inputs.generation import reconstruct
 from colmem.inputs.generation_evidence import (
     bidding_plants,
@@ -99,6 +99,7 @@ def _gather(
     period: Period, kind: str, tables: tuple[str, ...], recipe: Recipe, use_price: bool
 ) -> PlantGeneration:
     store = period.store
+    require_plants(recipe, store)
     parts: list[tuple[pd.DataFrame, pd.DataFrame]] = []
     for year in range(period.start.year, period.end.year + 1):
         days, plants = year_days(year), bidding_plants(store, year)

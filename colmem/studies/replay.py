@@ -11,7 +11,7 @@ from colmem.dispatch import ENGINES, Clearing, Day, clear_auction, clear_day
 from colmem.dispatch.midnight import States, carry_state
 from colmem.dispatch.sequence import hourly_frame
 from colmem.errors import InputError
-from colmem.inputs.assumptions import Recipe, as_recipe
+from colmem.inputs.assumptions import Recipe, as_recipe, require_plants
 from colmem.inputs.days import REFORM, build_day
 from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
@@ -51,7 +51,7 @@ class Variant:
 
     def __post_init__(self) -> None:
         for name, value, choices in (("engine", self.engine, ENGINES), ("rule", self.rule, RULES)):
-            if value not in choices:
+            if not (isinstance(value, str) and value in choices):
                 raise InputError(f"The {name} {value!r} is not one of {', '.join(choices)}.")
 
     def commits(self, date: pd.Timestamp) -> bool:
@@ -99,6 +99,7 @@ def replay_market(
 
 
 def replay_period(period: Period, variant: Variant, workers: Workers | None) -> Replay:
+    require_plants(variant.recipe, period.store)
     months = period.run(_replay_month, lambda month: variant, "Replaying", workers)
     hourly = period.join(months, "hourly")
     if short := int((hourly["unserved_mw"] > 0).sum()):

@@ -74,3 +74,14 @@ def hard_day(seed, thermal=8, hours=24):
         level = min(max(level + rng.uniform(-0.2, 0.2), 0.15), 1)
         demand.append(round(level * (40 * thermal + 60), 1))
     return Day(demand, units)
+
+
+def endless_day(thermal=30, hours=24):
+    """Units of odd sizes that run flat out or not at all: no solver proves its gap for hours."""
+    rng = random.Random(0)
+    sizes = [rng.uniform(50, 150) for _ in range(thermal)]
+    units = [
+        Unit(f"T{i:02}", "thermal", 100, mw, mw, startup_cop=1e5, min_up_h=3, min_down_h=2)
+        for i, mw in enumerate(sizes)
+    ]
+    return Day([rng.uniform(0.2, 0.8) * sum(sizes) for _ in range(hours)], units)

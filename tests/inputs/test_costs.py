@@ -133,6 +133,32 @@ def test_a_users_files_replace_the_stand_ins_only_where_they_have_values(tmp_pat
     assert prices(store, values={"gas.price_multiplier": 2})["TBST"] == 18
 
 
+def gas_prices(**by_date):
+    dates = pd.to_datetime([name.removeprefix("on_") for name in by_date])
+    return pd.DataFrame({"date": dates, "fuel": "gas", "price_usd_mbtu": list(by_date.values())})
+
+
+@pytest.mark.parametrize("table", ["fuel_prices", "plant_fuel_prices"])
+def test_yearly_prices_hold_for_their_year(table, tmp_path, plain, caplog):
+    rows = gas_prices(on_20080701=7.0, on_20090701=8.0)
+    store = store_of(tmp_path, **{table: rows.assign(plant="TBST") if "plant" in table else rows})
+    price = plant_costs(store, "2009-03-01", "2010-06-30").fuel_usd_mbtu["TBST"]
+    assert (set(price[:"2009-06-30"]), set(price["2009-07-01":])) == ({7}, {8})
+    assert "run out" not in caplog.text
+    assert prices(store, "2010-07-01")["TBST"] == prices(plain, "2010-07-01")["TBST"]
+
+
+def test_prices_that_run_out_are_reported(tmp_path, caplog):
+    start = {"date": DAYS[:1], "plant": "TBST", "configuration": 1, "startup_usd": 9000.0}
+    store = store_of(
+        tmp_path, fuel_prices=gas_prices(on_20100201=8.0), startup_prices=pd.DataFrame(start)
+    )
+    plant_costs(store, "2010-01-01", "2010-08-10")
+    assert "gas prices have run out on 7 days from 2010-08-04 to 2010-08-10" in caplog.text
+    assert "start-up prices have run out on 222 days" in caplog.text
+    assert "coal" not in caplog.text
+
+
 def without_march(table):
     rows = round_tables()[table]
     return {table: rows[~rows.iloc[:, 0].between("2010-03-01", "2010-03-31")]}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from colmem import InputError
-from colmem.dispatch import State
+from colmem.dispatch import State, clear_day
 from colmem.inputs import STEPS, Recipe
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
 from colmem.inputs.availability import Fill
@@ -64,6 +64,12 @@ def test_a_day_worked_by_hand():
     assert (coal.reconciliation_cop_kwh, oil.reconciliation_cop_kwh) == (100, 500)
     wet = build_day(replace(RECORD, exports_mw=300.0), Recipe(VALUES), {})
     assert units(wet)["OIL"].reconciliation_cop_kwh == 60 + 200
+
+
+def test_a_ramp_share_of_zero_holds_a_unit_still():
+    state = State(on=True, hours=5, output_mw=50)
+    day = build_day(RECORD, Recipe(VALUES | {"coal.ramp_share": 0}), {"COAL": state})
+    assert clear_day(day).output_mw["COAL"].tolist() == [50, 50]
 
 
 def test_with_no_steps_the_day_is_the_raw_record():
