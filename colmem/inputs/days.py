@@ -186,7 +186,7 @@ def _thermal_unit(
         return tuple(min_mw * hour / (hours + 1) for hour in range(1, hours + 1))
 
     min_mw = supplied.get("min_mw", assumed.min_share * capacity_mw)
-    ramp_mw = assumed.ramp_share * capacity_mw or None
+    ramp_mw = assumed.ramp_share * capacity_mw if capacity_mw else None
     return Unit(
         name=plant,
         kind="thermal",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from colmem import InputError
-from colmem.dispatch import State
+from colmem.dispatch import State, clear_day
 from colmem.inputs import STEPS, Recipe
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
 from colmem.inputs.availability import Fill
@@ -84,6 +84,10 @@ def test_a_days_units_are_those_that_the_checks_would_make():
 def test_a_number_out_of_range_names_its_plant(field, values, message):
     with pytest.raises(InputError, match=message):
         build_day(replace(RECORD, **{field: np.array(values, float)}), Recipe(VALUES), {})
+def test_a_ramp_share_of_zero_holds_a_unit_still():
+    state = State(on=True, hours=5, output_mw=50)
+    day = build_day(RECORD, Recipe(VALUES | {"coal.ramp_share": 0}), {"COAL": state})
+    assert clear_day(day).output_mw["COAL"].tolist() == [50, 50]
 
 
 def test_with_no_steps_the_day_is_the_raw_record():
