@@ -115,7 +115,12 @@ def test_the_day_file_clears(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("page", "table"), [("start.md", "fuel_prices"), ("costs.md", "plant_fuel_prices"), ("own-data.md", "unit_parameters")]
+    ("page", "table"),
+    [
+        ("start.md", "fuel_prices"),
+        ("costs.md", "plant_fuel_prices"),
+        ("own-data.md", "unit_parameters"),
+    ],
 )
 def test_a_sample_table_imports(page, table, tmp_path):
     text = blocks(page, "text")[0]

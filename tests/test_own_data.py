@@ -13,9 +13,9 @@ from colmem.inputs.generation import reconstruct
 from colmem.inputs.generation_evidence import read_evidence
 from colmem.inputs.offers import build_offers
 from colmem.inputs.records import read_year
-from colmem.market import TABLES, Store, import_frames
+from colmem.market import Store, import_frames
 from colmem.paths import PACKAGE
-from colmem.studies.status import CHAPTERS, table_status
+from colmem.studies.status import chapter_needs, table_status
 
 DAY = pd.Timestamp("2009-08-10")
 
@@ -95,9 +95,11 @@ def test_status_shows_dates_holes_labels_and_limits(tmp_path, capsys):
     assert "firm_energy 0 absent" in lines
 
 
-def test_status_knows_every_chapter_and_only_real_tables():
+def test_status_knows_what_every_chapter_reads():
     book = PACKAGE.parent / "book"
     parts = ("market", "papers", "beyond")
     pages = {page.stem for part in parts for page in (book / part).glob("*.md")}
-    assert pages <= set(CHAPTERS)
-    assert {table for chapter in CHAPTERS.values() for table in chapter.tables} <= set(TABLES)
+    needs = chapter_needs()
+    assert pages <= set(needs)
+    assert {"bids", "unit_parameters"} <= needs["replay"].tables
+    assert "firm_energy" not in needs["replay"].tables

@@ -17,9 +17,10 @@ def by_label(**arguments: Any) -> list[Any]:
     def ordered(name: str, values: Any) -> Any:
         if isinstance(values, pd.DataFrame):
             # A lone row or column stands for all, whatever its label.
-            for number, axis in enumerate((rows, columns)):
-                if values.shape[number] > 1:
-                    values = values.take(axis.order(values.axes[number], name), axis=number)
+            if len(values.index) > 1:
+                values = values.take(rows.order(values.index, name))
+            if len(values.columns) > 1:
+                values = values.take(columns.order(values.columns, name), axis="columns")
         elif isinstance(values, pd.Series):
             labels = set(values.index)
             if labels == row_labels and labels not in column_labels and not _numbered(values.index):

@@ -37,7 +37,7 @@ def prices_in_force(prices: pd.Series, days: pd.DatetimeIndex) -> pd.Series:
     if prices.empty:
         return pd.Series(np.nan, days)
     dates = pd.DatetimeIndex(prices.index)
-    yearly = (dates[1:] - dates[:-1]).median() >= YEARLY_SPACING
+    yearly = dates.to_series().diff().median() >= YEARLY_SPACING
     ends = dates + (pd.DateOffset(years=1) if yearly else pd.DateOffset(days=HELD_DAYS))
     latest = dates.searchsorted(days, side="right") - 1
     return pd.Series(prices.to_numpy()[latest], days).where((latest >= 0) & (days < ends[latest]))

@@ -27,17 +27,17 @@ log = logging.getLogger(__name__)
 DEFAULT_CAP_GB = 4
 
 
-class Entry(NamedTuple):
+class SavedRun(NamedTuple):
     """An encoded result, and what was read to compute it."""
 
     content: bytes
     read: Reads
 
 
-def compute_entry(name: str, compute: Callable[[], Any], store: Store | None) -> Entry:
+def compute_entry(name: str, compute: Callable[[], Any], store: Store | None) -> SavedRun:
     with reads.watch() as read:
         result = compute()
-    return Entry(codec.encode(result, name), for_saving(read, store))
+    return SavedRun(codec.encode(result, name), for_saving(read, store))
 
 
 @dataclass(frozen=True)
@@ -51,21 +51,21 @@ class Cache:
         default = (store_folder or user_cache()) / "cache"
         return cls(Path(os.environ.get("COLMEM_CACHE") or default))
 
-    def fetch(self, key: Key, compute: Callable[[], Any], store: Store | None) -> Entry:
+    def fetch(self, key: Key, compute: Callable[[], Any], store: Store | None) -> SavedRun:
         """The key's entry, computed and written if none is fresh."""
         if (entry := self.read(key.local, store)) is None:
             entry = self.compute(key, compute, store)
             self.prune()
         return entry
 
-    def compute(self, key: Key, compute: Callable[[], Any], store: Store | None) -> Entry:
+    def compute(self, key: Key, compute: Callable[[], Any], store: Store | None) -> SavedRun:
         name = key.local
         entry = compute_entry(key.name, compute, store)
         if key.local == name:  # or code was edited, and then imported, in mid-run
             self.write(name, entry)
         return entry
 
-    def read(self, name: str, store: Store | None) -> Entry | None:
+    def read(self, name: str, store: Store | None) -> SavedRun | None:
         for path in sorted((self.folder / "runs" / name).glob("*.run")):
             try:
                 entry = _unpack(path.read_bytes())
@@ -79,7 +79,7 @@ class Cache:
                 return entry
         return None
 
-    def write(self, name: str, entry: Entry) -> None:
+    def write(self, name: str, entry: SavedRun) -> None:
         path = self.folder / "runs" / name / f"{digest_of(entry.read)}.run"
         partial = path.with_name(f"{uuid.uuid4().hex}.partial")
         try:
@@ -109,17 +109,17 @@ class Cache:
                 path.parent.rmdir()
 
 
-def _pack(entry: Entry) -> bytes:
+def _pack(entry: SavedRun) -> bytes:
     body = json.dumps(entry.read).encode() + b"\n" + entry.content
     return _checksum(body) + b"\n" + body
 
 
-def _unpack(packed: bytes) -> Entry:
+def _unpack(packed: bytes) -> SavedRun:
     checksum, _, body = packed.partition(b"\n")
     if checksum != _checksum(body):
         raise ValueError("its checksum is wrong")
     read, _, content = body.partition(b"\n")
-    return Entry(content, json.loads(read))
+    return SavedRun(content, json.loads(read))
 
 
 def _checksum(body: bytes) -> bytes:

@@ -12,7 +12,7 @@ from colmem.frames import some
 from colmem.market import Store
 from colmem.market.store import as_store
 from colmem.runs import codec, published
-from colmem.runs.cache import Cache, Entry
+from colmem.runs.cache import Cache, SavedRun
 from colmem.runs.freshness import note_reuse, stale_items
 from colmem.runs.keys import Key
 
@@ -25,7 +25,7 @@ class Journal:
     """The runs that a chapter called itself, and whether each is on the published inputs."""
 
     publishing: bool = False  # then each run is computed and kept, and none is looked up
-    runs: dict[Key, Entry] = field(default_factory=dict)
+    runs: dict[Key, SavedRun] = field(default_factory=dict)
     as_published: bool = True
 
 
@@ -96,7 +96,7 @@ def cached(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
 
 def _entry(
     key: Key, compute: Callable[[], Any], store: Store | None, takes_store: bool
-) -> tuple[Entry, bool]:
+) -> tuple[SavedRun, bool]:
     """The run, and whether one is published for the same arguments and data."""
     found = None if journal.publishing else published.find(key)
     stale = stale_items(found[0].read, store) if found else []

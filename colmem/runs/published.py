@@ -12,7 +12,7 @@ from typing import Any
 from colmem import __version__
 from colmem.paths import DATA
 from colmem.runs import codec
-from colmem.runs.cache import Entry
+from colmem.runs.cache import SavedRun
 from colmem.runs.keys import Key, library_versions
 from colmem.runs.rounding import same_but_for_rounding
 
@@ -32,17 +32,17 @@ def chapter_indexes(folder: Path | None = None) -> dict[str, dict[str, Any]]:
     return {path.stem: _read(path) for path in sorted((folder or RUNS).glob("*.json"))}
 
 
-def find(key: Key) -> tuple[Entry, str] | None:
+def find(key: Key) -> tuple[SavedRun, str] | None:
     """The published run of this key, with the digest of the code that computed it."""
     name = file_name(key)
     if (RUNS / name).exists():
         for index in chapter_indexes().values():
             if record := index["runs"].get(name):
-                return Entry((RUNS / name).read_bytes(), record["read"]), record["code"]
+                return SavedRun((RUNS / name).read_bytes(), record["read"]), record["code"]
     return None
 
 
-def publish(folder: Path, chapter: str, runs: Mapping[Key, Entry], **about: Any) -> None:
+def publish(folder: Path, chapter: str, runs: Mapping[Key, SavedRun], **about: Any) -> None:
     """Replace a chapter's runs, and its index, which also holds `about`.
 
     A file stays as it is unless a number in it really changed.

@@ -11,7 +11,7 @@ import pandas as pd
 from colmem.compute import Workers, executor_of, workers_of
 from colmem.errors import InputError
 from colmem.runs import codec
-from colmem.runs.cache import Cache, Entry, compute_entry
+from colmem.runs.cache import Cache, SavedRun, compute_entry
 from colmem.runs.freshness import note_reuse
 from colmem.runs.keys import Key, library_versions
 from colmem.runs.progress import progress_bar
@@ -37,9 +37,9 @@ def run_tasks(
     """
     chosen = workers_of(workers)
     results: dict[int, Result] = {}
-    running: dict[Future[Entry | None], tuple[int, Key, Any]] = {}
+    running: dict[Future[SavedRun | None], tuple[int, Key, Any]] = {}
 
-    def finish(place: int, entry: Entry) -> None:
+    def finish(place: int, entry: SavedRun) -> None:
         results[place] = codec.decode(entry.content)
         progress.update()
 
@@ -88,7 +88,7 @@ def _setup(key: Key) -> tuple[str, dict[str, str]]:
     return key.code, library_versions()
 
 
-def _run_there(function: Callable[[Any], Any], task: Any, key: Key, setup: Any) -> Entry | None:
+def _run_there(function: Callable[[Any], Any], task: Any, key: Key, setup: Any) -> SavedRun | None:
     """None if this worker's code is not the caller's, under whose key the answer would be kept."""
     if _setup(key) != setup:
         return None

@@ -17,7 +17,6 @@ import pandas as pd
 from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs.availability import Fill
-from colmem.inputs.labels import is_simulated
 from colmem.inputs.records import DayRecord, require_tables, year_records
 from colmem.market import Store
 from colmem.market.store import as_store, parse_day
@@ -177,11 +176,6 @@ def days_outside(store: Store, tables: tuple[str, ...], days: pd.DatetimeIndex) 
         return len(days)
     firsts, lasts = zip(*map(store.span, tables), strict=True)
     return int(((days < max(firsts)) | (days > min(lasts))).sum())
-
-
-def workers_for(store: Store) -> Workers:
-    """The demo's tasks take less time than starting a worker does."""
-    return Workers(jobs=1 if is_simulated(store) else None)
 
 
 def _caveats(record: DayRecord) -> list[str]:

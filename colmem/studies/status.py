@@ -9,65 +9,38 @@ from colmem.inputs.economy import REFORM, held
 from colmem.inputs.grids import HOURS
 from colmem.market import TABLES, Store
 from colmem.market.notes import day_spans
+from colmem.runs.freshness import OWN_STORE
+from colmem.runs.published import chapter_indexes
 
 HELD_DAYS = {
     "startup_prices": startups.HELD_DAYS,
     "fuel_prices": fuel_prices.HELD_DAYS,
     "plant_fuel_prices": fuel_prices.HELD_DAYS,
 }
+ARCHIVE_START = "2006-01-01"  # a chapter that starts earlier takes whichever years are held
 MOST_SPANS_SHOWN = 3
 COVERED_SHARE = 0.99  # a few lost days do not limit a chapter
 
 
 @dataclass(frozen=True)
-class Chapter:
-    """The years that a chapter studies, and the tables that it reads or has stand-ins for."""
+class Needs:
+    """The days that a chapter studies, and the tables that it reads or has stand-ins for."""
 
     first: str
     last: str
-    tables: tuple[str, ...]
+    tables: frozenset[str]
 
 
-_OFFERS = ("bids", "capacity", "declared_availability", "real_availability", "spot_price")
-_REPLAY = (
-    *(*_OFFERS, "agc", "ideal_generation_by_technology", "daily_demand"),
-    *("startup_prices", "unit_parameters", "exchange_rate"),
-)
-_COSTS = (
-    *("bids", "capacity", "monthly_prices", "exchange_rate", "producer_prices"),
-    *("fuel_benchmarks", "fuel_prices", "plant_fuel_prices", "heat_rates", "startup_prices"),
-)
-_GENERATION = ("ideal_generation_by_technology", "ideal_generation", "real_generation")
-_CONTRACTS = ("contract_sales", "contract_purchases", "net_contracts")
-_WATER = ("inflows", "reservoirs", "oni")
-_BIDDING = (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS, *_WATER)
-_REFORM_YEARS = ("2006-01-01", "2012-12-31")
-
-CHAPTERS = {
-    "data": Chapter("2006-01-01", "2016-12-31", _OFFERS),
-    "price": Chapter(*_REFORM_YEARS, _REPLAY),
-    "model": Chapter(*_REFORM_YEARS, _REPLAY),
-    "replay": Chapter("2006-01-01", "2016-12-31", _REPLAY),
-    "costs": Chapter(*_REFORM_YEARS, _COSTS),
-    "generation": Chapter(*_REFORM_YEARS, (*_OFFERS, "agc", *_GENERATION, "unit_parameters")),
-    "camelo2018": Chapter(*_REFORM_YEARS, (*_REPLAY, *_COSTS, *_GENERATION, "oni")),
-    "decastro2013": Chapter(
-        *_REFORM_YEARS,
-        (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS, "inflows", "oni", "offer_unit_hours"),
-    ),
-    "martin2017": Chapter("2007-01-01", "2012-12-31", _BIDDING),
-    "balat": Chapter("2007-01-01", "2012-12-31", _BIDDING),
-    "mcrae2020": Chapter(
-        "2006-12-01",
-        "2016-06-30",
-        (
-            *(*_OFFERS, *_COSTS, *_GENERATION, *_CONTRACTS, "firm_energy"),
-            *("agc", "daily_demand", "unit_parameters", "inflows", "reservoirs", "spill"),
-        ),
-    ),
-    "reform": Chapter("2006-01-01", "2016-12-31", _BIDDING),
-    "monitor": Chapter("2013-09-01", "2016-04-30", (*_REPLAY, *_COSTS, *_GENERATION, *_CONTRACTS)),
-}
+def chapter_needs() -> dict[str, Needs]:
+    """By chapter, as its published runs record them."""
+    needs = {}
+    for key, index in chapter_indexes().items():
+        reads = (TABLES.keys() & run["read"].get(OWN_STORE, ()) for run in index["runs"].values())
+        # A run that reads every table is an inventory, which no gap limits.
+        tables = frozenset().union(*(read for read in reads if len(read) < len(TABLES)))
+        start, end = index["settings"]["start"], index["settings"]["end"]
+        needs[key] = Needs(max(start, ARCHIVE_START), end, tables)
+    return needs
 
 
 def table_status(store: Store) -> pd.DataFrame:
@@ -76,9 +49,9 @@ def table_status(store: Store) -> pd.DataFrame:
     `holes` are the days inside its span with no rows, or short of an hour. `limits` are the
     chapters that use a table which is absent, not observed, or lacks over 1% of their days.
     """
-    rows = {}
+    rows, needs = {}, chapter_needs()
     for name, table in TABLES.items():
-        users = {key: chapter for key, chapter in CHAPTERS.items() if name in chapter.tables}
+        users = {key: chapter for key, chapter in needs.items() if name in chapter.tables}
         row: dict[str, object] = {"rows": 0, "label": "absent", "holes": [], "limits": list(users)}
         if name in store:
             row |= {"rows": store.rows(name), "label": store.label(name)}
@@ -128,7 +101,7 @@ def _whole_days(store: Store, name: str) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(counts.index[counts == (HOURS if when == "time" else 1)])
 
 
-def _covers(whole: pd.DatetimeIndex, chapter: Chapter, name: str) -> bool:
+def _covers(whole: pd.DatetimeIndex, chapter: Needs, name: str) -> bool:
     days = pd.date_range(chapter.first, chapter.last)
     if name in HELD_DAYS:  # each price stands until the next
         first = max(days[0], REFORM) if name == "startup_prices" else days[0]

@@ -84,6 +84,8 @@ def test_a_days_units_are_those_that_the_checks_would_make():
 def test_a_number_out_of_range_names_its_plant(field, values, message):
     with pytest.raises(InputError, match=message):
         build_day(replace(RECORD, **{field: np.array(values, float)}), Recipe(VALUES), {})
+
+
 def test_a_ramp_share_of_zero_holds_a_unit_still():
     state = State(on=True, hours=5, output_mw=50)
     day = build_day(RECORD, Recipe(VALUES | {"coal.ramp_share": 0}), {"COAL": state})

@@ -10,7 +10,7 @@ from colmem.digests import reach
 from colmem.inputs import Recipe
 from colmem.report.settings import chapter_pages, default_settings
 from colmem.runs import cached, codec, decorator, published
-from colmem.runs.cache import Entry
+from colmem.runs.cache import SavedRun
 from colmem.runs.freshness import stale_items
 from colmem.studies import replay_prices, simulate_benchmark
 
@@ -75,7 +75,7 @@ def test_a_file_is_rewritten_only_for_more_than_rounding_and_goes_when_unused(bo
     file = published.RUNS / published.file_name(key)
     for factor, rewritten in ((1 + 1e-12, False), (1 + 1e-7, True)):
         content = codec.encode(codec.decode(entry.content) * factor, "run")
-        published.publish(published.RUNS, "paper", {key: Entry(content, entry.read)})
+        published.publish(published.RUNS, "paper", {key: SavedRun(content, entry.read)})
         assert file.read_bytes() == (content if rewritten else entry.content)
     published.publish(published.RUNS, "paper", {})
     assert not file.exists()

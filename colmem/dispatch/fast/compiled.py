@@ -33,8 +33,8 @@ UNIT = _record(
 )
 # By unit and hour: its limits, and its plan.
 CELL = _record(float64="min_mw max_mw floor_mw ceiling_mw", int64="phase")
-# By hour and step of the merit order: the room and cost of all cheaper bands, the demand above their
-# floors, and the step's bid.
+# By hour and step of the merit order: the room and cost of all cheaper bands, the demand above
+# their floors, and the step's bid.
 STEP = _record(float64="mw cost residual_mw bid")
 # By hour: demand above the floors, the step that it ends on, and the working values of one move.
 HOUR = _record(
