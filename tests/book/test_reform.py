@@ -12,7 +12,7 @@ from colmem.demo import simulate_market
 from colmem.inputs.assumptions import Recipe, unit_limits
 from colmem.inputs.costs import CostRecipe
 from colmem.market import Store, import_frames
-from colmem.report.execution import execute
+from colmem.report.execution import Kernel
 from colmem.report.notebook_html import take_html
 from colmem.studies import simulate_benchmark
 from colmem.studies.benchmark import specification_of
@@ -44,7 +44,8 @@ def store(tmp_path_factory):
 
 def run(store, **settings):
     """The chapter's saved tables, and its text."""
-    done = execute("reform", store, settings, workers=1)
+    with Kernel(workers=1) as kernel:
+        done = kernel.run_chapter("reform", store, settings)
     tables = {name: pd.read_csv(io.StringIO(text)) for name, text in done.tables.items()}
     page = BeautifulSoup(take_html(done.notebook), "html.parser")
     for code in page.select(".highlight"):

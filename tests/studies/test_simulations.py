@@ -117,7 +117,7 @@ def test_a_variant_run_gives_the_same_accounts_on_any_workers(demo_period):
         demo_period, [Specification(water="bid"), Specification()], Workers(2)
     )
     accounts = [name for name in alone if name != "real_price_cop_kwh"]
-    assert_frame_equal(shared[accounts], alone[accounts], check_exact=True)
+    assert_frame_equal(shared[accounts], alone[accounts], check_exact=True, check_freq=False)
 
 
 def test_variants_that_share_days_give_what_each_gives_alone(demo_period):

@@ -1,5 +1,5 @@
 """The solvers of `colmem.bidding`, over the days of a store."""
 
-from colmem.studies.bidding.runs import belief_days, rule_in_force, solve_days
-
-__all__ = ["belief_days", "rule_in_force", "solve_days"]
+from colmem.studies.bidding.runs import belief_days as belief_days
+from colmem.studies.bidding.runs import rule_in_force as rule_in_force
+from colmem.studies.bidding.runs import solve_days as solve_days
