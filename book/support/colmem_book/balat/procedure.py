@@ -30,6 +30,8 @@ def cases_of(settings: martin.Settings) -> dict[str, Case]:
     """The main case takes the bandwidths of the slides' chapter, so that the two share a run."""
     span = {name: _checked_span(settings[name], name) for name in SPANS}
     window = _checked_span([settings["start"], settings["end"]], "start and end")
+    if pd.Timestamp(window[0]) < REFORM:
+        raise InputError(f"start is {window[0]}: the simulated days must follow the reform.")
     for name in ("reference", "placebo", "placebo_reference"):
         if pd.Timestamp(span[name][1]) >= REFORM:
             raise InputError(f"{name} ends on {span[name][1]}: it must precede the reform.")
