@@ -10,7 +10,7 @@ from colmem.market.readers.cells.error import CellError
 
 # What pandas 3 calls "str". Under that name, pandas 2 turns a missing cell into the word "nan".
 TEXT = (
-    pd.api.types.pandas_dtype("string[pyarrow_numpy]")
+    pd.StringDtype("pyarrow_numpy")  # type: ignore[call-overload]
     if pd.__version__.startswith("2.2.")
     else pd.StringDtype("pyarrow", np.nan)
 )
