@@ -17,7 +17,7 @@ CHOICES = {
     "startup_method": (("camelo", "decastro"), ()),
     "fuel_choice": (("principal", "listed"), ("liquid_in_drought",)),
     "coal_price": (("domestic", "export_index"), ("export",)),
-    "fuel_path": (("varying",), ("constant",)),
+    "fuel_path": (("varying",), ("constant", "indexed")),
 }
 # Camelo's sample, over which a price is averaged when it is held constant or rescaled.
 STUDY = slice("2006-01-01", "2012-12-31")
@@ -46,7 +46,11 @@ def heat_rate_table() -> pd.DataFrame:
 
 
 def thermal_plant_table() -> pd.DataFrame:
-    """By plant: its fuel in Camelo's Table B-1, and its gas supply unless that is a pipeline."""
+    """By plant: its fuel in Camelo's Table B-1, and its gas supply unless that is the coast's.
+
+    `wellhead` is beside the Guajira field, `field` is at the Casanare fields, and `interior` is on
+    the inland pipelines.
+    """
     return data_table("thermal_plants.csv", index_col="plant")
 
 
@@ -54,8 +58,10 @@ def thermal_plant_table() -> pd.DataFrame:
 class CostRecipe:
     """How a store becomes thermal costs.
 
-    The multipliers and ``fuel_path`` act on supplied prices too; the other price assumptions act
-    only on stand-ins.
+    The multipliers and a constant path act on supplied prices too; the other price assumptions act
+    only on stand-ins. Gas and diesel follow published prices from 2008 to June 2016, and rules on
+    other days. To change a rule's number (``gas.index_gallons_mbtu``, ``gas.freed_usd_mbtu`` or
+    ``liquid.delivery_usd_mbtu``) is to use that rule in place of the published prices.
 
     :param values: Assumed numbers to override, by their names in :func:`cost_assumption_table`.
         Once built, this holds every number, so that a cache key covers them all.
@@ -67,6 +73,7 @@ class CostRecipe:
     :param coal_price: ``domestic`` follows producer prices. ``export_index`` has the same mean in
         dollars but moves with the export price, and ``export`` is that price itself.
     :param fuel_path: ``varying``, or ``constant`` for each price's mean in dollars over 2006-12.
+        ``indexed`` leaves out the published prices of gas and diesel, and uses the rules alone.
     :raises InputError: For an unknown name or option, a negative or infinite number, or a NaN.
 
     >>> from colmem.inputs.costs import CostRecipe
@@ -80,7 +87,7 @@ class CostRecipe:
     startup_method: Literal["camelo", "decastro"] = "camelo"
     fuel_choice: Literal["principal", "listed", "liquid_in_drought"] = "principal"
     coal_price: Literal["domestic", "export_index", "export"] = "domestic"
-    fuel_path: Literal["varying", "constant"] = "varying"
+    fuel_path: Literal["varying", "constant", "indexed"] = "varying"
 
     def __post_init__(self) -> None:
         defaults = {str(name): value for name, value in _assumed("value").items()}
@@ -102,7 +109,7 @@ class CostRecipe:
     def plausible(self) -> bool:
         """Whether every number is inside its range, and no choice is only a what-if.
 
-        The what-ifs are ``liquid_in_drought``, ``export`` and ``constant``.
+        The what-ifs are ``liquid_in_drought``, ``export``, ``constant`` and ``indexed``.
         """
         inside = pd.Series(self.values).between(_assumed("low"), _assumed("high")).all()
         return bool(inside) and all(getattr(self, c) in CHOICES[c][0] for c in CHOICES)

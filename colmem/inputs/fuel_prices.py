@@ -1,4 +1,7 @@
-"""Delivered fuel prices: a plant's own if supplied, else the fuel's, else an indexed stand-in."""
+"""Delivered fuel prices: a plant's own if supplied, else the fuel's, else a stand-in.
+
+The stand-ins for gas and diesel are the published prices where there are any, and else a rule.
+"""
 
 from functools import cached_property
 
@@ -7,6 +10,7 @@ import pandas as pd
 
 from colmem.inputs import economy
 from colmem.inputs.cost_assumptions import STUDY, CostRecipe, thermal_plant_table
+from colmem.inputs.fuel_series import field_gas_usd_mbtu, refinery_diesel_usd_mbtu
 from colmem.market import Store
 
 FUEL_TABLES = ("fuel_prices", "plant_fuel_prices", "fuel_benchmarks", "producer_prices")
@@ -90,22 +94,49 @@ class FuelPrices:
             return self._gas()
         if fuel == "coal":
             return self._for_all(self._coal())
-        margin = self.recipe.values["liquid.delivery_usd_mbtu"]
-        return self._for_all(self.international(fuel) + margin)
+        return self._for_all(self._liquid(fuel))
+
+    def _follows_series(self, rule: str) -> bool:
+        """A recipe that sets a rule's number asks for that rule, on the published days too."""
+        usual = self.recipe.values[rule] == CostRecipe().values[rule]
+        return usual and self.recipe.fuel_path != "indexed"
+
+    def _liquid(self, fuel: str) -> pd.Series:
+        values = self.recipe.values
+        by_rule = self.international(fuel) + values["liquid.delivery_usd_mbtu"]
+        if fuel != "diesel" or not self._follows_series("liquid.delivery_usd_mbtu"):
+            return by_rule
+        at_refinery = refinery_diesel_usd_mbtu(self.store, self.days)
+        return (at_refinery + values["diesel.transport_usd_mbtu"]).fillna(by_rule)
 
     def _gas(self) -> pd.DataFrame:
+        values = self.recipe.values
+        supply = thermal_plant_table()["gas_supply"].reindex(self.plants)
+        by_rule = self._wellhead_by_rule()
+        guajira = self._published_gas("guajira").fillna(by_rule)
+        price = self._for_all(guajira)
+        cusiana = self._for_all(self._published_gas("cusiana").fillna(guajira))
+        price.loc[:, supply == "interior"] = cusiana.loc[:, supply == "interior"]
+        price += values["gas.transport_usd_mbtu"] * (supply != "wellhead")
+        price.loc[:, supply == "field"] = values["gas.field_usd_mbtu"]
+        return price
+
+    def _published_gas(self, field: str) -> pd.Series:
+        wanted = np.where(
+            self.days < GAS_FREED,
+            self._follows_series("gas.index_gallons_mbtu"),
+            self._follows_series("gas.freed_usd_mbtu"),
+        )
+        return field_gas_usd_mbtu(self.store, self.days, field).where(wanted)
+
+    def _wellhead_by_rule(self) -> pd.Series:
         """CREG resolution 119 of 2005: the price follows the past half-year's fuel oil."""
         values = self.recipe.values
         half_year = self._benchmark("residual_fuel_oil_us").rolling(6).mean().shift(freq="MS")
         resets = half_year[pd.DatetimeIndex(half_year.index).month.isin(GAS_RESET_MONTHS)]
         index = economy.held(resets.to_frame("index"), self.days, HELD_DAYS)["index"]
-        wellhead = (values["gas.index_gallons_mbtu"] * index).where(
-            self.days < GAS_FREED, values["gas.freed_usd_mbtu"]
-        )
-        supply = thermal_plant_table()["gas_supply"].reindex(self.plants)
-        price = self._for_all(wellhead) + values["gas.transport_usd_mbtu"] * supply.isna()
-        price.loc[:, supply == "field"] = values["gas.field_usd_mbtu"]
-        return price
+        regulated = values["gas.index_gallons_mbtu"] * index
+        return regulated.where(self.days < GAS_FREED, values["gas.freed_usd_mbtu"])
 
     def _coal(self) -> pd.Series:
         export = self.international("coal")
