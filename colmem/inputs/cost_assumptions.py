@@ -68,8 +68,9 @@ class CostRecipe:
     :param startup_method: How start-up prices are carried back before the reform: ``camelo``, by
         that paper's regression, or ``decastro``, by that report's fuel index.
     :param fuel_choice: ``principal`` is Camelo's Table B-1 until 2012, and otherwise the fuel that
-        XM lists. ``listed`` is always XM's. ``liquid_in_drought`` moves every plant that can to a
-        liquid fuel in 2009-10.
+        XM lists. After 2012 it is gas on a day when the bid could not pay for a listed liquid at
+        its US price. ``listed`` is always XM's. ``liquid_in_drought`` is ``principal``, but moves
+        every plant that can to a liquid fuel in 2009-10.
     :param coal_price: ``domestic`` follows producer prices. ``export_index`` has the same mean in
         dollars but moves with the export price, and ``export`` is that price itself.
     :param fuel_path: ``varying``, or ``constant`` for each price's mean in dollars over 2006-12.

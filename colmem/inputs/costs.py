@@ -81,18 +81,25 @@ def plant_costs(
     days = economy.days_between(start, end)
     startups = Startups.read(store, days, recipe)
     fleet, prices = startups.fleet, startups.fuel_prices
-    bidding = ideal_bids(store, days, fleet.plants).notna()
-    plants = bidding.columns
+    bids = ideal_bids(store, days, fleet.plants)
+    bidding, plants = bids.notna(), bids.columns
     if plants.empty:
         first, last = (day.date() for day in store.span("bids"))
         raise InputError(
             f"{store.path}: no thermal plant bids from {days[0].date()} to {days[-1].date()}. "
             f"The store's bids run from {first} to {last}."
         )
+    cop_per_usd = startups.cop_per_usd[days]
+    levies, published = _levies_cop_kwh(store, days, cop_per_usd, recipe)
     fuel = fleet.burned(recipe).loc[days, plants].where(bidding)
+    assumed = recipe != CostRecipe()
+    if recipe.fuel_choice != "listed":
+        net_bid_usd_mwh = bids.sub(levies, axis=0).div(cop_per_usd, axis=0) * KWH_PER_MWH
+        on_gas = fleet.bids_on_gas(fuel, net_bid_usd_mwh, prices)
+        fuel = fuel.mask(on_gas, "gas")
+        assumed |= bool(on_gas.any(axis=None))
 
     price, heat_rate, vom = (pd.DataFrame(np.nan, days, plants) for _ in range(3))
-    assumed = recipe != CostRecipe()
     for name in pd.unique(fuel.to_numpy()[bidding.to_numpy()]):
         burns = fuel == name
         rates = fleet.heat_rates.reindex([(plant, name) for plant in plants]).set_axis(plants)
@@ -104,8 +111,6 @@ def plant_costs(
         stand_in = prices.supplied(name).loc[days, plants].isna() | rates["vom_usd_mwh"].isna()
         assumed |= bool((burns & stand_in).any(axis=None))
 
-    cop_per_usd = startups.cop_per_usd[days]
-    levies, published = _levies_cop_kwh(store, days, cop_per_usd, recipe)
     startup = startups.cop(days)[plants].where(bidding)
     for values, what, remedy in (
         (cop_per_usd, "exchange rate", "exchange_rate"),
@@ -122,7 +127,7 @@ def plant_costs(
         fuel_usd_mbtu=price,
         vom_usd_mwh=vom,
         cop_per_usd=cop_per_usd.to_frame(),
-        levies_cop_kwh=levies.to_frame(),
+        levies_cop_kwh=levies.to_frame() * recipe.values["levy_multiplier"],
     )
     _warn_of_lapses(startups.declared_usd, bidding, "start-up prices")
     undeclared = startups.declared_usd.loc[days, plants].isna()
@@ -149,7 +154,7 @@ def _levies_cop_kwh(
     published = cere + fazni
     early = recipe.values["levies_before_2006_usd_mwh"] * cop_per_usd / KWH_PER_MWH
     levies = published.fillna(early.where(days < FIRST_PUBLISHED_LEVIES))
-    return levies * recipe.values["levy_multiplier"], published.notna()
+    return levies, published.notna()
 
 
 def _warn_of_lapses(supplied: pd.DataFrame, used: pd.DataFrame, what: str) -> None:

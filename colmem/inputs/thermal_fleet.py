@@ -10,7 +10,7 @@ from colmem.inputs.cost_assumptions import (
     thermal_plant_table,
 )
 from colmem.inputs.economy import days_between
-from colmem.inputs.fuel_prices import FAMILY
+from colmem.inputs.fuel_prices import FAMILY, FuelPrices
 from colmem.market import Store
 from colmem.reads import data_table
 from colmem.runs.memory import keep_latest
@@ -38,7 +38,7 @@ class ThermalFleet:
         return next(others, main)
 
     def burned(self, recipe: CostRecipe) -> pd.DataFrame:
-        """The fuel that each plant is taken to burn on each day."""
+        """The fuel that each plant is taken to burn on each day, before its bid is seen."""
         fuel = self.listed_fuel.copy()
         if recipe.fuel_choice == "listed":
             return fuel
@@ -51,6 +51,28 @@ class ThermalFleet:
             if recipe.fuel_choice == "liquid_in_drought" and FAMILY.get(backup) == "liquid":
                 fuel.loc[DROUGHT, plant] = backup
         return fuel
+
+    def bids_on_gas(
+        self, fuel: pd.DataFrame, net_bid_usd_mwh: pd.DataFrame, prices: FuelPrices
+    ) -> pd.DataFrame:
+        """After 2012, whether a plant that can burn gas bids too little to be on its liquid `fuel`.
+
+        The bid, net of levies, must pay for the liquid at its US price with no delivery or
+        operating cost. No assumption enters that bar, so a dearer recipe never changes a fuel.
+        """
+        days, plants = fuel.index, fuel.columns
+        rates = self.heat_rates["heat_rate_mbtu_mwh"].unstack()
+        rates = rates.reindex(index=plants, columns=list(FAMILY))
+        gas_supplied = prices.supplied("gas").loc[days, plants].notna()
+        on_gas = pd.DataFrame(False, days, plants)
+        for liquid in (name for name, family in FAMILY.items() if family == "liquid"):
+            paid_usd_mbtu = net_bid_usd_mwh / rates[liquid]
+            too_low = paid_usd_mbtu.lt(prices.international(liquid)[days], axis=0)
+            # A supplied price is never given up for a stand-in.
+            free = prices.supplied(liquid).loc[days, plants].isna() | gas_supplied
+            on_gas |= (fuel == liquid) & too_low & free
+        on_gas.loc[: STUDY.stop] = False
+        return on_gas & rates["gas"].notna()
 
 
 def read_fleet(store: Store, days: pd.DatetimeIndex) -> ThermalFleet:
