@@ -89,6 +89,18 @@ class FuelPrices:
         name, mbtu = BENCHMARKS.get(fuel, ("", np.nan))
         return economy.by_day(self._benchmark(name), self.days) / mbtu
 
+    def wellhead_by_rule(self) -> pd.Series:
+        """CREG resolution 119 of 2005: the price follows the past half-year's fuel oil."""
+        values = self.recipe.values
+        half_year = self._benchmark("residual_fuel_oil_us").rolling(6).mean().shift(freq="MS")
+        resets = half_year[pd.DatetimeIndex(half_year.index).month.isin(GAS_RESET_MONTHS)]
+        index = economy.held(resets.to_frame("index"), self.days, HELD_DAYS)["index"]
+        regulated = values["gas.index_gallons_mbtu"] * index
+        return regulated.where(self.days < GAS_FREED, values["gas.freed_usd_mbtu"])
+
+    def liquid_by_rule(self, fuel: str) -> pd.Series:
+        return self.international(fuel) + self.recipe.values["liquid.delivery_usd_mbtu"]
+
     def _stand_in(self, fuel: str) -> pd.DataFrame:
         if FAMILY.get(fuel) == "gas":
             return self._gas()
@@ -102,8 +114,7 @@ class FuelPrices:
         return usual and self.recipe.fuel_path != "indexed"
 
     def _liquid(self, fuel: str) -> pd.Series:
-        values = self.recipe.values
-        by_rule = self.international(fuel) + values["liquid.delivery_usd_mbtu"]
+        values, by_rule = self.recipe.values, self.liquid_by_rule(fuel)
         if fuel != "diesel" or not self._follows_series("liquid.delivery_usd_mbtu"):
             return by_rule
         at_refinery = refinery_diesel_usd_mbtu(self.store, self.days)
@@ -112,7 +123,7 @@ class FuelPrices:
     def _gas(self) -> pd.DataFrame:
         values = self.recipe.values
         supply = thermal_plant_table()["gas_supply"].reindex(self.plants)
-        by_rule = self._wellhead_by_rule()
+        by_rule = self.wellhead_by_rule()
         guajira = self._published_gas("guajira").fillna(by_rule)
         price = self._for_all(guajira)
         cusiana = self._for_all(self._published_gas("cusiana").fillna(guajira))
@@ -128,15 +139,6 @@ class FuelPrices:
             self._follows_series("gas.freed_usd_mbtu"),
         )
         return field_gas_usd_mbtu(self.store, self.days, field).where(wanted)
-
-    def _wellhead_by_rule(self) -> pd.Series:
-        """CREG resolution 119 of 2005: the price follows the past half-year's fuel oil."""
-        values = self.recipe.values
-        half_year = self._benchmark("residual_fuel_oil_us").rolling(6).mean().shift(freq="MS")
-        resets = half_year[pd.DatetimeIndex(half_year.index).month.isin(GAS_RESET_MONTHS)]
-        index = economy.held(resets.to_frame("index"), self.days, HELD_DAYS)["index"]
-        regulated = values["gas.index_gallons_mbtu"] * index
-        return regulated.where(self.days < GAS_FREED, values["gas.freed_usd_mbtu"])
 
     def _coal(self) -> pd.Series:
         export = self.international("coal")

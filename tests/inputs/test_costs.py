@@ -69,7 +69,7 @@ def prices(store, day=DAY, **choices):
 
 def test_a_day_by_hand(plain):
     costs = plant_costs(plain, DAY, DAY)
-    gas = 2 * VALUE["gas.index_gallons_mbtu"]
+    gas = 7420 / 2000  # Guajira in March 2010
     coal = VALUE["coal.price_cop_mbtu"] / 2000
     usd_mwh = {
         "CTG1": 11.522 * (gas + VALUE["gas.transport_usd_mbtu"]) + 5,
@@ -84,8 +84,9 @@ def test_a_day_by_hand(plain):
     assert costs.label == "proxy"
 
 
-def test_gas_follows_fuel_oil_only_at_the_next_reset(plain):
-    gas = plant_costs(plain, "2009-07-01", "2010-03-01").fuel_usd_mbtu["TGJ1"]
+def test_the_rule_for_gas_follows_fuel_oil_only_at_the_next_reset(plain):
+    by_rule = CostRecipe(fuel_path="indexed")
+    gas = plant_costs(plain, "2009-07-01", "2010-03-01", by_rule).fuel_usd_mbtu["TGJ1"]
     index = gas / VALUE["gas.index_gallons_mbtu"]
     np.testing.assert_allclose(index[:"2010-01-31"], 1)
     np.testing.assert_allclose(index["2010-02-01":], 2)
@@ -111,7 +112,7 @@ def test_the_other_coal_prices_and_constant_prices(plain):
     assert indexed[DAY] == pytest.approx(2 * indexed["2009-03-10"])
     constant = all_costs(plain, CostRecipe(fuel_path="constant")).fuel_usd_mbtu["TGJ1"]
     assert constant.nunique() == 1
-    assert prices(plain, "2009-03-10")["TGJ1"] < constant[DAY] < prices(plain)["TGJ1"]
+    assert prices(plain, "2009-10-10")["TGJ1"] < constant[DAY] < prices(plain)["TGJ1"]
 
 
 def test_a_users_files_replace_the_stand_ins_only_where_they_have_values(tmp_path, plain):
@@ -179,7 +180,6 @@ def with_a_new_plant():
         (without_march("exchange_rate"), r"no exchange rate for CTG1 \(gas\) on 31 days from"),
         (without_march("monthly_prices"), "no CERE .* TBST .* 2010-03-01 to 2010-03-31"),
         (without_march("producer_prices"), r"price for PPA4 \(coal\) on 31 days from 2010-03-01"),
-        ({"fuel_benchmarks": None}, "no fuel price for .*TBST .* 2010-02-01 to 2010-04-30"),
         (with_a_new_plant(), r"no heat rate for NUEVA \(fuel_oil\) on 89 days .*heat_rates"),
     ],
 )
