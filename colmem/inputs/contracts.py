@@ -18,7 +18,8 @@ CARRY = pd.Timedelta(weeks=52)  # keeps both the season and the weekday
 class NetContracts:
     """The table `net_contracts` where it has a value, and elsewhere sales less purchases.
 
-    The latter is a proxy: a firm's own retail load commits it as a sale does, and is unknown.
+    The latter is a proxy. A generator's sales include those to its own retailer, so they count the
+    group's retail load as far as that retailer has bought it ahead. The rest is unknown.
     A firm with no row on the days read has no column.
     """
 
@@ -34,18 +35,28 @@ def net_contracts(store: Store, start: economy.Date, end: economy.Date) -> NetCo
     a multiple of 52 weeks before it. Any other day with no rows raises InputError, unless
     `net_contracts` has every hour of the firms that it names.
     """
-    days = economy.days_between(start, end)
-    given = _given(store, days)
+    given = _given(store, economy.days_between(start, end))
     try:
-        proxy = _sales_less_purchases(store, days)
+        proxy = sales_less_purchases(store, start, end)
     except InputError as error:
         if given.empty or given.isna().any(axis=None):
             raise InputError(f"{error} A whole table {OWN_TABLE} would do instead.") from None
         return NetContracts(given, given.notna())
     if given.empty:
-        return NetContracts(proxy, pd.DataFrame(False, proxy.index, proxy.columns))
-    given, proxy = given.align(proxy, axis=1)
-    return NetContracts(given.fillna(proxy).fillna(0.0), given.notna())
+        return proxy
+    given, proxy_mw = given.align(proxy.position_mw, axis=1)
+    return NetContracts(given.fillna(proxy_mw).fillna(0.0), given.notna())
+
+
+def sales_less_purchases(store: Store, start: economy.Date, end: economy.Date) -> NetContracts:
+    """The proxy alone, whatever `net_contracts` holds."""
+    days = economy.days_between(start, end)
+    sources = {table: _source_days(store, table, days) for table in CONTRACT_TABLES}
+    sales, purchases = (
+        _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
+    )
+    net_mw = sales.sub(purchases, fill_value=0).rename_axis(columns="firm")
+    return NetContracts(net_mw, pd.DataFrame(False, net_mw.index, net_mw.columns))
 
 
 def plant_firms(store: Store, start: economy.Date, end: economy.Date) -> pd.DataFrame:
@@ -67,14 +78,6 @@ def _given(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
         return pd.DataFrame()
     rows = read_days(store, OWN_TABLE, days).dropna(subset=f"{OWN_TABLE}_mwh")
     return _summed(rows, OWN_TABLE).reindex(hours_of(days)).rename_axis(columns="firm")
-
-
-def _sales_less_purchases(store: Store, days: pd.DatetimeIndex) -> pd.DataFrame:
-    sources = {table: _source_days(store, table, days) for table in CONTRACT_TABLES}
-    sales, purchases = (
-        _by_firm(store, table, source).set_axis(hours_of(days)) for table, source in sources.items()
-    )
-    return sales.sub(purchases, fill_value=0).rename_axis(columns="firm")
 
 
 def _summed(rows: pd.DataFrame, table: str) -> pd.DataFrame:

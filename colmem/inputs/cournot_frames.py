@@ -70,6 +70,7 @@ def cournot_frames(
     firm_energy: Multipliers | None = None,
     contract_multiplier: float = 1,
     hydro_firm_multiplier: float = 1,
+    plotted_positions: bool = True,
     costs: CostRecipe | None = None,
     thermal_cost_spread: float | None = None,
 ) -> CournotFrames:
@@ -135,8 +136,8 @@ def cournot_frames(
 
     load_shape = load.to_numpy().reshape(-1, HOURS)
     load_shape = load_shape / load_shape.sum(axis=1, keepdims=True)
-    owed_mwh = days.obligations_mwh(firm_energy, hydro_firm_multiplier)
-    sold_mw = days.contracts_mw(firms, contracts, contract_multiplier)
+    owed_mwh = days.obligations_mwh(firm_energy, hydro_firm_multiplier, plotted=plotted_positions)
+    sold_mw = days.contracts_mw(firms, contracts, contract_multiplier, plotted=plotted_positions)
     positions = {
         firm: {
             "contracts_mw": mean(sold_mw[firm]),

@@ -49,6 +49,7 @@ def hourly_frames(
     firm_energy: Multipliers | None = None,
     contract_multiplier: float = 1,
     hydro_firm_multiplier: float = 1,
+    plotted_positions: bool = True,
     costs: CostRecipe | None = None,
     recipe: Recipe = AS_DECLARED,
     uplift: bool = True,
@@ -56,7 +57,8 @@ def hourly_frames(
     """The price cap is that multiple of the scarcity price, or the day's highest bid if higher.
 
     `contracts` and `firm_energy` multiply a firm's own, whatever their source. The two other
-    multipliers act on every firm, and only on proxies.
+    multipliers act on every firm, and only on proxies. `plotted_positions` puts a firm's
+    published monthly means before its proxies.
     """
     contracts, firm_energy = contracts or {}, firm_energy or {}
     days.require_firms(firms, contracts=contracts, firm_energy=firm_energy)
@@ -76,8 +78,8 @@ def hourly_frames(
         scarcity_price_cop_kwh=scarcity,
         price_cap_cop_kwh=cap,
     )
-    owed = days.obligations_mwh(firm_energy, hydro_firm_multiplier)
-    sold = days.contracts_mw(firms, contracts, contract_multiplier)
+    owed = days.obligations_mwh(firm_energy, hydro_firm_multiplier, plotted=plotted_positions)
+    sold = days.contracts_mw(firms, contracts, contract_multiplier, plotted=plotted_positions)
     positions, observed = {}, {}
     for firm in firms:
         own, rivals = offers.held_by(firm), owed.columns != firm

@@ -11,10 +11,9 @@ from colmem.capacity.settlement import obligation_scale
 from colmem.errors import InputError
 from colmem.frames import one_number, require_labels, some
 from colmem.inputs.assumptions import Recipe
-from colmem.inputs.contracts import plant_firms
 from colmem.inputs.costs import CostRecipe, plant_costs
 from colmem.inputs.economy import Date
-from colmem.inputs.firm_energy import contract_positions, firm_energy
+from colmem.inputs.firm_energy import contract_positions, firm_energy, plotted_firm_energy_mwh
 from colmem.inputs.grids import HOURS
 from colmem.inputs.offers import (
     AS_DECLARED,
@@ -25,6 +24,7 @@ from colmem.inputs.offers import (
     scarcity_price,
 )
 from colmem.inputs.records import DayRecord
+from colmem.inputs.subsidiaries import plant_parents
 from colmem.market import Store
 from colmem.runs import cached
 
@@ -46,7 +46,7 @@ class OfferedDays:
     @classmethod
     def read(cls, store: Store, start: Date, end: Date, ideal_mwh: pd.DataFrame) -> "OfferedDays":
         """`ideal_mwh` is ideal generation, as hours by plant."""
-        records, owners = read_records(store, start, end), plant_firms(store, start, end)
+        records, owners = read_records(store, start, end), plant_parents(store, start, end)
         offers = build_offers(records, owners, daily_uplift(store, start, end), AS_DECLARED)
         rows = store.read("spot_price", start, end).set_index("time")
         spot = rows["spot_price_cop_kwh"].reindex(offers.hours)
@@ -82,21 +82,26 @@ class OfferedDays:
         """By day, the assumed output of the firm's plants that do not bid."""
         return self.passive_mw.loc[:, self.passive_mw.columns.isin([firm], 1)].to_numpy().sum(1)
 
-    def firm_energy_mwh(self, by_firm: Multipliers, hydro_proxy: float = 1) -> pd.DataFrame:
-        """Days by all the offers' firms, before App. A's scaling."""
-        return _multiplied(firm_energy(self.store, self.offers, hydro_proxy).by_firm, by_firm)
+    def firm_energy_mwh(
+        self, by_firm: Multipliers, hydro_proxy: float = 1, *, plotted: bool = True
+    ) -> pd.DataFrame:
+        """Days by all the offers' firms, for the plants that bid and before App. A's scaling."""
+        owed = firm_energy(self.store, self.offers, hydro_proxy).by_firm
+        return multiplied(self._with_plotted(owed) if plotted else owed, by_firm)
 
-    def obligations_mwh(self, by_firm: Multipliers, hydro_proxy: float = 1) -> pd.DataFrame:
+    def obligations_mwh(
+        self, by_firm: Multipliers, hydro_proxy: float = 1, *, plotted: bool = True
+    ) -> pd.DataFrame:
         """The same, scaled to each day's generation."""
-        owed = self.firm_energy_mwh(by_firm, hydro_proxy)
+        owed = self.firm_energy_mwh(by_firm, hydro_proxy, plotted=plotted)
         return owed.mul(obligation_scale(owed.to_numpy(), self.firm_mw.sum(axis=(1, 2))), axis=0)
 
     def contracts_mw(
-        self, firms: Sequence[str], by_firm: Multipliers, proxy: float = 1
+        self, firms: Sequence[str], by_firm: Multipliers, proxy: float = 1, *, plotted: bool = True
     ) -> pd.DataFrame:
         """Hours by these firms."""
-        sold = contract_positions(self.store, self.offers.hours, firms, proxy)
-        return _multiplied(sold.by_firm, by_firm)
+        sold = contract_positions(self.store, self.offers.hours, firms, proxy, plotted=plotted)
+        return multiplied(sold.by_firm, by_firm)
 
     def require_firms(self, firms: Sequence[str], **multipliers: Multipliers) -> None:
         check_firms(firms, **multipliers)
@@ -105,6 +110,16 @@ class OfferedDays:
                 f"firms has {some(unknown)}, with no bid on these days. The firms that bid are "
                 f"{', '.join(self.offers.firms)}."
             )
+
+    def _with_plotted(self, owed: pd.DataFrame) -> pd.DataFrame:
+        """A plotted obligation is already scaled, so it enters as the amount that scales to it."""
+        scaled = plotted_firm_energy_mwh(self.store, self.offers)
+        for firm in scaled.dropna(how="all", axis=1).columns:
+            scaled[firm] = (scaled[firm] - HOURS * self.passive_of(firm)).clip(lower=0)
+        left_mwh = self.firm_mw.sum(axis=(1, 2)) - scaled.sum(axis=1)
+        others_mwh = owed.where(scaled.isna()).sum(axis=1)
+        undo = (others_mwh / left_mwh).where((left_mwh > 0) & (others_mwh > 0), 1)
+        return scaled.mul(undo, axis=0).fillna(owed).rename_axis(columns=None)
 
 
 def check_firms(firms: Sequence[str], **multipliers: Multipliers) -> None:
@@ -127,7 +142,7 @@ def by_day_and_plant(output_mwh: pd.DataFrame, offers: OfferArrays) -> np.ndarra
     return hourly.reshape(len(offers.days), HOURS, -1).transpose(0, 2, 1)
 
 
-def _multiplied(columns: pd.DataFrame, by_firm: Multipliers) -> pd.DataFrame:
+def multiplied(columns: pd.DataFrame, by_firm: Multipliers) -> pd.DataFrame:
     return columns * [by_firm.get(firm, 1) for firm in columns.columns]
 
 

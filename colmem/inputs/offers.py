@@ -10,10 +10,11 @@ from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
-from colmem.inputs.contracts import firms_of, plant_firms
+from colmem.inputs.contracts import firms_of
 from colmem.inputs.days import demand_parts_mw, river_minimum_mw
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord, read_year
+from colmem.inputs.subsidiaries import parents_of, plant_parents
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
@@ -24,7 +25,7 @@ AS_DECLARED = Recipe(without=("river_minimum",))
 def hourly_offers(store: Store, start: economy.Date, end: economy.Date) -> OfferArrays:
     """The offers from `start` to `end`, both included. Their demand is a proxy."""
     records, uplift = read_records(store, start, end), daily_uplift(store, start, end)
-    return build_offers(records, plant_firms(store, start, end), uplift, AS_DECLARED)
+    return build_offers(records, plant_parents(store, start, end), uplift, AS_DECLARED)
 
 
 def daily_uplift(store: Store, start: economy.Date, end: economy.Date) -> np.ndarray:
@@ -116,6 +117,6 @@ def passive_output_mw(store: Store, offers: OfferArrays) -> pd.DataFrame:
         [central & hydro & ~bids, ~central & (hydro | (rows["technology"] == "thermal"))],
         [AS_DECLARED.values["run_of_river_share"], AS_DECLARED.values["small_plant_share"]],
     )
-    firm = firms_of(rows["agent"])
+    firm = parents_of(firms_of(rows["agent"]), rows["date"])
     output = (share * rows["capacity_mw"]).groupby([rows["date"], central, firm]).sum()
     return output.unstack([1, 2]).reindex(offers.days).ffill().bfill().fillna(0.0)

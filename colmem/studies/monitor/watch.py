@@ -11,11 +11,11 @@ from colmem.compute import Workers
 from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.availability import Fill
-from colmem.inputs.contracts import plant_firms
 from colmem.inputs.costs import COST_TABLES, CostRecipe
 from colmem.inputs.labels import input_label
 from colmem.inputs.offers import AS_DECLARED, build_offers, daily_uplift
 from colmem.inputs.records import RECORD_TABLES
+from colmem.inputs.subsidiaries import plant_parents
 from colmem.market import Store
 from colmem.studies.months import DateLike, Month, Period
 from colmem.studies.simulations import (
@@ -69,7 +69,7 @@ class Watch:
         cleared = self.calendar.isin([record.date for record in records])
         uplift = daily_uplift(store, first, last)[cleared]
         # From the year's start, since a day with no row in `capacity` has no owners of its own.
-        firms = plant_firms(store, first.replace(month=1, day=1), last.replace(month=12, day=31))
+        firms = plant_parents(store, first.replace(month=1, day=1), last.replace(month=12, day=31))
         self.offers = build_offers(records, firms, uplift, AS_DECLARED)
         self.filled_days = sum(bool((record.fill != Fill.DECLARED).any()) for record in records)
 
