@@ -146,7 +146,7 @@ _ALL = [
     ),
     _table(
         "net_contracts",
-        "Your own net forward positions: each agent's sales and retail load, less its purchases",
+        "Your own net forward positions: sales less purchases, plus retail load not bought ahead",
         [TIME, AGENT],
         Column("net_contracts_mwh", "float64", "MWh", "Net position", "hole", -100_000, 100_000),
     ),

@@ -114,8 +114,10 @@ TEXTS = {
         (
             "The same index, with the firm's net forward sales, up to its availability, added to "
             "its rivals' supply: it gains nothing from a higher price on what it has already sold. "
-            "Unless the store has net_contracts, these are sales less purchases, without the "
-            "firm's own retail load. Firm-energy obligations are not counted.",
+            "Unless the store has net_contracts, these are sales less purchases, which miss any "
+            "retail load that the firm has not bought ahead. From May 2015 to April 2016, Emgesa, "
+            "EPM and Isagen have the monthly means read from Fig. 11 of McRae and Wolak (2020). "
+            "Firm-energy obligations are not counted.",
         ),
         {
             "daily": "Each day's lowest residual supply index net of contracts, over hours and "

@@ -99,7 +99,8 @@ def test_offers_carry_the_days_uplift(supplied, small_market):
 
 @pytest.mark.archive
 def test_the_stand_in_is_calibrated_to_the_appendix(archive_store):
-    owed = firm_energy(archive_store, hourly_offers(archive_store, "2015-05-28", "2015-05-28"))
+    offers = hourly_offers(archive_store, "2015-05-28", "2015-05-28")
+    owed = firm_energy(archive_store, offers, monthly_shares=False)
     gwh, unbid_gwh_per_mw = owed.by_firm.iloc[0] / 1000, 0.35 * 24 / 1000
     assert 0.939 * (gwh["EPM"] + 165 * unbid_gwh_per_mw) == pytest.approx(41.6, abs=0.05)
     assert 0.939 * (gwh["Emgesa"] + 185 * unbid_gwh_per_mw) == pytest.approx(32.4, abs=0.05)

@@ -32,7 +32,7 @@ ASSUMPTIONS = {
 BALAT_INPUTS = "start-up costs or forced running"
 TO_CHEAPEST = "about {at:.0%} of the way to the cheapest plausible {name}"
 FUEL_DATA = "Delivered fuel prices by plant."
-FIRM_DATA = "Each firm's contracts, retail load and firm energy."
+FIRM_DATA = "Each firm's hourly net contracts and firm energy, for all the years."
 
 
 @dataclass(frozen=True)
@@ -169,9 +169,7 @@ def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
     return values.mean(), tuple(stats.ttest_1samp(values, 0).confidence_interval())
 
 
-@_claim(
-    "martin2017", "Thermal units bid above their costs.", "Each firm's contracts and retail load."
-)
+@_claim("martin2017", "Thermal units bid above their costs.", "Each firm's whole forward position.")
 def _bids_exceed_costs(read: Read) -> Grounds:
     units = _units_with_costs(read)
     markup, interval = _mean_over_units(units["markup_cop_kwh"])
@@ -269,12 +267,12 @@ def _scarcity_follows_the_option(read: Read) -> Grounds:
     )
 
 
-@_claim("mcrae2020", "The option, with its charge, raises prices.", FIRM_DATA)
+@_claim("mcrae2020", "The option, with its charge, raises prices.", FUEL_DATA)
 def _option_raises_prices(read: Read) -> Grounds:
     return _option_effect(read, "price_gap", "They rise by {:.1f} US$/MWh")
 
 
-@_claim("mcrae2020", "The option itself makes firms use their water early.", FIRM_DATA)
+@_claim("mcrae2020", "The option itself makes firms use their water early.", FUEL_DATA)
 def _option_spends_water(read: Read) -> Grounds:
     finding = "Apart from its charge, it adds {:z.2f} TWh in the wet season"
     return _option_effect(read, "wet_hydro_strategic", finding)
@@ -284,6 +282,7 @@ def _option_effect(read: Read, column: str, finding: str) -> Grounds:
     gap = read("mcrae2020_gap_variants").set_index("variant")[column].round(3)
     ends = assumption_table("capacity").T["contract_multiplier"]
     multiples = {"Low contracts": ends["low"], BASE: 1, "High contracts": ends["high"]}
+    swept = gap.index.intersection(list(multiples))  # the base alone, where positions are published
     return Grounds(
         finding.format(gap[BASE]),
         gap[BASE],
@@ -293,5 +292,5 @@ def _option_effect(read: Read, column: str, finding: str) -> Grounds:
             "firm energy": gap.filter(like="firm energy"),
             "the elasticity of demand": gap.filter(like="elasticity"),
         },
-        sweeps={CONTRACTS: gap[list(multiples)].rename(multiples)},
+        sweeps={CONTRACTS: gap[swept].rename(multiples)},
     )

@@ -1,6 +1,4 @@
-"""The small tables behind Figs. 1, 2, 5, 6, 8, 9 and 11, and the labels of the inputs."""
-
-from typing import Any
+"""The small tables behind Figs. 1, 2, 5, 6, 8 and 9, and the labels of the inputs."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,6 @@ from colmem.inputs.offered_days import OfferedDays
 from colmem.inputs.storage import read_storage
 from colmem.inputs.uplift import MATCH_COP_KWH
 from colmem.market import Store
-from colmem.market.schema import LABELS
 from colmem.runs import cached
 from colmem.studies.generation import plant_generation
 from colmem.studies.reliability import offered_days
@@ -151,24 +148,6 @@ def hydrology(store: Store) -> pd.DataFrame:
     table = pd.DataFrame({"storage": level / MWH_PER_TWH, "inflow": 100 * inflow / inflow.max()})
     months = pd.DatetimeIndex(table.index)
     return table.assign(month=months.strftime("%b"), year=months.year - (months.month < 5))
-
-
-@cached
-def monthly_positions_mw(
-    store: Store, start: str, end: str, choices: dict[str, Any]
-) -> tuple[pd.DataFrame, str]:
-    """Fig. 11, as months by firm and position, and its label. Firm energy is unscaled."""
-    days, firms = offered_days(store, start, end), choices["firms"]
-    owed = days.firm_energy_mwh(choices["firm_energy"])[firms] / HOURS
-    sold = days.contracts_mw(firms, choices["contracts"])
-    both = {"Firm energy": owed.resample("MS").mean(), "Contracts": sold.resample("MS").mean()}
-    labels = [
-        firm_energy(store, days.offers).label,
-        contract_positions(store, days.offers.hours, firms).label,
-    ]
-    if {*choices["firm_energy"].values(), *choices["contracts"].values()} - {1}:
-        labels.append("proxy")
-    return pd.concat(both, axis=1).swaplevel(axis=1), max(labels, key=LABELS.index)
 
 
 @cached

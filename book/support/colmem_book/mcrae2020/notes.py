@@ -86,7 +86,7 @@ def _table_1(table: pd.DataFrame) -> dict[str, str]:
             note = "The claim is that scarcity pays in some choice hours, but not in most."
         else:
             note = "The claim is that each firm has a choice at times, EPM most and Isagen least."
-        proxies = "Contracts, firm energy and costs" if "optimal" in name else "Parts of demand"
+        proxies = "Costs, and most months' positions," if "optimal" in name else "Parts of demand"
         found[f"t1.{key}"] = (
             f"{note} {proxies} are stand-ins. Counts of choice hours also move by thousands with "
             "the treatment of exports and of holes in availability."

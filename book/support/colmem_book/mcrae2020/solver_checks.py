@@ -32,7 +32,8 @@ def solver_checks(
 ) -> pd.DataFrame:
     """By firm, over `count` days drawn from those with a choice. Money is million COP a day."""
     market, rng = hourly_market(store, start, end, **choices), np.random.default_rng(SEED)
-    owed = offered_days(store, start, end).obligations_mwh(choices["firm_energy"])
+    plotted = choices.get("plotted_positions", True)
+    owed = offered_days(store, start, end).obligations_mwh(choices["firm_energy"], plotted=plotted)
     rows = {}
     for firm in market.firms:
         hours = pd.DataFrame(hourly.xs(firm))

@@ -1,6 +1,7 @@
 """The days that the paper shows: App. A's settlement, and Figs. 4 and 7."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ from colmem.capacity import Settlement
 from colmem.capacity.hourly import HourlyMarket
 from colmem.capacity.residual import CASES, CHOICE, residual_demand
 from colmem.capacity.response import FirmDays
+from colmem.inputs.firm_energy import firm_energy
 from colmem.inputs.hourly_frames import HourlyFrames
+from colmem.inputs.offered_days import multiplied
 from colmem.market import Store
 from colmem.runs import cached
 from colmem.studies.reliability import offered_days
@@ -29,8 +32,11 @@ class SettledDay:
 
 
 @cached
-def settled_day(store: Store, start: str, end: str, firm_energy: dict[str, float]) -> SettledDay:
-    """App. A's day, or if the period lacks it, the day with the most hours of scarcity."""
+def settled_day(store: Store, start: str, end: str, choices: dict[str, Any]) -> SettledDay:
+    """App. A's day, or if the period lacks it, the day with the most hours of scarcity.
+
+    App. A's own obligations calibrate the proxy, so on its day no monthly mean replaces them.
+    """
     date = SETTLED_DAY
     if date not in pd.date_range(start, end):
         days = offered_days(store, start, end)
@@ -39,10 +45,14 @@ def settled_day(store: Store, start: str, end: str, firm_energy: dict[str, float
     day = offered_days(store, date, date)
     (record,), passive_mw = day.records, day.passive_mw.iloc[0]
     central_mw = passive_mw[passive_mw.index.get_level_values(0).to_numpy(bool)].droplevel(0)
+    if date == SETTLED_DAY:
+        owed = firm_energy(store, day.offers, monthly_shares=False).by_firm
+    else:
+        owed = day.firm_energy_mwh({}, plotted=choices["plotted_positions"])
     return SettledDay(
         date=date,
         generation_mwh=pd.DataFrame(day.firm_mw[0], columns=day.offers.firms).rename_axis("hour"),
-        firm_energy_mwh=day.firm_energy_mwh(firm_energy).iloc[0],
+        firm_energy_mwh=multiplied(owed, choices["firm_energy"]).iloc[0],
         spot_price_cop_kwh=day.spot_price_cop_kwh.reset_index(drop=True),
         scarcity_price_cop_kwh=day.scarcity_price_cop_kwh.iloc[0],
         unbid_mwh=len(day.spot_price_cop_kwh) * central_mw,
