@@ -85,7 +85,7 @@ def proxy_errors(compared: pd.DataFrame) -> pd.DataFrame:
 
 def quotes(compared: pd.DataFrame) -> dict[str, float]:
     """The figures of the prose, each under its firm's name. One with no month is left out."""
-    found = {}
+    found: dict[str, float] = {}
     for firm, rows in _with_excess(compared).groupby("firm"):
         sold, owed, excess = (rows.loc[name] for name in (CONTRACTS, FIRM_ENERGY, EXCESS))
         short_mw, observed = sold["figure_mw"] - sold["proxy_mw"], sold["sales_mw"].notna()
@@ -126,5 +126,5 @@ def _sales_mw(store: Store, start: str, end: str, firms: list[str]) -> pd.DataFr
     if "contract_sales" not in store or (rows := store.read("contract_sales", start, end)).empty:
         return pd.DataFrame(columns=firms, dtype=float)
     firm = parents_of(firms_of(rows["agent"]), rows["time"])
-    hourly = rows.groupby(["time", firm])["contract_sales_mwh"].sum().unstack(fill_value=0.0)
+    hourly = rows.groupby(["time", firm])["contract_sales_mwh"].sum().unstack(fill_value=0)
     return hourly.resample("MS").mean()
