@@ -8,7 +8,7 @@ import pandas as pd
 
 from colmem.runs.codec import parts
 
-TOLERANCE = 1e-9
+TOLERANCE = 1e-9  # also absolute, since a difference that should be zero comes out as noise
 
 
 def same_but_for_rounding(old: Any, new: Any) -> bool:
@@ -27,5 +27,5 @@ def _same(old: Any, new: Any) -> bool:
     if one.shape != other.shape:
         return False
     if one.dtype.kind == other.dtype.kind == "f":
-        return np.allclose(one, other, rtol=TOLERANCE, atol=0, equal_nan=True)
+        return np.allclose(one, other, rtol=TOLERANCE, atol=TOLERANCE, equal_nan=True)
     return pd.Series(one.ravel()).equals(pd.Series(other.ravel()))

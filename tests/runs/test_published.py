@@ -12,6 +12,7 @@ from colmem.report.settings import chapter_pages, default_settings
 from colmem.runs import cached, codec, decorator, published
 from colmem.runs.cache import SavedRun
 from colmem.runs.freshness import stale_items
+from colmem.runs.rounding import same_but_for_rounding
 from colmem.studies import replay_prices, simulate_benchmark
 
 REFRESH = "Refresh the published runs: colmem replicate --store store --only {}"
@@ -79,6 +80,11 @@ def test_a_file_is_rewritten_only_for_more_than_rounding_and_goes_when_unused(bo
         assert file.read_bytes() == (content if rewritten else entry.content)
     published.publish(published.RUNS, "paper", {})
     assert not file.exists()
+
+
+def test_noise_around_zero_is_rounding_and_a_small_number_is_not():
+    assert same_but_for_rounding(pd.Series([0.0, 80.0]), pd.Series([3e-12, 80.0]))
+    assert not same_but_for_rounding(pd.Series([0.0, 80.0]), pd.Series([1e-7, 80.0]))
 
 
 @pytest.mark.parametrize("chapter", chapter_pages())
