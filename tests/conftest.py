@@ -29,11 +29,13 @@ def _no_settings_of_the_user(monkeypatch):
 
 @pytest.fixture(scope="session")
 def archive_store(run_folder):
-    """The real archive, with `year-2003` if that is beside it. COLMEM_TEST_STORE keeps it."""
+    """The real archive, with the pinned folders that are beside it. COLMEM_TEST_STORE keeps it."""
     from colmem.market import Store, import_files
+    from colmem.report.replication import BESIDE_THE_ARCHIVE
 
     archive = Path(os.environ["COLMEM_ARCHIVE"]).resolve()
-    folders = [path for path in (archive, archive.parent / "year-2003") if path.is_dir()]
+    beside = (archive.parent / name for name in BESIDE_THE_ARCHIVE)
+    folders = [archive, *filter(Path.is_dir, beside)]
     folder = Path(os.environ.get("COLMEM_TEST_STORE") or run_folder / "archive-store")
     with FileLock(run_folder / "archive.lock"):
         import_files(folders, folder)

@@ -18,7 +18,7 @@ from colmem.market.transaction import current_entries
 from colmem.paths import DATA, user_cache
 
 PUBLIC_COPIES = "https://raw.githubusercontent.com"
-FOLDERS = ("archive/", "year-2003/", "extra/")
+FOLDERS = ("archive/", "year-2003/", "additions/", "extra/")
 ADDRESS_COLUMNS = ("repository", "commit", "path")
 HASHES: dict[str, tuple[str, Callable[[bytes], str]]] = {
     "sha256": ("SHA-256", lambda content: hashlib.sha256(content).hexdigest()),

@@ -21,7 +21,7 @@ from colmem.report.settings import chapter_pages
 log = logging.getLogger(__name__)
 
 # The download includes these, so local copies beside the archive are taken too.
-BESIDE_THE_ARCHIVE = ("year-2003",)
+BESIDE_THE_ARCHIVE = ("year-2003", "additions")
 
 
 def chosen_chapters(names: Sequence[str]) -> list[str]:

@@ -11,6 +11,7 @@ from colmem import cli
 from colmem.errors import InputError
 from colmem.market import Store, fetch, fetch_archive, import_files
 from colmem.paths import DATA
+from colmem.report.replication import fill_store
 from tests.market.files import plant_day, plant_hours, text
 
 FILES = {
@@ -123,6 +124,17 @@ def test_every_source_is_pinned():
     assert sources["file"].is_unique
     assert sources["sha256"].str.fullmatch("[0-9a-f]{64}").all()
     assert sources["commit"].str.fullmatch("[0-9a-f]{40}").all()
+
+
+def test_each_pinned_folder_is_downloaded_and_is_taken_from_beside_a_local_archive(tmp_path):
+    files = pd.read_csv(DATA / "sources.csv")["file"]
+    assert files.str.startswith(fetch.FOLDERS).all()
+    folders = files.str.split("/").str[0].unique()
+    for year, folder in enumerate([*folders, "samples"], 2001):
+        (tmp_path / folder).mkdir()
+        text(tmp_path / folder / "oni.csv", "month,oni_c", f"{year}-01-01,0.5")
+    store = fill_store(tmp_path / "store", [tmp_path / "archive"])
+    assert store.rows("oni") == len(folders) == 3
 
 
 REAL_2010, DRIFTED, REAL_2012, COMMERCIAL = EXTRAS = [
