@@ -24,10 +24,10 @@ def fill_availability(
     value; the real availability; zero, where the absence itself marks an outage; the capacity.
     Some years' files leave out the row of a plant that declared nothing. They are known by
     having no all-zero row, and in them a plant that declares on other days is out when absent.
+    In a spell of false zeros only the declaration is doubted: a real availability of zero stands.
     """
     doubted = false_zero[:, :, None]
     declared_mw = np.where(doubted & (declared_mw == 0), np.nan, declared_mw)
-    real_mw = np.where(doubted & (real_mw == 0), np.nan, real_mw)
     declared = ~np.isnan(declared_mw)
 
     omits_zero_rows = not (declared_mw == 0).all(axis=2).any()

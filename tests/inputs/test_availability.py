@@ -35,8 +35,8 @@ def test_a_day_with_no_rows_is_no_outage():
 
 
 def test_doubted_zeros_are_holes_but_other_values_stand():
-    mw, _ = fill([[0, 0, 30, 0]], real=[[70, 0, 70, 70]], false_zero=[True, True, True, False])
-    assert mw == [[70, 100, 30, 0]]
+    mw, _ = fill([[0, 0, 0, 30, 0]], real=[[70, 0, NAN, 70, 70]], false_zero=[True] * 4 + [False])
+    assert mw == [[70, 0, 100, 30, 0]]
 
 
 def test_a_spell_includes_both_its_ends():
