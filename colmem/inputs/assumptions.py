@@ -23,6 +23,7 @@ STEPS: Mapping[str, str] = MappingProxyType(
         "small_plants": "Net out small plants",
         "holes": "Fill the holes and false zeros in availability",
         "exports": "Net out exports",
+        "export_screen": "Replace exports that are too high to believe",
         "agc": "Keep plants that regulate frequency above their AGC band",
         "river_minimum": "Keep hydro plants above their river minimum",
         "thermal_delivery": "Thermal plants deliver less than they declare",

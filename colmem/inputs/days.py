@@ -13,6 +13,7 @@ from colmem.dispatch.unchecked import replace_unchecked
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
 from colmem.inputs.economy import REFORM
+from colmem.inputs.exports import screened_exports_mw
 from colmem.inputs.fuel_prices import FAMILY
 from colmem.inputs.records import DayRecord
 
@@ -44,8 +45,15 @@ def demand_parts_mw(record: DayRecord, recipe: Recipe) -> dict[str, np.ndarray |
     if recipe.uses("small_plants"):
         parts["small_plants"] = -recipe.values["small_plant_share"] * record.small_capacity_mw
     if recipe.uses("exports"):
-        parts["exports"] = -record.exports_mw
+        parts["exports"] = -believed_exports_mw(record, recipe)
     return parts
+
+
+def believed_exports_mw(record: DayRecord, recipe: Recipe) -> float:
+    if not recipe.uses("export_screen"):
+        return record.exports_mw
+    limit_mw = recipe.values["export_limit_mw"]
+    return screened_exports_mw(record.exports_mw, record.recent_exports_mw, limit_mw)
 
 
 def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) -> Day:

@@ -8,6 +8,7 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.inputs.assumptions import false_zero_table
 from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
+from colmem.inputs.exports import exports_mw, recent_exports_mw
 from colmem.inputs.generation_coverage import (
     DISPATCHED,
     TECHNOLOGIES,
@@ -15,7 +16,7 @@ from colmem.inputs.generation_coverage import (
     whole_days_by_plant,
     whole_days_by_technology,
 )
-from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days, year_days
+from colmem.inputs.grids import daily_grid, hourly_grid, read_days, year_days
 from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
 from colmem.runs.memory import keep_latest
@@ -54,7 +55,8 @@ class DayRecord:
     unbid_declared_mw: np.ndarray  # dispatched plants that declare availability but do not bid
     unbid_capacity_mw: float  # dispatched hydro plants that do neither
     small_capacity_mw: float
-    exports_mw: float
+    exports_mw: float  # as published
+    recent_exports_mw: np.ndarray  # on the days before, NaN where there is no row
     caveats: tuple[str, ...]
     parameters: dict[str, dict[str, float]] = field(default_factory=dict)  # those supplied
 
@@ -119,7 +121,7 @@ def read_year(store: Store, year: int) -> YearRecords:
     small = dispatched & ~central & listed
 
     (generation, other), generation_table = _generation(store, days, plants, dispatched)
-    exports_mw = _exports_mw(store, days)
+    exports, recent_exports = exports_mw(store, days), recent_exports_mw(store, days)
     startups = startup_prices(store, days[0], days[-1])
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
@@ -149,7 +151,7 @@ def read_year(store: Store, year: int) -> YearRecords:
         ]
         if not agc[d].any():
             caveats.append("agc has no rows, so no plant regulates frequency")
-        if np.isnan(exports_mw[d]):
+        if np.isnan(exports[d]):
             caveats.append("daily_demand has no row, so exports are taken as zero")
         found.records[date] = DayRecord(
             date=date,
@@ -168,7 +170,8 @@ def read_year(store: Store, year: int) -> YearRecords:
             unbid_declared_mw=unbid_declared[d].round(3),
             unbid_capacity_mw=round(float(capacity_mw[d, silent_hydro[d]].sum()), 3),
             small_capacity_mw=round(float(capacity_mw[d, small[d]].sum()), 3),
-            exports_mw=float(np.nan_to_num(exports_mw[d])),
+            exports_mw=float(np.nan_to_num(exports[d])),
+            recent_exports_mw=recent_exports[d].copy(),
             caveats=tuple(caveats),
             parameters=own,
         )
@@ -242,11 +245,3 @@ def _totals(grid: np.ndarray, dispatched: np.ndarray) -> np.ndarray:
     inside = np.where(dispatched[:, :, None], grid, np.nan)
     total = np.where(np.isnan(inside).all(axis=1), np.nan, np.nansum(inside, axis=1))
     return np.stack([total, np.nansum(grid * ~dispatched[:, :, None], axis=1)])
-
-
-def _exports_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
-    """Each day's mean exports; NaN with no row. In a row, XM leaves no exports blank."""
-    if "daily_demand" not in store:
-        return np.full(len(days), np.nan)
-    exports = read_days(store, "daily_demand", days).set_index("date")["exports_mwh"]
-    return exports.fillna(0).reindex(days).to_numpy() / HOURS

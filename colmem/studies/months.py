@@ -16,7 +16,9 @@ import pandas as pd
 
 from colmem.compute import Workers
 from colmem.errors import InputError
+from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
+from colmem.inputs.days import believed_exports_mw
 from colmem.inputs.records import DayRecord, require_tables, year_records
 from colmem.market import Store
 from colmem.market.store import as_store, parse_day
@@ -33,6 +35,7 @@ FILL_WARNINGS = {
     Fill.OUTAGE: "a plant has no row in a file that leaves out zeros, so it is taken as out",
     Fill.CAPACITY: "a plant's availability is missing or doubted, so its capacity is used",
 }
+EXPORTS_WARNING = "exports are too high to believe, so by default recent days' are used"
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ class Period:
         """Each month with a day to clear, reading the store a year at a time."""
         records: dict[pd.Timestamp, DayRecord] = {}
         caveats: Counter[str] = Counter()
+        recipe = Recipe()
         for year in range((self.start.replace(day=1) - WARM_UP).year, self.end.year + 1):
             read = year_records(self.store, year)
             self._check(read.lacking)
@@ -112,7 +116,9 @@ class Period:
                 days = [day for day in pd.date_range(first - WARM_UP, last) if day in records]
                 wanted = [records[day] for day in days if day >= max(first, self.start)]
                 if wanted:
-                    caveats.update(caveat for record in wanted for caveat in _caveats(record))
+                    caveats.update(
+                        caveat for record in wanted for caveat in _caveats(record, recipe)
+                    )
                     yield Month(first, tuple(records[day] for day in days))
         for caveat, count in caveats.items():
             log.warning("On %d of the days, %s.", count, caveat)
@@ -178,9 +184,10 @@ def days_outside(store: Store, tables: tuple[str, ...], days: pd.DatetimeIndex) 
     return int(((days < max(firsts)) | (days > min(lasts))).sum())
 
 
-def _caveats(record: DayRecord) -> list[str]:
+def _caveats(record: DayRecord, recipe: Recipe) -> list[str]:
     filled = [text for fill, text in FILL_WARNINGS.items() if (record.fill == fill).any()]
-    return [*record.caveats, *filled]
+    screened = believed_exports_mw(record, recipe) != record.exports_mw
+    return [*record.caveats, *filled, *[EXPORTS_WARNING] * screened]
 
 
 def _day(value: DateLike) -> pd.Timestamp:

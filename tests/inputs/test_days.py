@@ -9,7 +9,7 @@ from colmem.dispatch import State, clear_day
 from colmem.inputs import STEPS, Recipe
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
 from colmem.inputs.availability import Fill
-from colmem.inputs.days import OUT_OF_MERIT, build_day
+from colmem.inputs.days import OUT_OF_MERIT, build_day, demand_parts_mw
 from colmem.inputs.records import DayRecord, read_year
 from colmem.market import plant_names
 
@@ -42,6 +42,7 @@ RECORD = DayRecord(
     unbid_capacity_mw=40.0,
     small_capacity_mw=200.0,
     exports_mw=60.0,
+    recent_exports_mw=np.array([10.0, np.nan, 900.0, 30.0, 80.0]),
     caveats=(),
 )
 
@@ -64,6 +65,18 @@ def test_a_day_worked_by_hand():
     assert (coal.reconciliation_cop_kwh, oil.reconciliation_cop_kwh) == (100, 500)
     wet = build_day(replace(RECORD, exports_mw=300.0), Recipe(VALUES), {})
     assert units(wet)["OIL"].reconciliation_cop_kwh == 60 + 200
+
+
+def test_exports_above_the_limit_give_way_to_the_recent_days_within_it():
+    def netted_mw(published_mw, limit_mw, without=()):
+        recipe = Recipe({"export_limit_mw": limit_mw}, without)
+        return -demand_parts_mw(replace(RECORD, exports_mw=published_mw), recipe)["exports"]
+
+    assert netted_mw(500, 500) == 500
+    assert netted_mw(501, 500) == 30
+    assert netted_mw(501, 50) == 20
+    assert netted_mw(501, 5) == 501  # no recent day is within the limit
+    assert netted_mw(501, 500, ["export_screen"]) == 501
 
 
 def test_a_days_units_are_those_that_the_checks_would_make():
@@ -138,6 +151,13 @@ def test_a_record_sorts_plants_by_their_part_in_the_market(make_store, small_mar
         declared.loc["DEMO_ARROYO", DATE].item(), abs=1e-3
     )
     assert (record.small_capacity_mw, record.unbid_capacity_mw, record.caveats) == (90, 0, ())
+
+
+def test_a_record_holds_the_exports_of_the_four_weeks_before_it(make_store, small_market):
+    exports_mw = small_market.tables["daily_demand"].set_index("date")["exports_mwh"] / 24
+    before = pd.date_range("2009-07-13", "2009-08-09")  # the market opens on the 20th
+    record = read_year(make_store(), 2009).records[DATE]
+    np.testing.assert_allclose(record.recent_exports_mw, exports_mw.reindex(before))
 
 
 def test_a_day_missing_from_capacity_takes_its_neighbours(make_store):

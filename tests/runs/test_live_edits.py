@@ -56,7 +56,7 @@ def test_an_assumption_edited_in_a_live_process_takes_effect(python):
 
 def test_code_edited_after_import_does_not_spoil_the_next_process(python):
     """The local workers load the new code, so this process has to do their tasks itself."""
-    edit = 'edit("colmem/inputs/days.py", "-record.exports_mw", "-record.exports_mw - 100")'
+    edit = 'edit("colmem/inputs/days.py", "= -believed_exports", "= -100 - believed_exports")'
     _, loaded = python(f"[{edit}, demand(workers=2)]")
     assert python("demand()") == pytest.approx(loaded - 100)
 
