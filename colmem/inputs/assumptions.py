@@ -28,6 +28,9 @@ STEPS: Mapping[str, str] = MappingProxyType(
         "river_minimum": "Keep hydro plants above their river minimum",
         "thermal_delivery": "Thermal plants deliver less than they declare",
         "out_of_merit": "Some thermal output runs whatever its bid",
+        "outages": "Take off the thermal outages that XM recorded afterwards",
+        "river_peaks": "Hydro plants that do not bid keep their water for the peaks",
+        "wet_small_plants": "Small plants produce more when the rivers are high",
         "units_already_on": "Charge only part of each start-up price",
         "reconciliation": "Inflexible thermal output earns the reconciliation price",
     }
@@ -49,6 +52,12 @@ def hydro_minimum_table() -> pd.DataFrame:
 
 def false_zero_table() -> pd.DataFrame:
     return data_table("false_zeros.csv", parse_dates=["first", "last"])
+
+
+def run_of_river_hours() -> pd.Series:
+    """By hour, the output of the dispatched hydro plants that do not bid, over its daily mean."""
+    columns = ("hour", "output_over_daily_mean")
+    return data_table("run_of_river_hours.csv", columns, index_col="hour")[columns[1]]
 
 
 def _defaults() -> dict[str, float]:

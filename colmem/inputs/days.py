@@ -39,14 +39,22 @@ def demand_parts_mw(record: DayRecord, recipe: Recipe) -> dict[str, np.ndarray |
     }
     if recipe.uses("non_bidders"):
         run_of_river = recipe.values["run_of_river_share"] * record.unbid_capacity_mw
+        shape = record.unbid_shape if recipe.uses("river_peaks") else 1
         parts["non_bidders"] = -(
-            record.other_generation_mw + record.unbid_declared_mw + run_of_river
+            record.other_generation_mw + record.unbid_declared_mw + run_of_river * shape
         )
     if recipe.uses("small_plants"):
-        parts["small_plants"] = -recipe.values["small_plant_share"] * record.small_capacity_mw
+        parts["small_plants"] = -_small_plant_share(record, recipe) * record.small_capacity_mw
     if recipe.uses("exports"):
         parts["exports"] = -believed_exports_mw(record, recipe)
     return parts
+
+
+def _small_plant_share(record: DayRecord, recipe: Recipe) -> float:
+    share = recipe.values["small_plant_share"]
+    if recipe.uses("wet_small_plants"):
+        share += recipe.values["small_plant_inflow_slope"] * (record.inflow_share - 1)
+    return min(max(share, 0), 1)
 
 
 def believed_exports_mw(record: DayRecord, recipe: Recipe) -> float:
@@ -61,6 +69,9 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
     max_mw = record.available_mw.copy()
     if not recipe.uses("holes"):
         max_mw[record.fill != Fill.DECLARED] = 0
+    if recipe.uses("outages"):
+        # Hydro outages are left in: taking them off fits the price worse.
+        max_mw = np.maximum(max_mw - record.outage_mw * record.thermal[:, None], 0)
 
     thermal_mw = max_mw[record.thermal].sum(axis=0)
     forced_share = 0.0

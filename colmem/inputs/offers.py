@@ -18,7 +18,8 @@ from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
 # The minimum outputs that plants declared are not in the archive, so by default there are none.
-AS_DECLARED = Recipe(without=("river_minimum",))
+# Plants that do not bid keep a constant output, as `passive_output_mw` credits it to their firms.
+AS_DECLARED = Recipe(without=("river_minimum", "river_peaks", "wet_small_plants"))
 
 
 def hourly_offers(store: Store, start: economy.Date, end: economy.Date) -> OfferArrays:

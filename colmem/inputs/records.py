@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.assumptions import false_zero_table
+from colmem.inputs.assumptions import false_zero_table, run_of_river_hours
 from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
 from colmem.inputs.exports import exports_mw, recent_exports_mw
 from colmem.inputs.generation_coverage import (
@@ -30,6 +30,7 @@ RECORD_TABLES = (
     "ideal_generation_by_technology",
     "ideal_generation",
     "daily_demand",
+    "inflows",
     "unit_parameters",
     *STARTUP_TABLES,
 )
@@ -49,12 +50,15 @@ class DayRecord:
     startup_cop: np.ndarray  # NaN where the store cannot price a start
     available_mw: np.ndarray
     fill: np.ndarray
+    outage_mw: np.ndarray  # how far real availability fell below that; zero with no record
     agc_mw: np.ndarray
     generation_mw: np.ndarray  # hydro plus thermal: their split is an outcome, so it is not kept
     other_generation_mw: np.ndarray  # cogeneration, wind and solar
     unbid_declared_mw: np.ndarray  # dispatched plants that declare availability but do not bid
     unbid_capacity_mw: float  # dispatched hydro plants that do neither
+    unbid_shape: np.ndarray  # their output in each hour, over its daily mean
     small_capacity_mw: float
+    inflow_share: float  # the median river's inflow over its historical mean; 1 with no record
     exports_mw: float  # as published
     recent_exports_mw: np.ndarray  # on the days before, NaN where there is no row
     caveats: tuple[str, ...]
@@ -110,6 +114,7 @@ def read_year(store: Store, year: int) -> YearRecords:
     declared, real = hourly("declared_availability"), hourly("real_availability")
     false_zero = false_zero_grid(false_zero_table(), days, plants)
     available, fill = fill_availability(declared, real, capacity_mw, false_zero)
+    outage = np.nan_to_num(available - real).clip(0)
     agc = np.nan_to_num(hourly("agc"))
 
     dispatched = np.isin(technology, [*DISPATCHED, "unknown"])
@@ -122,6 +127,7 @@ def read_year(store: Store, year: int) -> YearRecords:
 
     (generation, other), generation_table = _generation(store, days, plants, dispatched)
     exports, recent_exports = exports_mw(store, days), recent_exports_mw(store, days)
+    inflow_share, unbid_shape = _inflow_share(store, days), run_of_river_hours().to_numpy()
     startups = startup_prices(store, days[0], days[-1])
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
@@ -163,13 +169,16 @@ def read_year(store: Store, year: int) -> YearRecords:
             startup_cop=startup_cop[d, mine],
             available_mw=available[d, mine],
             fill=fill[d, mine],
+            outage_mw=outage[d, mine],
             agc_mw=agc[d, mine],
             # To the kWh, so that the same total split another way gives the same day.
             generation_mw=generation[d].round(3),
             other_generation_mw=other[d].round(3),
             unbid_declared_mw=unbid_declared[d].round(3),
             unbid_capacity_mw=round(float(capacity_mw[d, silent_hydro[d]].sum()), 3),
+            unbid_shape=unbid_shape,
             small_capacity_mw=round(float(capacity_mw[d, small[d]].sum()), 3),
+            inflow_share=float(inflow_share[d]),
             exports_mw=float(np.nan_to_num(exports[d])),
             recent_exports_mw=recent_exports[d].copy(),
             caveats=tuple(caveats),
@@ -245,3 +254,10 @@ def _totals(grid: np.ndarray, dispatched: np.ndarray) -> np.ndarray:
     inside = np.where(dispatched[:, :, None], grid, np.nan)
     total = np.where(np.isnan(inside).all(axis=1), np.nan, np.nansum(inside, axis=1))
     return np.stack([total, np.nansum(grid * ~dispatched[:, :, None], axis=1)])
+
+
+def _inflow_share(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    if "inflows" not in store:
+        return np.ones(len(days))
+    by_day = read_days(store, "inflows", days).groupby("date")["share_of_mean"].median()
+    return by_day.reindex(days).fillna(1).to_numpy(float)

@@ -26,8 +26,15 @@ from colmem.studies.generation import plant_generation
 from colmem.studies.months import WARM_UP, Month, Period, stack_variants
 from colmem.studies.replay import Variant
 
-# Steps of the replay that were fitted to prices, and that the paper's model does not have.
-FITTED_STEPS = ("out_of_merit", "units_already_on", "reconciliation")
+# Steps of the replay that were chosen for their fit to prices, and that the papers' model leaves out.
+FITTED_STEPS = (
+    "out_of_merit",
+    "outages",
+    "river_peaks",
+    "wet_small_plants",
+    "units_already_on",
+    "reconciliation",
+)
 
 
 def papers_model(engine: str = "exact") -> Variant:

@@ -35,12 +35,15 @@ RECORD = DayRecord(
     startup_cop=np.array([np.nan, 8000.0, np.nan]),
     available_mw=np.array([[100.0, 100.0], [200.0, 200.0], [900.0, 20.0]]),
     fill=np.array([[Fill.DECLARED] * 2, [Fill.CAPACITY] * 2, [Fill.DECLARED] * 2]),
+    outage_mw=np.zeros((3, 2)),
     agc_mw=np.array([[0.0, 0.0], [0.0, 0.0], [50.0, 0.0]]),
     generation_mw=np.array([1000.0, 500.0]),
     other_generation_mw=np.array([7.0, 7.0]),
     unbid_declared_mw=np.array([11.0, 0.0]),
     unbid_capacity_mw=40.0,
+    unbid_shape=np.ones(2),
     small_capacity_mw=200.0,
+    inflow_share=1.0,
     exports_mw=60.0,
     recent_exports_mw=np.array([10.0, np.nan, 900.0, 30.0, 80.0]),
     caveats=(),
@@ -77,6 +80,28 @@ def test_exports_above_the_limit_give_way_to_the_recent_days_within_it():
     assert netted_mw(501, 50) == 20
     assert netted_mw(501, 5) == 501  # no recent day is within the limit
     assert netted_mw(501, 500, ["export_screen"]) == 501
+
+
+def test_outages_come_off_thermal_plants_only_and_leave_no_less_than_nothing():
+    record = replace(RECORD, outage_mw=np.array([[50.0, 0.0], [0.0, 250.0], [100.0, 10.0]]))
+    offered = units(build_day(record, Recipe(VALUES), {}))
+    assert list(offered["COAL"].max_mw) == pytest.approx([40, 80])
+    assert list(offered["OIL"].max_mw) == pytest.approx([160, 0])
+    assert list(offered["RIVER"].max_mw) == [900, 20]
+    assert list(offered[OUT_OF_MERIT].max_mw) == pytest.approx([25, 10])
+    left_in = build_day(record, Recipe(VALUES, ["outages"]), {})
+    assert list(units(left_in)["COAL"].max_mw) == pytest.approx([80, 80])
+
+
+@pytest.mark.parametrize(("inflow_share", "small_mw"), [(0.5, 80), (2, 140), (9, 200)])
+def test_plants_that_do_not_bid_follow_the_rivers_and_the_peaks(inflow_share, small_mw):
+    record = replace(RECORD, inflow_share=inflow_share, unbid_shape=np.array([1.5, 0.5]))
+    values = VALUES | {"small_plant_inflow_slope": 0.2}
+    parts = demand_parts_mw(record, Recipe(values))
+    assert parts["small_plants"] == pytest.approx(-small_mw)
+    assert list(parts["non_bidders"]) == [-(7 + 11 + 15), -(7 + 5)]
+    flat = demand_parts_mw(record, Recipe(values, ["river_peaks", "wet_small_plants"]))
+    assert (flat["small_plants"], *flat["non_bidders"]) == (-100, -(7 + 11 + 10), -(7 + 10))
 
 
 def test_a_days_units_are_those_that_the_checks_would_make():
@@ -158,6 +183,22 @@ def test_a_record_holds_the_exports_of_the_four_weeks_before_it(make_store, smal
     before = pd.date_range("2009-07-13", "2009-08-09")  # the market opens on the 20th
     record = read_year(make_store(), 2009).records[DATE]
     np.testing.assert_allclose(record.recent_exports_mw, exports_mw.reindex(before))
+
+
+def test_outages_and_inflows_are_read_if_the_store_has_them(make_store, small_market):
+    plain = read_year(make_store(), 2009).records[DATE]
+    assert (plain.outage_mw.any(), plain.inflow_share) == (False, 1)
+
+    store = make_store(real_availability=lambda rows: rows, inflows=lambda rows: rows)
+    record, tables = read_year(store, 2009).records[DATE], small_market.tables
+    declared_mw, real_mw = (
+        tables[name].set_index(["time", "plant"]).loc[DATE, f"{name}_mw"][record.plants]
+        for name in ("declared_availability", "real_availability")
+    )
+    assert record.outage_mw.any()
+    np.testing.assert_allclose(record.outage_mw[:, 0], declared_mw - real_mw)
+    rivers = tables["inflows"].query("date == @DATE")["share_of_mean"]
+    assert record.inflow_share == pytest.approx(np.median(rivers))
 
 
 def test_a_day_missing_from_capacity_takes_its_neighbours(make_store):

@@ -1,9 +1,11 @@
 """The evidence behind the replay's assumptions, on the real archive."""
 
+import math
+
 import pytest
 
 from colmem.inputs import split_spot_price
-from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
+from colmem.inputs.assumptions import assumption_table, hydro_minimum_table, run_of_river_hours
 
 pytestmark = pytest.mark.archive
 
@@ -38,6 +40,21 @@ def test_river_minima_are_what_their_source_says(hours_2003):
     stated = table.loc[table["source"].str.contains("2003"), "min_mw"]
     assert len(stated)
     assert measured[stated.index].tolist() == stated.tolist()
+
+
+def test_the_hours_of_plants_that_do_not_bid_are_what_their_source_says(hours_2003):
+    rows = hours_2003.query("plant in ['SNFR', 'ESMR']")
+    by_hour = rows.groupby(rows["time"].dt.hour)["ideal_generation_mwh"].sum()
+    assert list(by_hour / by_hour.mean()) == pytest.approx(list(run_of_river_hours()), abs=5e-4)
+
+
+def test_only_two_months_of_2011_have_exports_above_the_limit(archive_store):
+    exports_mw = archive_store.read("daily_demand").set_index("date")["exports_mwh"] / 24
+    limit = assumption_table().loc["export_limit_mw"]
+    flagged = exports_mw.index[exports_mw > limit["value"]]
+    assert set(flagged.strftime("%Y-%m")) == {"2011-09", "2011-10"}
+    highest_mw = exports_mw[exports_mw.index.year != 2011].max()
+    assert f"exceeds {math.ceil(highest_mw)} MW" in limit["source"]
 
 
 @pytest.mark.parametrize(

@@ -213,7 +213,7 @@ def other_inputs(costs: CostRecipe) -> dict[str, tuple[str, dict[str, Any]]]:
     """Each one's kind, and arguments to `simulate_benchmark` that keep the rest of `costs`."""
 
     def supply(end: str) -> Recipe:
-        pattern = "small_plant|run_of_river|thermal_delivered"
+        pattern = "small_plant_share|run_of_river|thermal_delivered"
         return Recipe(dict(assumption_table()[end].filter(regex=pattern)))
 
     cheap = CostRecipe(dict(cost_assumption_table()["low"][list(FUEL)]))
