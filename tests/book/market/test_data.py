@@ -23,6 +23,19 @@ def test_coverage_and_holes_follow_the_years_and_the_days(make_store, small_mark
     assert sources["plant_days"]["capacity"] == (inside["plant"] == plant).sum() == 27
     assert sources["plants"]["capacity"] == 1
     assert "leave few gaps" not in run.prose
+    assert "We replace them on 0sim. days" in run.prose
+
+
+def test_a_day_of_false_exports_is_replaced_and_shown_beside_its_weekday(make_store, tmp_path):
+    def with_a_slip(rows):
+        slip_mwh = 24 * 700 * (rows["date"] == "2009-08-12")
+        return rows.assign(
+            generation_mwh=24_000.0, exports_mwh=240.0 + slip_mwh, demand_mwh=23_760.0 - slip_mwh
+        )
+
+    run = Run("data", tmp_path / "out", make_store(daily_demand=with_a_slip), start=FIRST, end=LAST)
+    assert run.exhibit("doubted-exports").values.tolist() == [["2009-08", 1, 710, 10, 700, -700, 0]]
+    assert "domestic demand is 700sim. MW" in run.prose
 
 
 def test_of_the_days_that_a_store_lacks_only_the_archives_gap_is_excused(

@@ -44,10 +44,10 @@ def test_the_replayed_uplift_is_the_replays_own(run, seven_weeks):
 
 
 def test_the_alternatives_start_from_the_assumptions(run, seven_weeks):
-    steps = run.exhibit("by-step").set_index("step")["held_out_mape_pct"]
+    steps = run.exhibit("by-step").set_index("step")["choosing_mape_pct"]
     uncommitted = Recipe(OWN, without=["units_already_on", "reconciliation"])
     expected = {
-        STEPS["out_of_merit"]: errors_pct(seven_weeks, uncommitted, "auction"),
+        STEPS["wet_small_plants"]: errors_pct(seven_weeks, uncommitted, "auction"),
         "Unit commitment and uplift from the reform on": errors_pct(seven_weeks, uncommitted),
         STEPS["reconciliation"]: errors_pct(seven_weeks, Recipe(OWN)),
     }
@@ -56,7 +56,7 @@ def test_the_alternatives_start_from_the_assumptions(run, seven_weeks):
     moved = run.exhibit("by-fitted-value").set_index(["assumption", "end"])
     assert moved["setting"]["thermal_delivered_share", "value"] == 0.9
     high = errors_pct(seven_weeks, Recipe(OWN | {"thermal_delivered_share": 1})).mean()
-    assert moved["held_out_mape_pct"]["thermal_delivered_share", "high"] == pytest.approx(high)
+    assert moved["choosing_mape_pct"]["thermal_delivered_share", "high"] == pytest.approx(high)
 
 
 def test_the_published_errors_are_within_their_targets_and_as_scored():
@@ -64,7 +64,8 @@ def test_the_published_errors_are_within_their_targets_and_as_scored():
     error_pct = 100 * (daily["replayed_spot"] / daily["observed_spot"] - 1).abs()
     assert error_pct["2006-01-01":"2009-07-31"].mean() <= 4
     in_window = error_pct["2010-06-01":"2012-10-31"].mean()
-    assert in_window <= 6
+    assert in_window <= 5
+    assert error_pct["2011"].mean() <= 6.5
     scored = read_result("scorecard").set_index("id")["ours"]["camelo2018.t1.daily_mape"]
     assert in_window == pytest.approx(scored)
 
