@@ -26,7 +26,7 @@ from colmem.studies.generation import plant_generation
 from colmem.studies.months import WARM_UP, Month, Period, stack_variants
 from colmem.studies.replay import Variant
 
-# Steps of the replay that were chosen for their fit to prices, and that the papers' model leaves out.
+# Steps of the replay that were chosen for their fit to prices. The papers' model leaves them out.
 FITTED_STEPS = (
     "out_of_merit",
     "outages",
