@@ -9,7 +9,7 @@ FIRST, LAST = "2009-07-27", "2009-09-03"
 
 
 def test_cases_that_share_months_give_what_each_gives_alone(make_store):
-    store = make_store()
+    store = make_store(inflows=lambda rows: rows)
     fitted = assumption_table().query("basis == 'fitted'")["high"]
     cases = {name: {"recipe": Recipe({name: value})} for name, value in fitted.items()}
     cases |= {
