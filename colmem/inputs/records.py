@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from colmem.errors import InputError
-from colmem.inputs.assumptions import false_zero_table
+from colmem.inputs.assumptions import false_zero_table, run_of_river_hours
 from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
+from colmem.inputs.exports import exports_mw, recent_exports_mw
 from colmem.inputs.generation_coverage import (
     DISPATCHED,
     TECHNOLOGIES,
@@ -15,7 +16,7 @@ from colmem.inputs.generation_coverage import (
     whole_days_by_plant,
     whole_days_by_technology,
 )
-from colmem.inputs.grids import HOURS, daily_grid, hourly_grid, read_days, year_days
+from colmem.inputs.grids import daily_grid, hourly_grid, read_days, year_days
 from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
 from colmem.runs.memory import keep_latest
@@ -29,6 +30,7 @@ RECORD_TABLES = (
     "ideal_generation_by_technology",
     "ideal_generation",
     "daily_demand",
+    "inflows",
     "unit_parameters",
     *STARTUP_TABLES,
 )
@@ -48,13 +50,17 @@ class DayRecord:
     startup_cop: np.ndarray  # NaN where the store cannot price a start
     available_mw: np.ndarray
     fill: np.ndarray
+    outage_mw: np.ndarray  # how far real availability fell below that; zero with no record
     agc_mw: np.ndarray
     generation_mw: np.ndarray  # hydro plus thermal: their split is an outcome, so it is not kept
     other_generation_mw: np.ndarray  # cogeneration, wind and solar
     unbid_declared_mw: np.ndarray  # dispatched plants that declare availability but do not bid
     unbid_capacity_mw: float  # dispatched hydro plants that do neither
+    unbid_shape: np.ndarray  # their output in each hour, over its daily mean
     small_capacity_mw: float
-    exports_mw: float
+    inflow_share: float  # the median river's inflow over its historical mean; 1 with no record
+    exports_mw: float  # as published
+    recent_exports_mw: np.ndarray  # on the days before, NaN where there is no row
     caveats: tuple[str, ...]
     parameters: dict[str, dict[str, float]] = field(default_factory=dict)  # those supplied
 
@@ -108,6 +114,7 @@ def read_year(store: Store, year: int) -> YearRecords:
     declared, real = hourly("declared_availability"), hourly("real_availability")
     false_zero = false_zero_grid(false_zero_table(), days, plants)
     available, fill = fill_availability(declared, real, capacity_mw, false_zero)
+    outage = np.nan_to_num(available - real).clip(0)
     agc = np.nan_to_num(hourly("agc"))
 
     dispatched = np.isin(technology, [*DISPATCHED, "unknown"])
@@ -119,7 +126,8 @@ def read_year(store: Store, year: int) -> YearRecords:
     small = dispatched & ~central & listed
 
     (generation, other), generation_table = _generation(store, days, plants, dispatched)
-    exports_mw = _exports_mw(store, days)
+    exports, recent_exports = exports_mw(store, days), recent_exports_mw(store, days)
+    inflow_share, unbid_shape = _inflow_share(store, days), run_of_river_hours().to_numpy()
     startups = startup_prices(store, days[0], days[-1])
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
@@ -149,7 +157,7 @@ def read_year(store: Store, year: int) -> YearRecords:
         ]
         if not agc[d].any():
             caveats.append("agc has no rows, so no plant regulates frequency")
-        if np.isnan(exports_mw[d]):
+        if np.isnan(exports[d]):
             caveats.append("daily_demand has no row, so exports are taken as zero")
         found.records[date] = DayRecord(
             date=date,
@@ -161,14 +169,18 @@ def read_year(store: Store, year: int) -> YearRecords:
             startup_cop=startup_cop[d, mine],
             available_mw=available[d, mine],
             fill=fill[d, mine],
+            outage_mw=outage[d, mine],
             agc_mw=agc[d, mine],
             # To the kWh, so that the same total split another way gives the same day.
             generation_mw=generation[d].round(3),
             other_generation_mw=other[d].round(3),
             unbid_declared_mw=unbid_declared[d].round(3),
             unbid_capacity_mw=round(float(capacity_mw[d, silent_hydro[d]].sum()), 3),
+            unbid_shape=unbid_shape,
             small_capacity_mw=round(float(capacity_mw[d, small[d]].sum()), 3),
-            exports_mw=float(np.nan_to_num(exports_mw[d])),
+            inflow_share=float(inflow_share[d]),
+            exports_mw=float(np.nan_to_num(exports[d])),
+            recent_exports_mw=recent_exports[d].copy(),
             caveats=tuple(caveats),
             parameters=own,
         )
@@ -244,9 +256,8 @@ def _totals(grid: np.ndarray, dispatched: np.ndarray) -> np.ndarray:
     return np.stack([total, np.nansum(grid * ~dispatched[:, :, None], axis=1)])
 
 
-def _exports_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
-    """Each day's mean exports; NaN with no row. In a row, XM leaves no exports blank."""
-    if "daily_demand" not in store:
-        return np.full(len(days), np.nan)
-    exports = read_days(store, "daily_demand", days).set_index("date")["exports_mwh"]
-    return exports.fillna(0).reindex(days).to_numpy() / HOURS
+def _inflow_share(store: Store, days: pd.DatetimeIndex) -> np.ndarray:
+    if "inflows" not in store:
+        return np.ones(len(days))
+    by_day = read_days(store, "inflows", days).groupby("date")["share_of_mean"].median()
+    return by_day.reindex(days).fillna(1).to_numpy(float)
