@@ -49,5 +49,6 @@ parts:
       - file: book/manual/capacity
       - file: book/manual/reference
       - file: book/manual/benchmarks
+      - file: book/manual/scoring
       - file: book/manual/architecture
       - file: book/manual/contributing

@@ -1,8 +1,6 @@
 """A chapter as it runs: its store, its period, the figures of its prose, and its scores."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +11,13 @@ from colmem.report import page
 from colmem.report.prose import is_computed
 from colmem.report.quiet import keep_quiet
 from colmem.report.request import LackingDays, Request, building
-from colmem.report.scorecard import score
+from colmem.report.score_sheet import ScoreSheet
 from colmem.report.settings import default_settings
 from colmem.runs import published
 from colmem.runs.decorator import new_journal
 from colmem.runs.freshness import OWN_STORE, stale_items
 from colmem.studies import overview
-from colmem.studies.finding import Finding, Published
+from colmem.studies.finding import Published, published_table
 
 NOT_COMPUTED = "This run's period or settings do not give it."
 
@@ -28,8 +26,9 @@ class Chapter:
     """`variables` are the notebook's, among them the settings. `tables` are those that its
     estimates rest on, and `label` is the weakest of their labels, or proxy at best.
 
-    A chapter that replicates no paper scores nothing. `store` is the one that COLMEM_STORE names,
-    or None, which stands for the published runs.
+    `score`, `score_authors` and `pin` are its `ScoreSheet`'s. A chapter that replicates no paper
+    scores nothing. `store` is the one that COLMEM_STORE names, or None, which stands for the
+    published runs.
     """
 
     def __init__(self, key: str, variables: Mapping[str, Any], tables: Sequence[str]) -> None:
@@ -39,11 +38,13 @@ class Chapter:
         self._request = Request.from_environment()
         self._journal = new_journal(publishing=bool(self._request and self._request.runs))
         self._index = published.chapter_index(key) or {}
-        self._findings: dict[str, Finding] = {}
         self._tables: dict[str, pd.DataFrame] = {}
         keep_quiet(in_notebook=self._request is None)
         page.begin(changed=lambda: not self.as_published)
         self.label = self.label_of(*tables, assumed=True)
+        numbers = published_table()
+        self._sheet = sheet = ScoreSheet(numbers[numbers["paper"] == key], self.label)
+        self.score, self.score_authors, self.pin = sheet.score, sheet.score_authors, sheet.pin
         self._say_which_data()
 
     @property
@@ -77,45 +78,12 @@ class Chapter:
         """The same for figures that do not rest on the store."""
         page.set_figures(figures, simulated=False)
 
-    def score(
-        self,
-        exhibit: str,
-        ours: pd.Series | Mapping[str, float],
-        *,
-        holds: bool | pd.Series = False,
-        spread: pd.DataFrame | None = None,
-        label: str | None = None,
-    ) -> None:
-        """Set our numbers beside an exhibit's. Their labels, joined by `_`, end the published ids.
-
-        `holds` says whether what the paper concludes from a number also follows from ours: once,
-        by label, or by a label's first part. `spread` has a row for each plausible variant of the
-        inputs, and a column for each label.
-        """
-        for name, value in pd.Series(ours, dtype=float).dropna().items():
-            parts = name if isinstance(name, tuple) else (name,)
-            key = f"{exhibit}.{'_'.join(map(str, parts))}"
-            if math.isnan(self.published(key)):
-                continue
-            claim = holds.get(name, holds.get(parts[0])) if isinstance(holds, pd.Series) else holds
-            ends = pd.Series([] if spread is None else [*spread[name], value], dtype=float)
-            found = Finding(key, value, label or self.label, bool(claim), ends.min(), ends.max())
-            self._findings[key] = found
-
     def scorecard(self, notes: Mapping[str, str], untested: Mapping[str, str]) -> pd.DataFrame:
         """A row for each of the paper's numbers. `notes` go with those that were scored and
         `untested` with the rest, each under a number's id or its exhibit's.
         """
-        findings = []
-        for key in self.published.within():
-            found = self._findings.get(key)
-            texts = notes if found else untested
-            note = texts.get(key, texts.get(key.partition(".")[0], ""))
-            if not (found or note or self.as_published):
-                note = NOT_COMPUTED
-            found = found or Finding(key, math.nan, self.label)
-            findings.append(replace(found, id=f"{self.key}.{key}", note=note))
-        self._tables["scorecard"] = score(findings, self.key)
+        otherwise = "" if self.as_published else NOT_COMPUTED
+        self._tables["scorecard"] = self._sheet.scorecard(notes, untested, otherwise)
         return self._tables["scorecard"]
 
     def save(self, **tables: pd.DataFrame | None) -> None:

@@ -20,12 +20,15 @@ from colmem.report.execution import Kernel
 from colmem.report.exhibit import figure_html
 from colmem.report.notebook_html import take_html
 from colmem.report.results import read_result
-from colmem.report.scorecard import COLUMNS, number_text
+from colmem.report.scorecard import COLUMNS, claim_counts, number_text
 from colmem.report.settings import default_settings, title_of
 from colmem.report.standalone import standalone_html
 from colmem.report.tables import table_html
 from colmem.report.vega import mathjax_script
+from colmem.report.verdicts import VERDICTS
 from colmem.runs.rounding import TOLERANCE
+
+ANSWERS = ["ours", "authors_inputs"]
 
 
 def rerun(
@@ -38,10 +41,11 @@ def rerun(
     with Kernel(workers) as kernel:
         done = kernel.run_chapter(key, store, changes)
     scores = pd.read_csv(io.StringIO(done.tables.get("scorecard", ",".join(COLUMNS))), dtype=str)
-    released = read_result("scorecard", dtype=str).set_index("id")
-    scores["released"] = scores["id"].map(released["ours"])
+    released = scores[["id"]].merge(read_result("scorecard", dtype=str), how="left", on="id")
+    released = released.reindex(columns=COLUMNS)
+    scores["released"] = released["ours"]
     title = f"{title_of(key)}, rerun"
-    opening = _opening(key, store, changes, scores)
+    opening = _opening(key, store, changes, scores, released)
     chapter = take_html(done.notebook)
     page = standalone_html(title, f"<h1>{title}</h1>{opening}{chapter}", [mathjax_script()])
     scores.to_csv(out / "scorecard.csv", index=False, lineterminator="\n")
@@ -50,7 +54,11 @@ def rerun(
 
 
 def _opening(
-    key: str, store: Store | None, changes: Mapping[str, Any], scores: pd.DataFrame
+    key: str,
+    store: Store | None,
+    changes: Mapping[str, Any],
+    scores: pd.DataFrame,
+    released: pd.DataFrame,
 ) -> str:
     defaults = default_settings(key)
     changed = [
@@ -58,9 +66,9 @@ def _opening(
         for name, value in changes.items()
         if value != defaults[name]
     ]
-    numbers = scores.astype(dict.fromkeys(("published", "released", "ours"), float))
-    before, after = numbers["released"], numbers["ours"]
-    moved = ~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True)
+    numbers = scores.astype(dict.fromkeys(("published", "released", *ANSWERS), float))
+    before, after = released[ANSWERS].astype(float), numbers[ANSWERS]
+    moved = ~np.isclose(before, after, rtol=TOLERANCE, atol=0, equal_nan=True).all(axis=1)
     label = "simulated" if store and is_simulated(store) else "proxy"
     data = f"the store {store.fingerprint()[:16]}" if store else "the published runs"
     told = [
@@ -71,6 +79,7 @@ def _opening(
         told.append(
             f"Of the chapter's {len(scores)} scored numbers, {moved.sum()} differ from the release."
         )
+        told.append(_on_claims(scores, released))
     if label == "simulated":
         told.append("The store is simulated, so this run says nothing about Colombia.")
     notice = (
@@ -90,6 +99,14 @@ def _opening(
     )
 
 
+def _on_claims(scores: pd.DataFrame, released: pd.DataFrame) -> str:
+    total, *now = claim_counts(scores).values()
+    _, *before = claim_counts(scores.assign(verdict=released["verdict"])).values()
+    counts = zip(VERDICTS, now, before, strict=True)
+    listed = ", ".join(f"{new} “{verdict}” (released: {old})" for verdict, new, old in counts)
+    return f"The {total} that carry a claim have these verdicts: {listed}."
+
+
 def _comparison(rows: pd.DataFrame, anchor: str, caption: str, label: str) -> str:
     change = (rows["ours"] - rows["released"]).round(9)
     unit = (" (" + rows["unit"] + ")").fillna("")
@@ -100,8 +117,12 @@ def _comparison(rows: pd.DataFrame, anchor: str, caption: str, label: str) -> st
             "released": rows["released"].map(number_text),
             "this_run": rows["ours"].map(number_text),
             "change": change.map(number_text),
+            "role": rows["role"],
             "verdict": rows["verdict"],
         }
     )
+    if rows["authors_inputs_verdict"].notna().any():
+        answer = rows["authors_inputs"].map(number_text) + ", " + rows["authors_inputs_verdict"]
+        shown["on_the_authors'_inputs"] = answer
     body = f'<div class="rerun">{table_html(shown)}</div>'
     return figure_html(body, rows, anchor, caption, label)

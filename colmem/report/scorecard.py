@@ -1,23 +1,18 @@
-"""A paper's numbers beside ours, each with a verdict by one fixed rule."""
+"""The scorecard's columns, and its rows laid out and counted for a reader."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
-from decimal import Decimal
 
 import pandas as pd
 from pybtex.database import parse_file
 
 from colmem.paths import PROJECT
-from colmem.studies.finding import Finding, published_table
+from colmem.report.verdicts import COUNTED_ROLES, PINNED, VERDICTS
 
 COLUMNS = [
     *("id", "paper", "exhibit", "description", "kind", "headline", "published"),
     *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
+    *("role", "authors_inputs", "authors_inputs_verdict"),
 ]
-VERDICTS = ["reproduced", "same direction", "differs", "not testable"]
-NEVER_SCORED = "It rests on simulated data, which is never scored."
-TOLERANCE = {"statistic": 0.02, "estimate": 0.15}
 
 
 def _papers() -> dict[str, str]:
@@ -30,36 +25,6 @@ def _papers() -> dict[str, str]:
 PAPERS = _papers()
 
 
-def verdict(kind: str, published: str, finding: Finding) -> str:
-    """`published` is text, since its printed digits set the rounding that is allowed."""
-    if math.isnan(finding.ours):
-        return "not testable"
-    rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
-    allowed = max(TOLERANCE[kind] * abs(float(published)), rounding)
-    if abs(finding.ours - float(published)) <= allowed:
-        return "reproduced"
-    return "same direction" if finding.claim_holds else "differs"
-
-
-def score(findings: Iterable[Finding], paper: str) -> pd.DataFrame:
-    """One row for each published number of a paper."""
-    published = published_table()
-    published = published[published["paper"] == paper]
-    by_id = {finding.id: finding for finding in findings}
-    if odd := sorted(set(published.index) ^ set(by_id)):
-        raise ValueError(f"Findings and published numbers do not pair up: {odd}")
-    rows = []
-    for key, number in published.iterrows():
-        finding = by_id[str(key)]
-        outcome = verdict(number["kind"], number["published"], finding)
-        if finding.inputs == "simulated":
-            outcome, finding = "not testable", replace(finding, note=NEVER_SCORED)
-        if outcome in ("differs", "not testable") and not finding.note:
-            raise ValueError(f"{key} is '{outcome}' and needs a note that says why.")
-        rows.append({**number, **vars(finding), "verdict": outcome})
-    return pd.DataFrame(rows, columns=COLUMNS)
-
-
 def number_text(value: float) -> str:
     if math.isnan(value):
         return ""
@@ -67,18 +32,35 @@ def number_text(value: float) -> str:
 
 
 def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """The columns that a reader needs, with the proxies' range in one."""
-    published, ours, low, high = (
-        scorecard[c].astype(float).map(number_text) for c in ("published", "ours", "low", "high")
-    )
-    span = (low + " to " + high).where(low != "", "")
-    shown = ["exhibit", "description", "unit", "published", "ours", "range", "inputs", "verdict"]
-    return scorecard.assign(published=published, ours=ours, range=span)[shown].reset_index(
-        drop=True
-    )
+    """The columns that a reader needs, with the range in one, and the authors' inputs if any."""
+    numbers = ("published", "authors_inputs", "ours", "low", "high")
+    rows = scorecard.assign(**{c: scorecard[c].astype(float).map(number_text) for c in numbers})
+    rows["range"] = (rows["low"] + " to " + rows["high"]).where(rows["low"] != "", "")
+    shown = ["exhibit", "description", "unit", "role", "published"]
+    if scorecard["authors_inputs_verdict"].notna().any():
+        shown += ["authors_inputs", "authors_inputs_verdict"]
+    return rows[[*shown, "ours", "range", "inputs", "verdict"]].reset_index(drop=True)
 
 
-def tally(scorecard: pd.DataFrame, by: str = "exhibit") -> pd.DataFrame:
-    """How many numbers of each exhibit, or paper, got each verdict."""
-    counts = scorecard.groupby(by, sort=False)["verdict"].value_counts().unstack(fill_value=0)
-    return counts.reindex(columns=VERDICTS, fill_value=0)
+def counted(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """The rows that a tally may count: neither identities nor pinned."""
+    tests = scorecard["role"].isin(COUNTED_ROLES) & (scorecard["authors_inputs_verdict"] != PINNED)
+    return scorecard[tests]
+
+
+def tally(scorecard: pd.DataFrame, by: str = "exhibit", verdicts: str = "verdict") -> pd.DataFrame:
+    """How many numbers got each verdict, by role and then by exhibit or paper. Claims come first.
+
+    `verdicts` names the column to count. Rows that have nothing there are left out.
+    """
+    rows = counted(scorecard).dropna(subset=verdicts)
+    rows = rows.sort_values("role", key=lambda role: role.map(COUNTED_ROLES.index), kind="stable")
+    marks = rows[["role", by]].assign(**{one: rows[verdicts] == one for one in VERDICTS})
+    return marks.groupby(["role", by], sort=False).sum().astype(int)
+
+
+def claim_counts(scorecard: pd.DataFrame, verdicts: str = "verdict") -> dict[str, int]:
+    """For prose: `claim_rows`, and of those `claims_reproduced`, `claims_same_direction` etc."""
+    found = counted(scorecard).query("role == 'claim'")[verdicts].dropna()
+    counts = {f"claims_{one.replace(' ', '_')}": int((found == one).sum()) for one in VERDICTS}
+    return {"claim_rows": len(found), **counts}

@@ -9,7 +9,8 @@ from IPython.display import HTML, display
 
 from colmem.paths import DATA
 from colmem.report.exhibit import badge, figure_html
-from colmem.report.scorecard import PAPERS, VERDICTS, for_reading
+from colmem.report.scorecard import PAPERS, for_reading
+from colmem.report.verdicts import ROLES, VERDICTS
 
 MAKER = "colmem.report.chapter.Chapter.scorecard"
 HEADINGS = ["Exhibit", "Number", "Published", "Ours", "Verdict"]
@@ -24,7 +25,7 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
     rows = for_reading(scorecard).assign(
         **{
             name: scorecard[name].fillna("").to_numpy()
-            for name in ("id", "paper", "headline", "note")
+            for name in ("id", "paper", "headline", "note", "authors_inputs_verdict")
         }
     )
     rows = rows.merge(places, how="left", on=["paper", "exhibit"], validate="many_to_one")
@@ -33,6 +34,7 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
     rows["first"] = ~rows.duplicated(["paper", "exhibit"])
     controls = [
         _menu("paper", "Paper", PAPERS),
+        _menu("role", "Role", dict(zip(ROLES, ROLES, strict=True))),
         _menu("verdict", "Verdict", dict(zip(VERDICTS, VERDICTS, strict=True))),
         _menu("inputs", "Inputs", {"observed": "observed", "proxy": "proxy"}),
         '<label>Words <input type="search" name="words"></label>',
@@ -62,16 +64,19 @@ def _row(row: Any) -> str:
         name = row.exhibit if row.paper == "camelo2018" else f"{row.paper} {row.exhibit}"
         exhibit += '<span id="{}"></span>'.format(re.sub(r"\W", "-", name.lower()))
     unit = "" if pd.isna(row.unit) else f" ({escape(row.unit)})"
+    authors = ""
+    if row.authors_inputs_verdict:
+        authors = f"On the authors' inputs: {row.authors_inputs}, {row.authors_inputs_verdict}"
     cells = [
         f"<td>{exhibit}</td>",
         f"<td>{escape(row.description)}{unit}{_small(row.note)}</td>",
         f'<td class="number">{row.published}</td>',
         f'<td class="number">{row.ours}{_small(row.range)}</td>',
-        f"<td>{row.verdict} {badge(row.inputs)}</td>",
+        f"<td>{row.verdict} {badge(row.inputs)}{_small(row.role)}{_small(authors)}</td>",
     ]
     fields = "".join(
         f' data-{name}="{getattr(row, name)}"'
-        for name in ("paper", "verdict", "inputs", "headline")
+        for name in ("paper", "role", "verdict", "inputs", "headline")
     )
     return f'<tr id="{escape(row.id)}"{fields}>{"".join(cells)}</tr>'
 

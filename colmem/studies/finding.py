@@ -13,16 +13,17 @@ class Finding:
     """Our value for the published number `id`; NaN if it cannot be tested.
 
     `claim_holds` says whether what the paper concludes from its number also follows from ours.
-    `low` and `high` span the plausible range of the proxies.
+    `untestable` is a sentence that says why a number which was computed is no test. A `pinned`
+    number was used to set an input.
     """
 
     id: str
     ours: float
     inputs: str
     claim_holds: bool = False
-    low: float = math.nan
-    high: float = math.nan
     note: str = ""
+    untestable: str = ""
+    pinned: bool = False
 
 
 def published_table() -> pd.DataFrame:

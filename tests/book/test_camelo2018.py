@@ -60,7 +60,11 @@ def test_with_no_store_it_gives_the_released_numbers_and_its_conclusions(tmp_pat
     pd.testing.assert_frame_equal(run.table[COLUMNS], released, rtol=1e-9, atol=0)
     assert run.table["released"].equals(released["ours"])
     assert CONCLUSION in run.prose
-    assert "0 differ from the release" in run.prose
+    assert " 0 differ from the release" in run.prose
+    claims = run.table.query("role == 'claim'")["verdict"]
+    total, differ = len(claims), (claims == "differs").sum()
+    assert f"Of the {total} numbers that carry a claim" in run.prose
+    assert f"{differ} “differs” (released: {differ})" in run.prose
 
 
 def test_with_no_store_another_setting_is_not_answered_with_the_old_result(tmp_path, capsys):
@@ -104,6 +108,7 @@ def test_every_exhibit_that_rests_on_costs_follows_the_price_of_gas(base, cheap_
 def test_the_alternatives_give_the_range_and_start_from_the_settings(base, cheap_gas):
     fall = base.scores.loc["t7.fall"]
     assert fall["low"] < fall["ours"] < fall["high"]
+    assert base.scores["low"]["t4.excess_fall"] < base.scores["high"]["t4.excess_fall"]
     falls = base.exhibit("alternatives-table").set_index("alternative")["fall"]
     assert falls["Base"] == pytest.approx(fall["ours"])
     assert falls["Cheap gas"] == pytest.approx(cheap_gas.scores["ours"]["t7.fall"])

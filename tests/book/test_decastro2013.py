@@ -100,6 +100,7 @@ def test_a_saving_is_confirmed_only_if_its_interval_excludes_zero(changed):
     verdicts = changed.scores["verdict"]
     for case, row in losses.iterrows():
         holds = case != "iv" and max(row["ours"], row["high"]) < 0  # inflows identify nothing here
+        holds = holds and 0.5 <= row["ours"] / row["published"] <= 2
         assert verdicts[f"s5.t5.{case}.loss_after"] in (
             "reproduced",
             "same direction" if holds else "differs",

@@ -81,6 +81,8 @@ def test_the_scorecard_filters_and_leads_to_an_exhibit(visit):
     page.locator("select[name=verdict]").select_option("differs")
     wanted = scorecard.query("paper == 'camelo2018' and verdict == 'differs'")
     assert shown() == list(wanted.id)
+    page.locator("select[name=role]").select_option("claim")
+    assert shown() == list(wanted.query("role == 'claim'").id)
     page.get_by_label("Words").fill("no such words")
     assert shown() == []
     page.get_by_label("Words").fill("")

@@ -341,10 +341,11 @@ def notes(
         "t2": "The claim is a cost that is too low (MPE), with no larger an error (the rest).",
         "t3": NOTE_ON_SHARES,
         "t4": NOTE_ON_SHARES,
+        "t4.excess_fall": "The claim is that under-production eased. That depends on fuel prices.",
         "t5": "In the text we worked from, this table disagrees with Tables 3 and 6, so a match "
         "says little." + " The cause of our differences was not found." * as_published,
-        "t6": "The paper draws no conclusion from single years. The level depends on fuel prices, "
-        f"levies and the value of water{unexplained}.",
+        "t6": "The claim is a loss in that year. Its size depends on fuel prices, levies and the "
+        f"value of water{unexplained}.",
         "t7": fall,
         "t7.t": test,
         "t7.p": test,

@@ -4,12 +4,12 @@ for (const card of document.querySelectorAll(".colmem-scorecard")) {
   const rows = [...card.querySelectorAll("tbody tr")];
 
   const filter = () => {
-    const menus = ["paper", "verdict", "inputs"].filter((name) => form[name].value);
+    const menus = ["paper", "role", "verdict", "inputs"].filter((name) => form.elements[name].value);
     const words = form.words.value.toLowerCase().split(/\s+/);
     for (const row of rows) {
       const text = row.textContent.toLowerCase();
       row.hidden = !(
-        menus.every((name) => row.dataset[name] === form[name].value) &&
+        menus.every((name) => row.dataset[name] === form.elements[name].value) &&
         words.every((word) => text.includes(word)) &&
         (!form.headline.checked || row.dataset.headline === "True")
       );

@@ -31,7 +31,7 @@ def on_table_1(table: pd.DataFrame) -> dict[str, str]:
 def on_table_3(table: pd.DataFrame) -> dict[str, str]:
     notes = {"t3": "Our fuel prices are stand-ins, and our mean gives every unit the same weight."}
     for fuel, row in table.iterrows():
-        notes[f"t3.{fuel}_model"] = (
+        notes[f"t3.{fuel}_model"] = notes[f"t3.{fuel}_excess"] = (
             f"Over {row['units']:.0f} identified units, whose bids average "
             f"{row['bid_of_the_same']:.1f}. The claim is a cost above the engineering one, "
             f"which for them is {row['engineering_of_the_same']:.1f}."
@@ -40,7 +40,11 @@ def on_table_3(table: pd.DataFrame) -> dict[str, str]:
 
 
 def on_unidentified(units: pd.DataFrame) -> dict[str, str]:
-    return {f"t3.{fuel}_model": unidentified_note(units, fuel) for fuel in FUELS}
+    return {
+        f"t3.{fuel}_{name}": unidentified_note(units, fuel)
+        for fuel in FUELS
+        for name in ("model", "excess")
+    }
 
 
 def on_table_5(main: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
@@ -51,6 +55,7 @@ def on_table_5(main: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
         )
         for name, value in main.T["current, listed units"].items()
     }
+    notes["t5.mean_fall"] = f"The claim is a fall beyond the placebo's, which is {false_fall:.1f}."
     notes["t5"] = (
         f"The mean bid falls by {fall:.1f}, and in the placebo by {false_fall:.1f}. The "
         "paper's fall is within the tolerance, so a match says little. The extremes depend "

@@ -83,6 +83,8 @@ def on_the_rest(
         "by construction, so it cannot confirm that fuel caused the rise.",
         "s6c.*_competitive": "The claim is that thermal plants produce less than in the benchmark."
         + " Our gap is smaller, even with cheap fuel." * as_published,
+        "s6c.*_excess": "Ours compares the benchmark with the plants that bid. Its size depends on "
+        "fuel prices and on the value of water.",
         "s6e.*": "The claim is a higher peak after the reform. We smooth by taking monthly means.",
         "s7.*": "The claim is a significant rise. The generators may not be the report's.",
     }

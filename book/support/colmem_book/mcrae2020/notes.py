@@ -1,30 +1,11 @@
-"""The notes beside each of the paper's numbers in the scorecard, and Table 3's claims."""
+"""The notes beside each of the paper's numbers in the scorecard."""
 
-import numpy as np
 import pandas as pd
 
 from colmem_book.mcrae2020.published import SAMPLE, YEAR, published
 
 NO_GAP = 0.005  # a difference that Table 3's digits would not show
 OTHER_DAYS = "This run's days are not the paper's. "
-
-
-def has_the_papers_sign(table_3: pd.DataFrame) -> pd.Series:
-    """For each number of Table 3: whether its gap between the regimes has the paper's sign."""
-
-    def sign(gap: float) -> float:
-        return float(np.sign(gap)) if abs(gap) > NO_GAP else 0
-
-    holds = {}
-    for inflow, regime in table_3.index:
-        for name in table_3.columns:
-            key, ours = f"t3.{inflow}_{{}}_{name}", table_3[name][inflow]
-            theirs = published(key.format("options")) - published(key.format("contracts"))
-            same = sign(ours["options"] - ours["contracts"]) == sign(theirs)
-            if name == "scarce_pct":
-                same &= (ours[regime] > 0) == (published(key.format(regime)) > 0)
-            holds[inflow, regime, name] = same and name != "max_thermal_gw"  # not the same measure
-    return pd.Series(holds)
 
 
 def notes(
@@ -109,7 +90,16 @@ def _table_2() -> dict[str, str]:
 def _table_3() -> dict[str, str]:
     thermal = "Ours is all thermal output. The paper's seems not to be, given its Table 2."
     return {
-        "t3": "The claim is the sign of the difference between the two regimes. Our stand-ins "
+        **{
+            f"t3.{key}": f"The claim is a gap that comes {cause}."
+            for ending, cause in (
+                ("0_price_gap", "mostly from the charge"),
+                (("wet_hydro_gap", "storage_gap"), "from the option, with the charge kept"),
+            )
+            for key in published.within("t3")
+            if key.endswith(ending)
+        },
+        "t3": "The claim is the difference between the two regimes. Our stand-ins "
         "give lower prices, which reach the scarcity price less often.",
         **{f"t3.{key}": thermal for key in published.within("t3") if "max_thermal" in key},
     }
