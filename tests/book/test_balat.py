@@ -76,6 +76,12 @@ def test_with_actual_bids_the_placebo_finds_exactly_nothing(run):
     assert differences.loc[BASE].abs().min() > 0
 
 
+def test_the_range_spans_every_alternative(run):
+    savings = run.exhibit("alternatives")["cost_saving_pct"]
+    ends = run.scores.loc["t6.cost_saving", ["low", "high"]]
+    assert list(ends) == pytest.approx([savings.min(), savings.max()])
+
+
 def test_other_pages_get_the_chapters_numbers_from_its_cached_runs(run, store, monkeypatch):
     monkeypatch.setattr(runs, "run_tasks", lambda *_, **__: pytest.fail("Solved again."))
     case = procedure.cases_of(SETTINGS)["main"]

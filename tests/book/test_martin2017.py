@@ -98,6 +98,13 @@ def test_without_robustness_the_checks_and_conclusions_drop_out(run):
     assert "not the paper's days" in run.scores["note"]["markups.gas_mean"]
 
 
+def test_a_mean_over_other_units_and_an_extreme_are_not_testable(run):
+    rows = run.scores.loc[["markups.gas_mean", "markups.gas_max"]]
+    assert rows["ours"].notna().all()
+    assert set(rows["verdict"]) == {"not testable"}
+    assert "0 of the paper's 7 units" in rows["note"].iloc[0]
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
