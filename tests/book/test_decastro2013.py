@@ -149,7 +149,8 @@ def test_a_few_days_across_the_reform_leave_out_the_regressions(store, tmp_path)
     cases = run.exhibit("alternatives").set_index("alternative")
     ratio = run.scores.loc["s6f.energy.before_ratio"]
     assert cases["before"]["Base"] == pytest.approx(ratio["ours"])
-    plausible = cases["before"][cases["kind"] != "method"]
+    weighed = cases.index.isin([shared.LEVIES, shared.WATER_BY_BIDS])
+    plausible = cases["before"][(cases["kind"] != "method") | weighed]
     assert [ratio["low"], ratio["high"]] == pytest.approx([plausible.min(), plausible.max()])
     synthesis = simulate(Period.of(store, *days), shared.redefined(), workers=1).daily
     assert shared.loss_pct(synthesis)["before"] == pytest.approx(ratio["ours"])
