@@ -100,6 +100,7 @@ def test_a_saving_is_confirmed_only_if_its_interval_excludes_zero(changed):
     verdicts = changed.scores["verdict"]
     for case, row in losses.iterrows():
         holds = case != "iv" and max(row["ours"], row["high"]) < 0  # inflows identify nothing here
+        holds = holds and 0.5 <= row["ours"] / row["published"] <= 2
         assert verdicts[f"s5.t5.{case}.loss_after"] in (
             "reproduced",
             "same direction" if holds else "differs",
@@ -148,7 +149,8 @@ def test_a_few_days_across_the_reform_leave_out_the_regressions(store, tmp_path)
     cases = run.exhibit("alternatives").set_index("alternative")
     ratio = run.scores.loc["s6f.energy.before_ratio"]
     assert cases["before"]["Base"] == pytest.approx(ratio["ours"])
-    plausible = cases["before"][cases["kind"] != "method"]
+    weighed = cases.index.isin([shared.LEVIES, shared.WATER_BY_BIDS])
+    plausible = cases["before"][(cases["kind"] != "method") | weighed]
     assert [ratio["low"], ratio["high"]] == pytest.approx([plausible.min(), plausible.max()])
     synthesis = simulate(Period.of(store, *days), shared.redefined(), workers=1).daily
     assert shared.loss_pct(synthesis)["before"] == pytest.approx(ratio["ours"])
