@@ -58,8 +58,8 @@ def _table_1(table: pd.DataFrame) -> dict[str, str]:
         if name.endswith("_pct"):
             right = table.reindex([firm]).iloc[0]
             note = (
-                "The claim is that the outcome is mostly the one that pays the firm. It does not "
-                f"single out the option: {right['optimal_right_pct']:.1f}% of choice hours "
+                "The claim is that the outcome is mostly the one that pays the firm. As a test "
+                f"of the option: {right['optimal_right_pct']:.1f}% of choice hours "
                 f"are called right with it, {right['no_option_right_pct']:.1f}% without it, "
                 f"and {right['never_right_pct']:.1f}% by never predicting scarcity."
             )
@@ -69,14 +69,14 @@ def _table_1(table: pd.DataFrame) -> dict[str, str]:
             note = "The claim is that each firm has a choice at times, EPM most and Isagen least."
         proxies = "Costs, and most months' positions," if "optimal" in name else "Parts of demand"
         found[f"t1.{key}"] = (
-            f"{note} {proxies} are stand-ins. Counts of choice hours also move by thousands with "
+            f"{note} {proxies} are stand-ins. Counts of choice hours also depend on "
             "the treatment of exports and of holes in availability."
         )
     return found
 
 
 def _table_2() -> dict[str, str]:
-    found = {"t2": "Ours is ideal generation, reconstructed by plant, not metered."}
+    found = {"t2": "Unless you imported generation by plant, ours is ideal and reconstructed."}
     for key in published.within("t2"):
         if "_storage_" in key:
             found[f"t2.{key}"] = "Useful storage. The cause of any difference was not found."
@@ -99,8 +99,8 @@ def _table_3() -> dict[str, str]:
             for key in published.within("t3")
             if key.endswith(ending)
         },
-        "t3": "The claim is the difference between the two regimes. Our stand-ins "
-        "give lower prices, which reach the scarcity price less often.",
+        "t3": "The claim is the difference between the two regimes. The option acts only in "
+        "hours that reach the scarcity price.",
         **{f"t3.{key}": thermal for key in published.within("t3") if "max_thermal" in key},
     }
 
