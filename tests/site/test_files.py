@@ -85,7 +85,8 @@ def test_every_exhibit_has_a_caption_its_data_and_a_place_in_the_map(site, pages
     for name, figure in exhibits.items():
         assert len(figure.select_one(".colmem-caption").text) > 10, name
         assert figure.select_one("a[download]")["href"].endswith(".csv"), name
-        assert figure["data-made-by"] or not name.startswith(("papers", "beyond")), name
+        real = name.startswith(("papers", "beyond")) and "simulated" not in figure["class"]
+        assert figure["data-made-by"] or not real, name  # a toy may be worked with no function
 
 
 def test_every_chart_has_tooltips_and_says_what_it_measures(exhibits):

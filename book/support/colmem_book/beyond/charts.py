@@ -17,7 +17,7 @@ def _zero(height: int) -> alt.Chart:
 
 def specification_curve(fall: pd.Series, colour_by: str) -> alt.LayerChart:
     """Each specification's fall, in rising order, coloured by one level of the index."""
-    ordered, height = fall.sort_values(), 300
+    ordered, height = fall.sort_values(kind="stable"), 300
     series = ordered.index.get_level_values(colour_by)
     rows = pd.DataFrame(
         {"rank": 1 + np.arange(len(fall)), "series": series, "value": ordered.array}
@@ -37,7 +37,7 @@ def specification_curve(fall: pd.Series, colour_by: str) -> alt.LayerChart:
 
 def options_along_curve(fall: pd.Series, names: list[str]) -> alt.Chart:
     """Where each option's specifications lie along the curve. `names` are those of the levels."""
-    ordered = fall.sort_values()
+    ordered = fall.sort_values(kind="stable")
     part = 1 + BINS * np.arange(len(fall)) // len(fall)
     shares = pd.concat(
         pd.crosstab(f"{name}: " + ordered.index.get_level_values(level), part, normalize="index")
