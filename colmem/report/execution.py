@@ -110,6 +110,9 @@ def _run_cells(client: _Client, notebook: NotebookNode, *, history: bool) -> Non
             if error.ename in USER_ERRORS:
                 raise USER_ERRORS[error.ename](error.evalue) from None
             raise
+        except KeyboardInterrupt:
+            client.shutdown_kernel = "immediate"  # a busy kernel would print tracebacks as it ends
+            raise
 
 
 def _absolute(path: Path | str | None) -> str:
