@@ -55,7 +55,13 @@ class Kernel(ExitStack):
 
     def __enter__(self) -> Self:
         self._folder = Path(self.enter_context(TemporaryDirectory()))
+        self._running = self.enter_context(ExitStack())
         return self
+
+    def restart(self) -> None:
+        """End the process and its workers. The next page starts another."""
+        self._running.close()
+        self._client = None
 
     def run(
         self, notebook: NotebookNode, request: Request, variables: Mapping[str, str], folder: Path
@@ -92,7 +98,8 @@ class Kernel(ExitStack):
             v4.new_notebook(), km=_manager(self._folder), timeout=None, record_timing=False
         )
         environment = {**ONE_THREAD, **os.environ, **cache, **self._workers}
-        self.enter_context(client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment))
+        started = client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment)
+        self._running.enter_context(started)
         assert client.kc
         reply = client.wait_for_reply(client.kc.kernel_info())
         assert reply

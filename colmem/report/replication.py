@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 # The download includes these, so local copies beside the archive are taken too.
 BESIDE_THE_ARCHIVE = ("year-2003", "additions")
+LIGHT_PART = "market"
 
 
 def chosen_chapters(names: Sequence[str]) -> list[str]:
@@ -58,6 +59,8 @@ def replicate(store: Store, keys: Sequence[str], data: Path, workers: Workers | 
     data.mkdir(parents=True, exist_ok=True)
     with Kernel(workers) as kernel:
         for number, key in enumerate(keys, 1):
+            if chapter_pages()[key].parent.name != LIGHT_PART:
+                kernel.restart()  # or each long chapter's memory adds to the last one's
             began = time.monotonic()
             print(f"Chapter {number} of {len(keys)}: {key}", file=sys.stderr)
             try:

@@ -5,6 +5,10 @@ import subprocess
 import sys
 
 import pytest
+from nbformat import v4
+
+from colmem.report.execution import Kernel
+from colmem.report.request import Request
 
 INTERRUPTED = """
 import os, signal, sys
@@ -21,6 +25,17 @@ try:
 except KeyboardInterrupt:
     sys.exit(130)
 """
+
+
+def test_pages_share_a_process_until_it_is_restarted(tmp_path):
+    def process():
+        notebook = v4.new_notebook(cells=[v4.new_code_cell("import os; os.getpid()")])
+        return kernel.run(notebook, Request(), {}, tmp_path).notebook.cells[0].outputs[0].data
+
+    with Kernel(1) as kernel:
+        first, second = process(), process()
+        kernel.restart()
+        assert first == second != process()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
