@@ -57,7 +57,10 @@ def test_with_no_store_it_gives_the_released_numbers_and_its_conclusions(tmp_pat
     run = Run(tmp_path)
     released = read_result("scorecard").query("paper == 'camelo2018'").reset_index(drop=True)
     assert list(run.table) == [*COLUMNS, "released"]
-    pd.testing.assert_frame_equal(run.table[COLUMNS], released, rtol=1e-9, atol=0)
+    # A column that is empty for this paper is read as numbers.
+    pd.testing.assert_frame_equal(
+        run.table[COLUMNS], released, rtol=1e-9, atol=0, check_dtype=False
+    )
     assert run.table["released"].equals(released["ours"])
     assert CONCLUSION in run.prose
     assert " 0 differ from the release" in run.prose

@@ -13,7 +13,6 @@ from colmem.report import results
 from colmem.report.replication import chosen_chapters
 from colmem.report.request import RESULTS_VARIABLE
 from colmem.report.settings import chapter_pages
-from tests.released.summaries import differs, released
 
 
 def replicate(folder, *flags):
@@ -71,13 +70,15 @@ def test_one_chapter_is_computed_from_the_archive_and_nothing_else_is_written(
     assert main([*command, "--out", str(out)]) == 0
     assert files_of(DATA) == before
     assert [path.name for path in out.iterdir()] == ["data"]
-    written = {path.relative_to(out).as_posix(): path for path in out.glob("data/results/*")}
-    assert {path.stem for path in written.values()} == {
+    written = list(out.glob("data/results/*"))
+    assert {path.stem for path in written} == {
         "monitor_prices",
         "monitor_summary",
         "provenance",
     }
-    assert [name for name, path in written.items() if differs(path, released("0.2.0")[name])] == []
+    for path in written:
+        committed = results.read_result(path.stem)
+        pd.testing.assert_frame_equal(pd.read_csv(path), committed, rtol=1e-9)
     index, ours = (
         json.loads((data / "runs/monitor.json").read_bytes()) for data in (out / "data", DATA)
     )

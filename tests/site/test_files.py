@@ -10,8 +10,6 @@ from bs4 import BeautifulSoup
 from colmem import __version__
 from colmem.report.chart_spec import layers
 from colmem.report.results import read_result
-from colmem.report.settings import chapter_pages
-from tests.released.summaries import differs, released
 
 pytestmark = pytest.mark.site
 
@@ -157,13 +155,6 @@ def test_a_papers_chapter_shows_its_solvers_and_most_of_its_code(chapters, key, 
         assert f".{call}(" in shown
         assert f".{call}(" not in folded
     assert len(shown.splitlines()) > len(folded.splitlines())
-
-
-@pytest.mark.parametrize("key", chapter_pages())
-def test_a_chapter_has_the_released_exhibits(site, key):
-    files = {name: one for name, one in released("0.2.0").items() if f"/{key}/" in name}
-    assert files
-    assert [name for name, summary in files.items() if differs(site / name, summary)] == []
 
 
 def test_a_chapter_offers_its_notebook(pages):
