@@ -79,8 +79,7 @@ class Body:
     def text(self, name: str) -> pd.Series:
         parse = parse_names if name in NAMES else lambda cells: [as_text(c) or None for c in cells]
         texts, codes = self.parsed(name, parse)
-        distinct = pd.Categorical(pd.Series(texts, dtype="str"))
-        return pd.Series(distinct.take(codes), self.cells.index)
+        return pd.Series(pd.Categorical(pd.array(texts, dtype="str")).take(codes), self.cells.index)
 
     def flags(self, name: str) -> pd.Series:
         flags, codes = self.parsed(name, parse_flags)

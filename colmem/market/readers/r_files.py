@@ -89,7 +89,7 @@ def _availability(place: str, frame: pd.DataFrame) -> Reading:
 def _days(place: str, frame: pd.DataFrame) -> pd.Series:
     if pd.api.types.is_numeric_dtype(frame["Fecha"]):
         raise InputError(f"{place}: Fecha holds numbers. Save it as text, YYYY-MM-DD.")
-    codes, texts = pd.factorize(frame["Fecha"].astype("string").fillna(""))
+    codes, texts = pd.factorize(frame["Fecha"].astype("str").fillna(""))
     try:
         return pd.Series(parse_dates(list(texts))[codes], frame.index)
     except CellError as error:

@@ -13,7 +13,7 @@ import pandas as pd
 from colmem.errors import InputError
 from colmem.market import limits
 from colmem.market.names import squash
-from colmem.market.readers.cells.text import TEXT, as_text
+from colmem.market.readers.cells.text import as_text
 from colmem.market.spelling import Spelling
 
 HEAD_ROWS = 40  # a header is looked for this far down
@@ -98,11 +98,11 @@ def text_sheet(path: Path, text: str, spelling: Spelling) -> Sheet:
             if width > limits.MOST_COLUMNS:
                 raise InputError(f"{path}: a row has more than {limits.MOST_COLUMNS} cells.")
             limits.check_grid(path, height, max(width, 1), filled)
-            columns = (pd.array(column, dtype=TEXT) for column in zip_longest(*rows))
+            columns = (pd.array(column, dtype="str") for column in zip_longest(*rows))
             chunks.append(pd.DataFrame(dict(enumerate(columns)), index=range(len(rows))))
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: not valid CSV ({error}).") from error
-    cells = pd.concat(chunks).astype(TEXT) if chunks else pd.DataFrame()
+    cells = pd.concat(chunks).astype("str") if chunks else pd.DataFrame()
     return Sheet(path, "", cells.set_axis(range(1, len(cells) + 1)), spelling, delimiter)
 
 

@@ -2,18 +2,9 @@
 
 import re
 
-import numpy as np
-import pandas as pd
-
 from colmem.market.names import squash, words
 from colmem.market.readers.cells.error import CellError
 
-# What pandas 3 calls "str". Under that name, pandas 2 turns a missing cell into the word "nan".
-TEXT = (
-    pd.StringDtype("pyarrow_numpy")  # type: ignore[call-overload]
-    if pd.__version__.startswith("2.2.")
-    else pd.StringDtype("pyarrow", np.nan)
-)
 TRUE = ("true", "1", "yes", "y", "t", "si", "verdadero", "dc", "despachadocentralmente")
 FALSE = ("false", "0", "no", "n", "f", "falso", "nd", "nodespachadocentralmente")
 SUMMARY = re.compile(
