@@ -128,7 +128,7 @@ class _Checker:
                 cause = cause if column.name == "technology" else "has no letter or digit"
                 self._fail(int(np.argmax(codes == position)), values, column, cause)
             texts.append(result)
-        distinct = pd.Categorical(pd.Series(texts, dtype="str"))
+        distinct = pd.Categorical(pd.array(texts, dtype="str"))
         return pd.Series(distinct.take(codes, allow_fill=True), values.index)
 
     def _standard(self, column: str) -> Callable[[str], str | None]:

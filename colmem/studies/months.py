@@ -176,14 +176,6 @@ def clearable(store: Store, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return days[days.isin([day for records in years for day in records])]
 
 
-def days_outside(store: Store, tables: tuple[str, ...], days: pd.DatetimeIndex) -> int:
-    """How many of the days lie outside the span of some table."""
-    if not all(table in store for table in tables):
-        return len(days)
-    firsts, lasts = zip(*map(store.span, tables), strict=True)
-    return int(((days < max(firsts)) | (days > min(lasts))).sum())
-
-
 def _caveats(record: DayRecord, recipe: Recipe) -> list[str]:
     filled = [text for fill, text in FILL_WARNINGS.items() if (record.fill == fill).any()]
     screened = believed_exports_mw(record, recipe) != record.exports_mw

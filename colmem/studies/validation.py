@@ -1,19 +1,13 @@
-"""The observed price that a replay is checked against, and the label of that check."""
+"""The observed price that a replay is checked against."""
 
 import pandas as pd
 
 from colmem.dispatch.sequence import PRICE_COLUMNS
-from colmem.inputs.labels import input_label
-from colmem.inputs.records import RECORD_TABLES
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
 
 VARIANT_ENGINE = "fast"
 PRICES = dict(zip(("marginal", "uplift", "spot"), PRICE_COLUMNS, strict=True))
-
-
-def replay_label(store: Store) -> str:
-    return input_label(store, *RECORD_TABLES, "spot_price", assumed=True)
 
 
 def observed_prices(

@@ -11,7 +11,6 @@ from colmem.market import Store
 from colmem.studies import overview
 from colmem.studies.accuracy import weekly_mean
 from colmem.studies.finding import Published
-from colmem.studies.months import Period
 
 STUDY_PERIOD = pd.date_range("2006-01-01", "2012-12-31")
 DROUGHT = pd.date_range(REFORM, "2010-02-28")  # which Tables 4 and 7 leave out
@@ -28,11 +27,6 @@ camelo_published = Published("camelo2018")
 def generation_mix(store: Store) -> pd.DataFrame:
     """Fig. 1, over the paper's years."""
     return overview.generation_mix(store, "2001-01-01", STUDY_PERIOD[-1])
-
-
-def study_period(store: Store) -> Period:
-    """The store's days of 2006-2012."""
-    return Period.within(store, STUDY_PERIOD[0], STUDY_PERIOD[-1])
 
 
 def periods(dates: pd.Index) -> pd.Index:
