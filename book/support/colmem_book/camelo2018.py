@@ -1,9 +1,10 @@
 """Camelo et al. (2018): the chapter's side checks, its lists of alternatives, and its notes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -26,7 +27,7 @@ from colmem.studies.plant_costs import startup_fit
 from colmem.studies.replay import Variant, replay_variants
 from colmem.studies.simulations import simulate
 from colmem.studies.units import BILLION
-from colmem_book.common import CHEAP_FUEL, FUEL, periods
+from colmem_book.common import CHEAP_FUEL, FUEL, periods, thermal_share_pct
 from colmem_book.common import camelo_published as published
 from colmem_book.decastro2013.printed_tables import published_startup_share
 
@@ -379,3 +380,26 @@ def _notes_on_table_1(on_bids: pd.Series, steps: pd.DataFrame | None) -> dict[st
         note += " Our replay is fitted to other years' prices."
         found[f"t1.{frequency}_{measure}"] = f"{note} The simulation of §4 gives {unfitted:.2f}."
     return found
+
+
+def grid(fixed: Sequence[Mapping[str, Any]], **values: Sequence[Any]) -> list[dict[str, Any]]:
+    """Each of `fixed` with every combination of the `values`."""
+    combinations = [dict(zip(values, one, strict=True)) for one in product(*values.values())]
+    return [{**old, **new} for old in fixed for new in combinations]
+
+
+def scaled_costs(costs: CostRecipe, *, fuel: float, levies: bool) -> CostRecipe:
+    """`costs` with gas and coal at a multiple of their prices, and with or without the levies."""
+    factors = {
+        "gas.price_multiplier": fuel,
+        "coal.price_multiplier": fuel,
+        "levy_multiplier": levies,
+    }
+    scaled = {name: costs.values[name] * factor for name, factor in factors.items()}
+    return replace(costs, values={**costs.values, **scaled})
+
+
+def yearly_shares(daily: pd.DataFrame) -> pd.Series:
+    """Table 3 in one row, with labels such as `2006_real`."""
+    shares = thermal_share_pct(daily.groupby(periods(daily.index), sort=False).sum()).stack()
+    return shares.set_axis(shares.index.map("_".join))
