@@ -9,13 +9,15 @@ from scipy import stats
 
 from colmem.cli import main
 from colmem.demo import simulate_market
+from colmem.inputs import Recipe
 from colmem.inputs.costs import CostRecipe
 from colmem.market import Store, import_frames
 from colmem.paths import DATA
 from colmem.report.results import read_result
 from colmem.report.scorecard import COLUMNS
 from colmem.studies import replay_market, simulate_benchmark
-from colmem_book import camelo2018 as camelo
+from colmem.studies.simulations import FITTED_STEPS
+from colmem_book.camelo2018 import alternatives, background, tables, validation
 from tests.book import running
 
 FIRST, LAST = "2009-07-13", "2009-08-16"  # five weeks, with the reform in the third
@@ -64,7 +66,7 @@ def test_with_no_store_it_gives_the_released_numbers_and_its_conclusions(tmp_pat
     assert run.table["released"].equals(released["ours"])
     assert CONCLUSION in run.prose
     assert " 0 differ from the release" in run.prose
-    claims = run.table.query("role == 'claim'")["verdict"]
+    claims = run.table.query("role == 'claim' and authors_inputs_verdict != 'pinned'")["verdict"]
     total, differ = len(claims), (claims == "differs").sum()
     assert f"Of the {total} numbers that carry a claim" in run.prose
     assert f"{differ} “differs” (released: {differ})" in run.prose
@@ -86,12 +88,19 @@ def test_table_7_matches_plain_arithmetic_under_each_setting(store, base, cheap_
         assert f"We find {before.mean():.2f}% and {after.mean():.2f}%." in run.prose
 
 
-def test_table_1_matches_plain_arithmetic(store, base):
+@pytest.mark.parametrize(
+    ("column", "without"),
+    [("ours", [*FITTED_STEPS, "agc"]), ("replay", [])],
+)
+def test_table_1_matches_plain_arithmetic(column, without, store, base):
+    table = base.exhibit("table-1").set_index(["frequency", "measure"])
+    assert base.scores["ours"]["t1.daily_mape"] == pytest.approx(table["ours"]["daily", "mape"])
     observed = store.read("spot_price")["spot_price_cop_kwh"].to_numpy()
-    replayed = replay_market(store, engine="fast", workers=1).hourly["spot_price_cop_kwh"]
+    replay = replay_market(store, engine="fast", recipe=Recipe(without=without), workers=1)
+    replayed = replay.hourly["spot_price_cop_kwh"]
     for frequency, hours in (("daily", 24), ("weekly", 168)):
         y, ours = (np.reshape(p, (-1, hours)).mean(axis=1) for p in (observed, replayed.to_numpy()))
-        found = [base.scores["ours"][f"t1.{frequency}_{name}"] for name in camelo.MEASURES]
+        found = [table[column][frequency, name] for name in validation.MEASURES]
         assert found == pytest.approx(
             [
                 100 * np.mean(abs(ours - y) / y),
@@ -115,7 +124,9 @@ def test_the_alternatives_give_the_range_and_start_from_the_settings(base, cheap
     falls = base.exhibit("alternatives-table").set_index("alternative")["fall"]
     assert falls["Base"] == pytest.approx(fall["ours"])
     assert falls["Cheap gas"] == pytest.approx(cheap_gas.scores["ours"]["t7.fall"])
-    dear = camelo.other_inputs(CostRecipe({"gas.price_multiplier": 0.7}))["Dear coal"][1]["costs"]
+    dear = alternatives.other_inputs(CostRecipe({"gas.price_multiplier": 0.7}))["Dear coal"][1][
+        "costs"
+    ]
     assert (dear.values["gas.price_multiplier"], dear.values["coal.price_multiplier"]) == (0.7, 1.3)
 
 
@@ -123,6 +134,8 @@ def test_what_was_not_computed_or_only_typed_drops_out(base, cheap_gas):
     assert "The fall ranges from" in base.prose
     assert "The fall ranges from" not in cheap_gas.prose
     assert "alternatives" not in cheap_gas.exhibits
+    assert "bridge" not in base.exhibits  # it has no whole year to fit
+    assert base.scores["authors_inputs"].isna().all()
     assert cheap_gas.scores[["low", "high"]].isna().all(axis=None)
     assert CONCLUSION not in base.prose
     assert base.scores["verdict"]["t6.2009BR"] == "not testable"  # only part of it was run
@@ -179,13 +192,13 @@ def test_an_unknown_chapter_and_the_folder_of_released_results_are_refused(tmp_p
 
 
 def test_the_ramp_example_shows_every_phase():
-    output = camelo.ramp_example()
+    output = background.ramp_example()
     assert output[output > 0].tolist() == pytest.approx(
         [15, 35, 60, 105, 150, 150, 150, 150, 105, 60, 30]
     )
 
 
 def test_the_papers_table_5_implies_other_losses_than_its_table_6():
-    row = camelo.tables_compared().loc["2006"]
+    row = tables.tables_compared().loc["2006"]
     assert row["loss_by_table_5"] == pytest.approx(100 * (2677.09 / 2352.72 - 1))
     assert row["loss_in_table_6"] == 3.87

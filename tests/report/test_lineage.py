@@ -2,7 +2,7 @@ import ast
 
 from colmem.report import charts
 from colmem.report.lineage import makers
-from colmem_book import camelo2018 as camelo
+from colmem_book.camelo2018 import validation as camelo
 
 NAMES = {"camelo": camelo, "charts": charts}
 
@@ -10,9 +10,7 @@ NAMES = {"camelo": camelo, "charts": charts}
 def made_by(*cells):
     """The makers of the expression that ends the last cell."""
     found = makers(ast.parse(cells[-1]).body[-1].value, cells, NAMES)
-    return [
-        name.removeprefix("colmem.").replace("colmem_book.camelo2018", "camelo") for name in found
-    ]
+    return [name.removeprefix("colmem.").replace(camelo.__name__, "camelo") for name in found]
 
 
 def test_the_last_step_comes_first_and_drawing_is_left_out():

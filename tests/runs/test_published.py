@@ -113,11 +113,15 @@ def test_the_books_runs_are_of_the_archives_tables(chapter, archive_store):
 
 @pytest.mark.archive
 @pytest.mark.parametrize(
-    ("run", "month"),
-    [(simulate_benchmark, "2008-02"), (simulate_benchmark, "2011-02"), (replay_prices, "2011-02")],
+    ("chapter", "run", "month"),
+    [
+        ("camelo2018", simulate_benchmark, "2008-02"),
+        ("camelo2018", simulate_benchmark, "2011-02"),
+        ("replay", replay_prices, "2011-02"),
+    ],
 )
-def test_a_month_of_a_published_run_is_what_the_archive_gives(run, month, archive_store):
-    (name,) = (n for n in published.chapter_index("camelo2018")["runs"] if run.__name__ in n)
+def test_a_month_of_a_published_run_is_what_the_archive_gives(chapter, run, month, archive_store):
+    (name,) = (n for n in published.chapter_index(chapter)["runs"] if run.__name__ in n)
     whole = codec.decode((published.RUNS / name).read_bytes())
     again = run(archive_store, f"{month}-01", f"{month}-28", workers=1)
     pd.testing.assert_frame_equal(again, whole.loc[again.index], rtol=1e-6, check_freq=False)

@@ -59,15 +59,15 @@ def test_the_alternatives_start_from_the_assumptions(run, seven_weeks):
     assert moved["choosing_mape_pct"]["thermal_delivered_share", "high"] == pytest.approx(high)
 
 
-def test_the_published_errors_are_within_their_targets_and_as_scored():
+def test_the_published_errors_are_within_their_targets_and_as_in_camelos_table_1():
     (daily,) = published_runs("replay", "replay_prices")
     error_pct = 100 * (daily["replayed_spot"] / daily["observed_spot"] - 1).abs()
     assert error_pct["2006-01-01":"2009-07-31"].mean() <= 4
     in_window = error_pct["2010-06-01":"2012-10-31"].mean()
     assert in_window <= 5
     assert error_pct["2011"].mean() <= 6.5
-    scored = read_result("scorecard").set_index("id")["ours"]["camelo2018.t1.daily_mape"]
-    assert in_window == pytest.approx(scored)
+    table_1 = read_result("camelo2018_price").set_index(["frequency", "measure"])
+    assert in_window == pytest.approx(table_1["replay"]["daily", "mape"])
 
 
 @pytest.mark.archive
