@@ -107,10 +107,13 @@ def test_the_search_recovers_planted_inputs(tmp_path):
     supplies, _ = search(grid, ["real"])
     best, tried = search(fitting.grid(supplies, fuel=[0.6, 1.2, 1.8]), SIDES)
     assert best == [{"small_plants": True, "availability": 0.6, "fuel": 1.2}]
-    assert tried["misfit"].min() < 0.1
+    # Not zero, since a sampled week warms up from all units off.
+    assert tried["misfit"].min() < tried["misfit"].median() / 5
 
 
-def test_an_empty_grid_is_named():
+def test_an_empty_grid_and_a_negative_tolerance_are_named():
+    with pytest.raises(InputError, match="fit_tolerance is -1"):
+        fitting.about_as_well(pd.Series([1.0, 2.0]), -1)
     with pytest.raises(InputError, match="no value of fuel"):
         fitting.grid([{}], levies=[True], fuel=[])
 

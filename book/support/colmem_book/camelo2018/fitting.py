@@ -31,6 +31,13 @@ def scaled_costs(costs: CostRecipe, *, fuel: float, levies: bool) -> CostRecipe:
     return replace(costs, values={**costs.values, **scaled})
 
 
+def about_as_well(misfits: pd.Series, tolerance: float) -> pd.Series:
+    """Whether each misfit is within `tolerance` of the smallest."""
+    if tolerance < 0:
+        raise InputError(f"fit_tolerance is {tolerance}: it must be 0 or more.")
+    return misfits <= misfits.min() + tolerance
+
+
 def without_repeats(walk: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """The steps of a bridge that change an input. The first is where it starts, and is left out."""
     return {name: new for (_, old), (name, new) in pairwise(walk.items()) if new != old}
