@@ -29,7 +29,7 @@ def of_the_paper(label: str) -> Figures:
 
 
 def of_prices(table_1: pd.DataFrame) -> Figures:
-    mape = table_1.loc[("daily", "mape")]
+    mape = table_1.T["daily", "mape"]
     return {
         "mape": mape["ours"],
         "floors_mape": mape["on_bids"],
@@ -75,7 +75,7 @@ def of_the_authors(
     years: pd.DataFrame,
     table_1: pd.DataFrame,
 ) -> Figures:
-    fit, falls = fits.loc[misfits.idxmin()], fits["at_rate", "fall"]
+    fit, falls = fits.iloc[misfits.argmin()], fits["at_rate", "fall"]
     table_6 = published.column("t6.{}", years.index)
     return {
         **{f"authors_{name}": fit["at_rate", name] for name in ("before", "after", "fall", "t")},

@@ -41,7 +41,7 @@ def whole_years(days: pd.Index) -> list[str]:
 def yearly_shares(daily: pd.DataFrame) -> pd.Series:
     """Table 3 in one row, with labels such as `2006_real`."""
     shares = thermal_share_pct(daily.groupby(periods(daily.index), sort=False).sum()).stack()
-    return shares.set_axis(shares.index.map("_".join))
+    return shares.set_axis(shares.index.map("_".join))  # type: ignore[return-value]
 
 
 def one_row(
