@@ -126,6 +126,13 @@ def test_the_papers_tables_imply_a_rate_by_plain_arithmetic():
     assert rates["competitive_cop_kwh"]["All"] == pytest.approx(both_years)
 
 
+def test_the_share_that_reconciles_tables_3_and_4_is_plain_arithmetic():
+    days = pd.date_range("2009-12-01", "2012-12-31")
+    daily = pd.DataFrame({"real_hydro_mwh": 9.0, "real_thermal_mwh": 1.0}, days)
+    share = (14.48 * 365 + 3.28 * 365 + 5.96 * 366 - 4.73 * (1096 - 59)) / 59
+    assert tables.share_left_out_of_table_4(daily) == pytest.approx(share)
+
+
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
     return Run("camelo2018", tmp_path_factory.mktemp("released"))
@@ -164,9 +171,10 @@ def test_the_bridge_joins_the_two_answers_and_ends_on_what_is_unexplained(releas
         assert bridge[name].iloc[-3] == pytest.approx(fast)
 
 
-def test_only_what_was_fitted_is_pinned_and_every_testable_claim_has_both_answers(released):
+def test_only_what_was_fitted_is_pinned_and_table_4_is_scored_on_our_inputs_alone(released):
     scores = released.scores
-    fitted = scores.index.str.match(r"t3\.|t4\.|t5\..*thermal")
+    fitted = scores.index.str.match(r"t3\.|t5\..*thermal")
     assert list(scores["authors_inputs_verdict"] == "pinned") == list(fitted)
     claims = scores.query("role == 'claim' and verdict != 'not testable'")
-    assert claims[["ours", "authors_inputs"]].notna().all(axis=None)
+    assert claims["ours"].notna().all()
+    assert list(claims["authors_inputs"].isna()) == list(claims.index.str.startswith("t4."))

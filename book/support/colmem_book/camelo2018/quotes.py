@@ -86,6 +86,7 @@ def of_the_authors(
         "least_fitted_fall": falls.min(),
         "most_fitted_fall": falls.max(),
         "fitted_at_1": (fits["at_rate", "p"] < 0.01).sum(),
+        "fitted_at_5": (fits["at_rate", "p"] < 0.05).sum(),
         "authors_sd": eras["weekly_sd"]["before"],
         "yearly_r": years["ours"].corr(table_6, min_periods=3),
         "authors_bias": table_1["ours"]["daily", "mpe"],

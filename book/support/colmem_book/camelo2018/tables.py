@@ -95,6 +95,17 @@ def tables_compared() -> pd.DataFrame:
     )
 
 
+def share_left_out_of_table_4(daily: pd.DataFrame) -> float:
+    """The thermal share on bids in January and February 2010, %, at which the paper's Tables 3
+    and 4 agree. Its shares are weighted by the output in `daily`, which must cover 2010 to 2012.
+    """
+    output = (daily["real_hydro_mwh"] + daily["real_thermal_mwh"]).loc["2010":"2012"]
+    yearly = output.groupby(year_of(output.index)).sum()
+    in_table_3 = (yearly * published.column("t3.{}_real", yearly.index)).sum()
+    in_table_4 = output.loc["2010-03":].sum() * published("t4.after_real")
+    return float((in_table_3 - in_table_4) / output.loc[:"2010-02"].sum())
+
+
 def startups_beside_decastro(totals: pd.DataFrame) -> pd.DataFrame:
     """Start-up costs as a share of energy costs, %, in our simulation on bids and in the real
     dispatch as de Castro, Oren and Riascos (2013, §5e) count it.
