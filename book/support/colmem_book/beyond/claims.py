@@ -63,7 +63,7 @@ def _interval(estimate: float, error: float) -> tuple[float, float]:
 @_claim("camelo2018", "A dispatch model tracks the spot price.", "Nothing more is needed.")
 def _price_is_tracked(read: Read) -> Grounds:
     price = read("camelo2018_price").set_index(["frequency", "measure"])
-    ours, theirs = (price[name]["daily", "mape"] for name in ("on_bids", "published"))
+    ours, theirs = (price[name]["daily", "mape"] for name in ("ours", "published"))
     finding = f"Ours misses the daily price by {ours:.1f}%, against the paper's {theirs:.1f}%"
     return Grounds(finding, theirs - ours)
 
