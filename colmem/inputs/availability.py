@@ -44,6 +44,30 @@ def fill_availability(
     )
 
 
+def best_availability(
+    commercial_mw: np.ndarray,
+    declared_mw: np.ndarray,
+    offered_mw: np.ndarray,
+    real_mw: np.ndarray,
+    capacity_mw: np.ndarray,
+    false_zero: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As `fill_availability`, with two more sources. Also how far real availability fell short.
+
+    Commercial availability comes first, and already allows for outages. The offer files' comes
+    after the declared. Both are published for the hour, so their `Fill` is `DECLARED`.
+    """
+    # The rule for absent rows judges one series' habits, so the series are not mixed for it.
+    judged_mw = commercial_mw if np.isnan(declared_mw).all() else declared_mw
+    available_mw, fill = fill_availability(judged_mw, real_mw, capacity_mw, false_zero)
+    commercial = ~np.isnan(commercial_mw)
+    offered = ~np.isnan(offered_mw) & (fill != Fill.DECLARED)
+    available_mw = np.select([commercial, offered], [commercial_mw, offered_mw], available_mw)
+    fill[commercial | offered] = Fill.DECLARED
+    outage_mw = np.where(commercial, 0.0, np.nan_to_num(available_mw - real_mw).clip(0))
+    return available_mw, fill, outage_mw
+
+
 def false_zero_grid(spells: pd.DataFrame, days: pd.DatetimeIndex, plants: pd.Index) -> np.ndarray:
     """Days by plants: true within the listed spells (`plant`, `first`, `last`)."""
     grid = np.zeros((len(days), len(plants)), dtype=bool)

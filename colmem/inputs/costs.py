@@ -129,8 +129,8 @@ def plant_costs(
         cop_per_usd=cop_per_usd.to_frame(),
         levies_cop_kwh=levies.to_frame() * recipe.values["levy_multiplier"],
     )
-    _warn_of_lapses(startups.declared_usd, bidding, "start-up prices")
-    undeclared = startups.declared_usd.loc[days, plants].isna()
+    _warn_of_lapses(startups.known_usd, bidding, "start-up prices")
+    undeclared = startups.known_usd.loc[days, plants].isna()
     assumed |= bool((bidding & undeclared).any(axis=None) or bidding[~published].any(axis=None))
     label = input_label(store, *COST_TABLES, assumed=assumed)
     return PlantCosts(pd.DataFrame(marginal, days, plants), startup, fuel, price, heat_rate, label)

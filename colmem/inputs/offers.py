@@ -1,5 +1,6 @@
 """The store's bids and availability as hourly offers by firm, and the scarcity price."""
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,9 +15,12 @@ from colmem.inputs.contracts import firms_of
 from colmem.inputs.days import demand_parts_mw, river_minimum_mw
 from colmem.inputs.grids import HOURS
 from colmem.inputs.records import DayRecord, read_year
+from colmem.inputs.scarcity import ACTIVATION_BEGINS, scarcity_caveats, scarcity_price_in_force
 from colmem.inputs.subsidiaries import parents_of, plant_parents
 from colmem.inputs.uplift import split_spot_price
 from colmem.market import Store
+
+log = logging.getLogger(__name__)
 
 # The minimum outputs that plants declared are not in the archive, so by default there are none.
 # Plants that do not bid keep a constant output, as `passive_output_mw` credits it to their firms.
@@ -65,16 +69,17 @@ def build_offers(
     plants = pd.Index(np.unique(np.concatenate([record.plants for record in records])))
     shape = len(days), len(plants)
     bid, capacity_mw, thermal = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, bool)
-    max_mw = np.zeros((*shape, HOURS))
+    max_mw, river_mw = np.zeros((*shape, HOURS)), np.zeros(shape)
     codes = plants.to_numpy(str)
     for d, record in enumerate(records):
         at = d, codes.searchsorted(record.plants)
         bid[at], capacity_mw[at] = record.bid_cop_kwh, record.capacity_mw
         thermal[at], max_mw[at] = record.thermal, record.available_mw
+        river_mw[at] = [
+            river_minimum_mw(plant, record.parameters, recipe) for plant in record.plants.tolist()
+        ]
         if not recipe.uses("holes"):
             max_mw[at] *= record.fill == Fill.DECLARED
-    supplied = {plant: own for record in records for plant, own in record.parameters.items()}
-    river_mw = np.array([river_minimum_mw(plant, supplied, recipe) for plant in plants])
     floor_mw = river_mw * ~thermal * recipe.uses("river_minimum")
     owners = firms.reindex(index=days, columns=plants).to_numpy(object)
     owners = np.where(pd.isna(owners), codes, owners).astype(str)
@@ -93,13 +98,16 @@ def build_offers(
 
 
 def scarcity_price(store: Store, days: pd.DatetimeIndex) -> pd.Series:
-    """COP/kWh by day."""
-    price = economy.monthly(store, "monthly_prices", "scarcity_price_cop_kwh", days)
+    """COP/kWh by day: from December 2017, the activation price. It warns of what that misses."""
+    price = scarcity_price_in_force(store, days)
     if price.isna().any():
-        raise InputError(
-            f"{store.path}: monthly_prices has no scarcity price for {price.isna().idxmax():%Y-%m}."
-            " Import it or choose other days."
-        )
+        day = days[price.isna()][0]
+        lacks = "monthly_prices has no scarcity price"
+        if day >= ACTIVATION_BEGINS:
+            lacks = f"scarcity_prices has no activation price, and {lacks},"
+        raise InputError(f"{store.path}: {lacks} for {day:%Y-%m}. Import it or choose other days.")
+    for caveat in scarcity_caveats(store, days):
+        log.warning(caveat)
     return price
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.inputs.assumptions import false_zero_table, run_of_river_hours
-from colmem.inputs.availability import Fill, false_zero_grid, fill_availability
+from colmem.inputs.availability import Fill, best_availability, false_zero_grid
 from colmem.inputs.exports import exports_mw, recent_exports_mw
 from colmem.inputs.generation_coverage import (
     DISPATCHED,
@@ -17,6 +17,11 @@ from colmem.inputs.generation_coverage import (
     whole_days_by_technology,
 )
 from colmem.inputs.grids import daily_grid, hourly_grid, read_days, year_days
+from colmem.inputs.offer_files import (
+    OFFER_FILE_TABLES,
+    offered_availability_mw,
+    offered_minimum_mw,
+)
 from colmem.inputs.startups import STARTUP_TABLES, startup_prices
 from colmem.market import Store
 from colmem.runs.memory import keep_latest
@@ -26,6 +31,8 @@ RECORD_TABLES = (
     "capacity",
     "declared_availability",
     "real_availability",
+    "commercial_availability",
+    *OFFER_FILE_TABLES,
     "agc",
     "ideal_generation_by_technology",
     "ideal_generation",
@@ -77,7 +84,12 @@ def require_tables(store: Store) -> None:
     for choices in (
         ("bids",),
         ("capacity",),
-        ("declared_availability", "real_availability"),
+        (
+            "commercial_availability",
+            "offer_unit_hours",
+            "declared_availability",
+            "real_availability",
+        ),
         ("ideal_generation_by_technology", "ideal_generation"),
     ):
         if not any(table in store for table in choices):
@@ -113,15 +125,20 @@ def read_year(store: Store, year: int) -> YearRecords:
 
     declared, real = hourly("declared_availability"), hourly("real_availability")
     false_zero = false_zero_grid(false_zero_table(), days, plants)
-    available, fill = fill_availability(declared, real, capacity_mw, false_zero)
-    outage = np.nan_to_num(available - real).clip(0)
+    commercial = hourly("commercial_availability")
+    offered = offered_availability_mw(store, days, plants)
+    available, fill, outage = best_availability(
+        commercial, declared, offered, real, capacity_mw, false_zero
+    )
     agc = np.nan_to_num(hourly("agc"))
 
     dispatched = np.isin(technology, [*DISPATCHED, "unknown"])
     bidder = dispatched & central & ~np.isnan(bid)
     unbid = dispatched & central & ~bidder
-    declares = np.nan_to_num(declared).any(axis=2)
-    unbid_declared = np.nansum(declared * unbid[:, :, None], axis=1)
+    # A declared row of zeros may mean only silence, but a zero in the other two is believed.
+    believed = ~np.isnan(commercial) | ~np.isnan(offered)
+    declares = np.nan_to_num(declared).any(axis=2) | believed.any(axis=2)
+    unbid_declared = np.nansum(np.where(believed, available, declared) * unbid[:, :, None], axis=1)
     silent_hydro = unbid & listed & ~declares & (technology == "hydro")
     small = dispatched & ~central & listed
 
@@ -132,6 +149,8 @@ def read_year(store: Store, year: int) -> YearRecords:
     startup_cop = pd.DataFrame(startups).reindex(index=days, columns=plants).to_numpy(float).round()
 
     parameters = unit_parameters(store)
+    # A thermal plant's `min_mw` is its least output when on, which is not an obligation to run.
+    river_mw = np.where(technology == "thermal", np.nan, offered_minimum_mw(store, days, plants))
 
     found = YearRecords({}, {})
     for d, date in enumerate(days):
@@ -155,6 +174,8 @@ def read_year(store: Store, year: int) -> YearRecords:
             for plant, values in own.items()
             if values.get("min_mw", 0) > capacity_mw[d, plants.get_loc(plant)] > 0
         ]
+        for p in np.flatnonzero(mine & ~np.isnan(river_mw[d])):
+            own[plants[p]] = {"min_mw": float(river_mw[d, p])} | own.get(plants[p], {})
         if not agc[d].any():
             caveats.append("agc has no rows, so no plant regulates frequency")
         if np.isnan(exports[d]):

@@ -23,6 +23,8 @@ STARTUP_TABLES = (
 )
 HELD_DAYS = 92
 REFERENCE_MW = 100
+# One plant in the offer files, and equal parts in the bids and capacity.
+BIDS_AS = {"PROELECTRICA": ("PRG1", "PRG2")}
 
 
 def startup_prices(
@@ -59,7 +61,7 @@ class Startups:
         usd = self.stand_in_usd.copy()
         if days[0] < economy.REFORM:
             usd = usd.mask(pd.Series(usd.index < economy.REFORM, usd.index), self._backcast_usd())
-        usd = self.declared_usd.where(self.declared_usd.notna(), usd)
+        usd = self.known_usd.where(self.known_usd.notna(), usd)
         cop = usd.mul(self.cop_per_usd, axis=0).loc[days]
         if self.cop_per_usd[days].isna().any():  # a price declared in pesos needs no rate
             cop = cop.fillna(self._declared(lambda rows: rows["startup_cop"]))
@@ -85,13 +87,21 @@ class Startups:
 
     @cached_property
     def declared_usd(self) -> pd.DataFrame:
-        def usd(rows: pd.DataFrame) -> pd.Series:
-            rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
-            return rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
+        """The prices declared in each plant's own name."""
+        return self._declared(self._usd, shared=False)
 
-        return self._declared(usd)
+    @cached_property
+    def known_usd(self) -> pd.DataFrame:
+        """Those, and each part's share of the price of a plant that bids in parts."""
+        return self._declared(self._usd)
 
-    def _declared(self, price_of: Callable[[pd.DataFrame], pd.Series]) -> pd.DataFrame:
+    def _usd(self, rows: pd.DataFrame) -> pd.Series:
+        rate = rows["date"].map(economy.series(self.store, "exchange_rate", "cop_per_usd").get)
+        return rows["startup_usd"].fillna(rows["startup_cop"] / rate.astype(float))
+
+    def _declared(
+        self, price_of: Callable[[pd.DataFrame], pd.Series], shared: bool = True
+    ) -> pd.DataFrame:
         """The configuration in force, or else the median of those with a price, for a quarter."""
         days, key = self.fuel_prices.days, ["date", "plant"]
         if "startup_prices" not in self.store:
@@ -105,13 +115,14 @@ class Startups:
         if "offers" in self.store:
             in_force = priced.merge(self.store.read("offers", columns=[*key, "configuration"]))
             price = in_force.set_index(key)["price"].combine_first(price)
-        return economy.held(price.unstack().reindex(columns=self.fleet.plants), days, HELD_DAYS)
+        by_plant = _shared_among_parts(price.unstack()) if shared else price.unstack()
+        return economy.held(by_plant.reindex(columns=self.fleet.plants), days, HELD_DAYS)
 
     @cached_property
     def sample_usd(self) -> pd.DataFrame:
         """What a backcast starts from in 2009-12: a plant's declared prices, if it has any."""
         sample = slice(economy.REFORM, economy.LAST_FITTED_DAY)
-        declared = self.declared_usd.loc[sample]
+        declared = self.known_usd.loc[sample]
         stand_in = self.stand_in_usd.loc[sample].loc[:, declared.isna().all()]
         return declared.fillna(stand_in).reindex(self.fuel_prices.days)
 
@@ -159,3 +170,13 @@ class Startups:
         if international.isna().all():
             return self.fuel_prices.delivered(fuel)
         return pd.DataFrame(dict.fromkeys(self.fleet.plants, international))
+
+
+def _shared_among_parts(price: pd.DataFrame) -> pd.DataFrame:
+    """Days by plants. Starting every part costs the whole's price, unless a part has its own."""
+    for whole, parts in BIDS_AS.items():
+        if whole in price:
+            price = price.combine_first(
+                pd.DataFrame(dict.fromkeys(parts, price[whole] / len(parts)))
+            )
+    return price

@@ -10,6 +10,7 @@ RULES = {
     "blank_is_zero": "Blank cells read as zero, since a blank means none in this series",
     "blank_is_hole": "Blank cells left missing",
     "unpublished_hours": "Hours that are blank for every plant or agent, left missing",
+    "omitted_is_zero": "Days left out of the uplift, read as zero since their prices are published",
     "missing_days": "Days between the table's first and last that have no rows",
     "fuels_summed": "Rows added to another of the same plant and day that has another fuel",
     "repeated_row": "Rows that a file repeats exactly, kept once",

@@ -99,6 +99,12 @@ _ALL = [
         _power("real_availability_mw", "Real availability"),
     ),
     _table(
+        "commercial_availability",
+        "The availability that XM settles on: the declared one, revised for the day's events",
+        [TIME, PLANT],
+        _power("commercial_availability_mw", "Commercial availability"),
+    ),
+    _table(
         "agc",
         "Frequency regulation by plant; a plant with no row gave none",
         [TIME, PLANT],

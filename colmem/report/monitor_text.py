@@ -28,7 +28,8 @@ TEXTS = {
         (
             "The spot price is the day's mean of the hourly prices, with the uplift. A scarcity "
             "hour is one whose spot price exceeds the month's scarcity price. In those hours "
-            "generators owe their firm energy at the scarcity price.",
+            "generators owe their firm energy at the scarcity price. From December 2017 this page "
+            "takes the activation price as the scarcity price.",
         ),
         {
             "daily": "The daily mean spot price and the month's scarcity price, in COP/kWh. "
@@ -82,7 +83,8 @@ TEXTS = {
         (
             "The Herfindahl-Hirschman index (HHI) is the sum of the firms' squared percentage "
             "shares: 10,000 for a monopoly and 1,000 for ten equal firms. It is taken each hour, "
-            "over the capacity and over the declared availability of the plants that bid. A firm "
+            "over the capacity and over the availability of the plants that bid: commercial where "
+            "the store has it, and otherwise declared. A firm "
             "is a known group of agents, or else one agent's code. Other ties of ownership are "
             "missed, so concentration may be understated.",
         ),

@@ -15,11 +15,19 @@ PLANTS = {
     "9ZZ2": ("TERMO NUEVA", "TERMICA", "GAS", CENTRAL, 200_000, 600, ""),
     "9ZZ3": ("SOL NUEVO", "SOLAR", "RAD SOLAR", SMALL, 10_000, None, 5_000),
 }
-COLUMN = {"CapEfecNeta": 4, "DispoDeclarada": 4, "DispoReal": 4, "ObligEnerFirme": 4}
+COLUMN = {
+    "CapEfecNeta": 4,
+    "DispoDeclarada": 4,
+    "DispoReal": 4,
+    "DispoCome": 4,
+    "ObligEnerFirme": 4,
+}
 COLUMN |= {"PrecOferIdeal": 5, "PrecOferDesp": 5, "GeneIdea": 6, "Gene": 6}
 HOURLY = {"PrecBolsNaci": 260, "MaxPrecOferNal": 250, "Gene": 705_000, "ExpoEner": 10_000}
 HOURLY |= {"VentContEner": 80_000, "CompContEner": 30_000, "ConsCombustibleMBTU": 70}
-HOURLY |= dict.fromkeys(["DispoDeclarada", "DispoReal", "PrecOferDesp", "GeneIdea", "ImpoEner"])
+HOURLY |= dict.fromkeys(
+    ["DispoDeclarada", "DispoReal", "DispoCome", "PrecOferDesp", "GeneIdea", "ImpoEner"]
+)
 DAILY = {"DeltaNal": 10, "PrecEsca": 900, "PrecEscaAct": 1000, "PrecEscaMarg": 950}
 DAILY |= {"DemaSIN": 16_680_000, "DemaNoAtenProg": 1000, "DemaNoAtenNoProg": 500}
 DAILY |= {"AporEner": 3_000_000, "AporCaudal": 40, "VoluUtilDiarEner": 9e8}

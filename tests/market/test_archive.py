@@ -69,6 +69,7 @@ def test_every_pinned_file_is_read_and_every_name_known(archive_store):
     only_from_users = {"real_generation", "fuel_prices", "plant_fuel_prices", "heat_rates"}
     only_from_users |= {"net_contracts", "firm_energy", "unit_parameters"}
     only_from_service = {"marginal_price", "uplift", "scarcity_prices", "fuel_use", "agents"}
+    only_from_service.add("commercial_availability")
     absent = set(TABLES) - set(archive_store.tables) - {"ideal_generation"}
     assert absent == only_from_users | only_from_service
     read = pd.concat(map(archive_store.sources, archive_store.tables))

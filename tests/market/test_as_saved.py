@@ -229,6 +229,7 @@ SAVED_HOURS = "Id,Values_code," + ",".join(f"Values_Hour{h:02}" for h in range(1
             ["Costo de Suministro de Combustible ($/kWh)", "Fecha,GAS", "2021-01-01,9"],
             "fuel supply",
         ),
+        ([",".join([name, *["120"] * 24]) for name in ("GUAVIO", "Total")], "scheduled AGC"),
         (["Demanda Comercial 2021", ",".join(["Fecha", *HOURS])], "commercial demand"),
     ],
 )

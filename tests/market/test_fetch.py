@@ -137,11 +137,11 @@ def test_each_pinned_folder_is_downloaded_and_is_taken_from_beside_a_local_archi
     assert store.rows("oni") == len(folders) == 3
 
 
-REAL_2010, DRIFTED, REAL_2012, COMMERCIAL = EXTRAS = [
+REAL_2010, DRIFTED, REAL_2012, SCHEDULED = EXTRAS = [
     "extra/real/Generacion_(kWh)_2010.xlsx",
     "extra/real/Generacion_(kWh)_2011.xlsx",
     "extra/real/Generacion_(kWh)_2012.xlsx",
-    "extra/commercial/Disponibilidad_Comercial_(kW)_2010.xlsx",
+    "extra/scheduled/Disponibilidad_Programada_(kW)_2010.xlsx",
 ]
 
 
@@ -151,7 +151,7 @@ def run_extra(tmp_path, server, run):
         ("Generación (kWh) 2010", plant_day("GUAVIO", 800_000, "2010-01-02")),
         ("Generación (kWh) 2011", plant_day("GUAVIO", "n/d?", "2011-01-02")),
         ("Generación (kWh) 2012", plant_day("GUAVIO", 900_000, "2012-01-02")),
-        ("Disponibilidad Comercial (kW) 2010", plant_day("GUAVIO", 1_000_000)),
+        ("Disponibilidad Programada (kW) 2010", plant_day("GUAVIO", 1_000_000)),
     ]
     rows = []
     for name, (title, row) in zip(EXTRAS, sheets, strict=True):
@@ -183,7 +183,7 @@ def test_unreadable_extras_are_named_and_kept_and_the_rest_imported(tmp_path, se
     assert (first.imported, again.imported, again.skipped) == (4, 0, 4)
     assert real_generation_mwh(tmp_path) == {800, 900}
     assert Store(tmp_path / "store").tables == ["spot_price", "real_generation", "oni"]
-    kept = [tmp_path / "downloads" / name for name in (DRIFTED, COMMERCIAL)]
+    kept = [tmp_path / "downloads" / name for name in (DRIFTED, SCHEDULED)]
     for report in (first, again):
         assert list(report.unread) == kept
         assert all(path.is_file() and str(path) in str(report) for path in kept)
@@ -192,7 +192,7 @@ def test_unreadable_extras_are_named_and_kept_and_the_rest_imported(tmp_path, se
 @pytest.mark.parametrize(("fault", "message"), [(404, "status 404"), ("altered", "blob SHA-1")])
 def test_an_extra_that_is_not_served_loses_no_other(tmp_path, server, run_extra, fault, message):
     server.faults[REAL_2010] = fault
-    with pytest.raises(InputError, match=f"(?s)2010.xlsx: .*{message}.*Not imported.*Comercial"):
+    with pytest.raises(InputError, match=f"(?s)2010.xlsx: .*{message}.*Not imported.*Programada"):
         run_extra()
     assert not (tmp_path / "downloads" / REAL_2010).exists()
     assert real_generation_mwh(tmp_path) == {900}
@@ -212,7 +212,7 @@ def test_a_failing_server_stops_the_extras(tmp_path, server, run_extra):
 def test_the_command_fetches_extras_and_reports_them(tmp_path, run_extra, monkeypatch, capsys):
     monkeypatch.setattr("colmem.market.fetch_archive", lambda _, extra: run_extra(extra=extra))
     assert cli.main(["fetch", "--extra", "--store", str(tmp_path / "store")]) == 0
-    assert "Disponibilidad_Comercial_(kW)_2010.xlsx" in capsys.readouterr().err
+    assert "Disponibilidad_Programada_(kW)_2010.xlsx" in capsys.readouterr().err
 
 
 def test_every_extra_is_pinned():

@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 
 from colmem.cli import main
+from colmem.inputs.offers import hourly_offers
 from colmem.market import Store, import_files, import_frames
 from colmem.market.service.metrics import LISTS, METRICS
+from colmem.studies.monitor.measures import monitor
 from tests.market.files import counts, snapshot, text
 from tests.market.sinergox import NO_METRIC, Server
 
@@ -58,6 +60,7 @@ def test_a_later_year_is_fetched_and_replayed(fetch, store, tmp_path):
         "capacity": ["9ZZ1", "EPMG", "hydro", "water", True, 400],
         "declared_availability": ["9ZZ1", 400],
         "real_availability": ["9ZZ1", 400],
+        "commercial_availability": ["9ZZ1", 400],
         "ideal_generation": ["9ZZ1", 200],
         "real_generation": ["9ZZ1", 200],
         "daily_demand": [16_680, 24 * 705, 2 * 1.5, 240, 0],
@@ -312,3 +315,62 @@ def test_a_simulated_store_takes_nothing_from_the_service(fetch, server, store, 
     import_files([text(tmp_path / "a.csv", "month,oni_c", "2010-01,1")], store, label="simulated")
     assert "never mixed" in fetch()[1]
     assert server.requests == []
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_an_omitted_uplift_is_zero_only_if_the_days_prices_bear_it_out(
+    fetch, server, store, together
+):
+    def omit(request, body):
+        if request["MetricId"] == "DeltaNal":
+            body["Items"] = [item for item in body["Items"] if item["Date"] == "2023-03-01"]
+        elif request["MetricId"] == "PrecBolsNaci":
+            # The 2nd equals the marginal price, the 3rd is above it, the 4th is unfinished.
+            for day, hours in ((1, 24), (3, 6)):
+                values = {f"Hour{hour + 1:02}": "250" for hour in range(hours)}
+                body["Items"][day]["HourlyEntities"][0]["Values"] = values
+            del body["Items"][4]
+
+    server.fault = omit
+    days, prices = ("2023-03-01", "2023-03-05"), (*SPOT, "--table", "marginal_price")
+    if not together:
+        fetch(*prices, days=days)
+    status, message = fetch(*prices * together, "--table", "uplift", days=days)
+    assert status == 0
+    rows = Store(store).read("uplift")
+    assert dict(zip(rows["date"].dt.day, rows["uplift_cop_kwh"], strict=True)) == {1: 10, 2: 0}
+    assert "2023-03-03 to 2023-03-05 (3): uplift (DeltaNal)" in message
+    assert "omitted_is_zero 1" in message
+
+
+@pytest.mark.parametrize(
+    ("reply", "with_spot"), [({"Items": []}, 1), ({"Items": []}, 0), (NO_METRIC, 1)]
+)
+def test_no_uplift_at_all_is_zero_only_with_prices_and_no_error(
+    fetch, server, store, reply, with_spot
+):
+    server.fault = lambda request, body: (200, reply) if request["MetricId"] == "DeltaNal" else None
+    fetch(*SPOT * with_spot, "--table", "uplift", "--table", "scarcity_prices")
+    if with_spot and reply != NO_METRIC:
+        assert Store(store).read("uplift")["uplift_cop_kwh"].tolist() == [0, 0]
+    else:
+        assert "uplift" not in Store(store)
+
+
+def test_the_monitor_takes_the_activation_price_and_commercial_availability(fetch, server, store):
+    def revise(request, body):
+        for item in body.get("Items", []):
+            if request["MetricId"] == "PrecBolsNaci":  # the older price is 900, activation 1,000
+                item["HourlyEntities"][0]["Values"] |= {"Hour01": "950", "Hour02": "1050"}
+            if request["MetricId"] == "DispoCome":
+                item["HourlyEntities"][0]["Values"] |= {f"Hour{h:02}": "3e5" for h in range(1, 25)}
+
+    server.fault = revise
+    days = ("2025-02-28", "2025-03-01")
+    assert fetch(days=days)[0] == 0
+    found = monitor(Store(store), *days, 1).measures
+    daily = found["spot"].tables["daily"]
+    assert daily[["scarcity_cop_kwh", "scarcity_hours"]].to_numpy().tolist() == [[1000, 1]] * 2
+    for key in ("spot", "scarcity", "bunching"):
+        assert any("From March 2025" in note for note in found[key].notes)
+    assert hourly_offers(Store(store), *days).max_mw.sum(axis=1).max() == 300 + 400 + 200

@@ -17,6 +17,7 @@ CAPACITY_HEADER = [
     [
         ("Disponibilidad Declarada (kW)-2006", "declared_availability"),
         ("Disponibilidad Real (kW) 2006", "real_availability"),
+        ("Disponibilidad Comercial (kW) 2010", "commercial_availability"),
         ("Servicio AGC (kWh) 2006", "agc"),
         ("Generación Ideal (kWh)-2003", "ideal_generation"),
         ("GENERACION (kWh) 2016 SEM1", "real_generation"),
@@ -32,8 +33,8 @@ def test_the_title_tells_series_of_one_layout_apart(tmp_path, imported, title, t
 @pytest.mark.parametrize(
     "title",
     [
-        "Disponibilidad Comercial (kW) 2010",
-        "Disponibilidad Comercial 2010",
+        "Disponibilidad Programada (kW) 2010",
+        "Disponibilidad Programada 2010",
         "Generación (kWh) Fuera de Mérito 2010",
         "Generación Programada (kWh) 2010",
         "Disponibilidad Declarada (MW) 2010",

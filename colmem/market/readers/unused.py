@@ -12,7 +12,6 @@ TITLES = {
     "Combustible)",
     "demandacomercial": "commercial demand (Demanda Comercial)",
     "demandareal": "real demand (Demanda Real)",
-    "disponibilidadcomercial": "commercial availability (Disponibilidad Comercial)",
     "generacionprogramada": "scheduled generation (Generación Programada)",
     "generacionseguridad": "security generation (Generación de Seguridad)",
     "generaciondeseguridad": "security generation (Generación de Seguridad)",
@@ -51,6 +50,11 @@ def unused_kind(sheet: Sheet) -> str | None:
         return (
             "XM's offers for the dispatch (dOFE), a kind that colmem does not use, since it has no "
             "date. Use the day's initial offer file (OFEI)"
+        )
+    if rows and all(len(row) == HOURS + 1 for row in rows) and rows[-1][0] == "total":
+        return (
+            "a day's hourly figures by plant, such as XM's scheduled AGC, a kind that colmem does "
+            "not use, since it has no date. Put them in the table that `colmem template agc` writes"
         )
     if kind := titled_kind([cell for row in rows[:3] for cell in row]):
         return f"{kind}, a kind that colmem does not use"

@@ -30,6 +30,7 @@ SERIES = {
     "spot_price": ("precio bolsa nacional",),
     "declared_availability": ("disponibilidad declarada",),
     "real_availability": ("disponibilidad real",),
+    "commercial_availability": ("disponibilidad comercial",),
     "agc": ("servicio agc",),
     "ideal_generation": ("generacion ideal",),
     "real_generation": ("generacion", "generacion real"),

@@ -37,6 +37,9 @@ METRICS: dict[str, list[Metric]] = {
         Metric("DispoDeclarada", "Recurso", "hourly", "declared_availability_mw", KILO)
     ],
     "real_availability": [Metric("DispoReal", "Recurso", "hourly", "real_availability_mw", KILO)],
+    "commercial_availability": [
+        Metric("DispoCome", "Recurso", "hourly", "commercial_availability_mw", KILO, optional=True)
+    ],
     "ideal_generation": [Metric("GeneIdea", "Recurso", "hourly", "ideal_generation_mwh", KILO)],
     "real_generation": [Metric("Gene", "Recurso", "hourly", "real_generation_mwh", KILO)],
     "daily_demand": [

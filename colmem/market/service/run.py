@@ -14,7 +14,7 @@ from colmem.market.importer import commit
 from colmem.market.names import derived_code, known_plant, squash
 from colmem.market.notes import Note, day_spans
 from colmem.market.reading import Reading
-from colmem.market.service import held, lists
+from colmem.market.service import held, lists, uplift
 from colmem.market.service.client import Client, Refused, Unreachable
 from colmem.market.service.metrics import LISTS, METRICS, Metric
 from colmem.market.service.replies import series_rows
@@ -42,6 +42,7 @@ class Run:
         self._missing: dict[str, list[pd.Timestamp]] = defaultdict(list)
         self._failures: dict[str, list[str]] = defaultdict(list)
         self._done: set[tuple[str, pd.Timestamp]] = set()
+        self._latest_prices: dict[str, pd.Series] = {}
 
         listed = stored_rows(store, "plants", ["plant", "sic_code"]).dropna()
         self._codes = dict(zip(listed["sic_code"].map(squash), listed["plant"], strict=True))
@@ -86,6 +87,10 @@ class Run:
                 notes += found
                 failed.remove(metric)
 
+        if table == "uplift" and columns:
+            columns, note = self._with_zero_uplift(columns, days)
+            notes.append(note)
+
         # A blank there would be read as none, which a failed request does not show.
         zero_if_blank = {c.name for c in TABLES[table].columns if c.blank == "zero"}
         kept = {}
@@ -95,6 +100,8 @@ class Run:
             with self._attempt(f"{table} for {days[0]:%Y-%m}", endpoints, optional):
                 self._add_series(table, columns, notes, days)
                 kept = columns
+        if table in uplift.PRICE_TABLES:
+            self._latest_prices |= kept
         self._note_missing(table, days, kept)
         self._done.add((table, month[0]))
 
@@ -151,6 +158,16 @@ class Run:
         days = held.days_to_ask(self.store, table, columns, month, TABLE_LABELS[table])
         self.has_values |= len(days) < len(month)
         return days
+
+    def _with_zero_uplift(
+        self, columns: dict[str, pd.Series], days: pd.DatetimeIndex
+    ) -> tuple[dict[str, pd.Series], Note]:
+        ((column, values),) = columns.items()
+        omitted = held.days_without(values, days)
+        zeros = uplift.days_of_no_uplift(self.store, omitted, self._latest_prices)
+        if len(zeros):
+            values = values.combine_first(pd.Series(0.0, zeros.rename("date")))
+        return {column: values}, Note("omitted_is_zero", len(zeros))
 
     def _add_series(
         self, table: str, columns: dict[str, pd.Series], notes: list[Note], days: pd.DatetimeIndex

@@ -13,6 +13,7 @@ from colmem.inputs.cost_assumptions import CostRecipe, as_cost_recipe
 from colmem.inputs.days import OUT_OF_MERIT, REFORM
 from colmem.inputs.firm_energy import contract_positions
 from colmem.inputs.labels import input_label
+from colmem.inputs.scarcity import SCARCITY_TABLES
 from colmem.market import Store, plant_names
 from colmem.market.store import as_store
 from colmem.studies.monitor import screens
@@ -74,8 +75,9 @@ def _spot(watch: Watch) -> Measurement:
     over = spot > scarcity.reindex(spot.index, method="ffill")
     daily = pd.DataFrame({"spot_cop_kwh": _daily(spot), "scarcity_cop_kwh": scarcity})
     daily["scarcity_hours"] = _daily(over, "sum").where(daily.notna().all(axis=1))
-    label = input_label(watch.store, "spot_price", "monthly_prices")
-    return Measurement(label, {"daily": daily}, _lacking(daily["spot_cop_kwh"], "spot price"))
+    label = input_label(watch.store, "spot_price", *SCARCITY_TABLES)
+    notes = _lacking(daily["spot_cop_kwh"], "spot price") + watch.scarcity_notes
+    return Measurement(label, {"daily": daily}, notes)
 
 
 def _benchmark(watch: Watch) -> Measurement:
@@ -158,18 +160,18 @@ def _scarcity(watch: Watch) -> Measurement:
     for name, marked in marks.items():
         daily[f"{name}_hours"] = _daily(marked.any(axis=1), "sum")
         firms |= {f"{name}_hours": marked.sum(), f"{name}_pct": 100 * marked.mean()}
-    notes = _lacking(watch.scarcity_cop_kwh, "scarcity price")
+    notes = _lacking(watch.scarcity_cop_kwh, "scarcity price") + watch.scarcity_notes
     if watch.spot_cop_kwh.isna().all() and watch.period.end >= REFORM:
         notes += ("With no spot price to reveal it, the uplift is taken as zero.",)
     tables = {"daily": pd.DataFrame(daily), "firms": pd.DataFrame(firms)}
-    return Measurement(watch.model_label("spot_price"), tables, notes)
+    return Measurement(watch.model_label("spot_price", *SCARCITY_TABLES), tables, notes)
 
 
 def _bunching(watch: Watch) -> Measurement:
     ratios = screens.bid_ratios(watch.scarcity_offers(), watch.scarcity_cop_kwh)
     tables = {"bands": screens.ratio_histogram(ratios), "firms": screens.bunching(ratios)}
-    notes = _lacking(watch.scarcity_cop_kwh, "scarcity price")
-    return Measurement(watch.offers_label("monthly_prices"), tables, notes)
+    notes = _lacking(watch.scarcity_cop_kwh, "scarcity price") + watch.scarcity_notes
+    return Measurement(watch.offers_label(*SCARCITY_TABLES), tables, notes)
 
 
 def _uplift(watch: Watch) -> Measurement:

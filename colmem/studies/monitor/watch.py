@@ -15,6 +15,7 @@ from colmem.inputs.costs import COST_TABLES, CostRecipe
 from colmem.inputs.labels import input_label
 from colmem.inputs.offers import AS_DECLARED, build_offers, daily_uplift
 from colmem.inputs.records import RECORD_TABLES
+from colmem.inputs.scarcity import scarcity_caveats, scarcity_price_in_force
 from colmem.inputs.subsidiaries import plant_parents
 from colmem.market import Store
 from colmem.studies.months import DateLike, Month, Period
@@ -25,7 +26,14 @@ from colmem.studies.simulations import (
     simulate,
 )
 
-OFFER_TABLES = ("bids", "capacity", "declared_availability", "real_availability")
+OFFER_TABLES = (
+    "bids",
+    "capacity",
+    "declared_availability",
+    "real_availability",
+    "commercial_availability",
+    "offer_unit_hours",
+)
 
 
 @dataclass(frozen=True)
@@ -89,18 +97,20 @@ class Watch:
     @cached_property
     def scarcity_cop_kwh(self) -> pd.Series:
         """By day of the offers; NaN where the store has none."""
-        price = economy.monthly(
-            self.store, "monthly_prices", "scarcity_price_cop_kwh", self.offers.days
-        )
+        price = scarcity_price_in_force(self.store, self.offers.days)
         return price.where(price > 0)
+
+    @cached_property
+    def scarcity_notes(self) -> tuple[str, ...]:
+        return scarcity_caveats(self.store, self.offers.days)
 
     def scarcity_offers(self) -> OfferArrays:
         """The offers of the days that have a scarcity price."""
         priced = self.scarcity_cop_kwh.notna().to_numpy()
         if not priced.any():
             raise InputError(
-                "The store has no scarcity price for these days, in the table monthly_prices. "
-                "Colombia's began in December 2006."
+                "The store has no scarcity price for these days, in the table monthly_prices or, "
+                "from December 2017, scarcity_prices. Colombia's began in December 2006."
             )
         return self.offers.on(priced)
 
