@@ -68,6 +68,16 @@ def best_availability(
     return available_mw, fill, outage_mw
 
 
+def without_blackouts(available_mw: np.ndarray, bids: np.ndarray) -> np.ndarray:
+    """NaN in hours with only zeros, for most plants that bid: those are not yet published.
+
+    `bids` is days by plants. A table of a few plants keeps its zeros.
+    """
+    zeros = ((available_mw == 0) & bids[:, :, None]).sum(axis=1)
+    blackout = (2 * zeros > bids.sum(axis=1, keepdims=True)) & ~(available_mw > 0).any(axis=1)
+    return np.where(blackout[:, None], np.nan, available_mw)
+
+
 def false_zero_grid(spells: pd.DataFrame, days: pd.DatetimeIndex, plants: pd.Index) -> np.ndarray:
     """Days by plants: true within the listed spells (`plant`, `first`, `last`)."""
     grid = np.zeros((len(days), len(plants)), dtype=bool)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from colmem.errors import InputError
 from colmem.inputs.assumptions import false_zero_table, run_of_river_hours
-from colmem.inputs.availability import Fill, best_availability, false_zero_grid
+from colmem.inputs.availability import Fill, best_availability, false_zero_grid, without_blackouts
 from colmem.inputs.exports import exports_mw, recent_exports_mw
 from colmem.inputs.generation_coverage import (
     DISPATCHED,
@@ -125,7 +125,7 @@ def read_year(store: Store, year: int) -> YearRecords:
 
     declared, real = hourly("declared_availability"), hourly("real_availability")
     false_zero = false_zero_grid(false_zero_table(), days, plants)
-    commercial = hourly("commercial_availability")
+    commercial = without_blackouts(hourly("commercial_availability"), ~np.isnan(bid))
     offered = offered_availability_mw(store, days, plants)
     available, fill, outage = best_availability(
         commercial, declared, offered, real, capacity_mw, false_zero

@@ -108,6 +108,12 @@ def test_commercial_beats_declared_which_beats_offered_which_beats_real(market):
     assert record.unbid_declared_mw[:2].tolist() == [70, 20]
 
 
+@pytest.mark.parametrize(("out", "guavio_mw"), [(["GVIO"], 0), (["GVIO", "PGUG", "PRG1"], 350)])
+def test_commercial_zeros_are_believed_unless_the_system_stands_still(market, out, guavio_mw):
+    zeros = hourly("commercial_availability_mw", **dict.fromkeys(out, 0))
+    assert first_day(market(commercial_availability=zeros)).available_mw[0, 0] == guavio_mw
+
+
 @pytest.mark.parametrize(
     ("units_mw", "plants_mw"),
     [

@@ -237,7 +237,7 @@ def test_a_store_that_holds_unpublished_hours_as_zeros_recovers(fetch, server, s
             for row in item.get("HourlyEntities", []):
                 row["Values"] = {key: value or "0" for key, value in row["Values"].items()}
 
-    tables = ["ideal_generation", "contract_sales", "daily_demand"]
+    tables = ["ideal_generation", "contract_sales", "daily_demand", "commercial_availability"]
     server.fault = as_zeros
     fetch()
     assert replayed(store) is None
@@ -248,6 +248,7 @@ def test_a_store_that_holds_unpublished_hours_as_zeros_recovers(fetch, server, s
     fetch(*flags)
     assert {request.get("StartDate") for request in server.requests} == {None, "2023-03-02"}
     assert set(Store(store).read("contract_sales")["contract_sales_mwh"]) == {80}
+    assert Store(store).read("commercial_availability")["commercial_availability_mw"].all()
     assert set(Store(store).read("daily_demand")["generation_mwh"]) == {24 * 705}
     assert replayed(store) == {250}
     fetch(*flags)

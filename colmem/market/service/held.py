@@ -40,7 +40,7 @@ def days_to_ask(
 
 def _without_unfinished(table: str, rows: pd.DataFrame) -> pd.DataFrame:
     """A store may hold, as zeros, hours that XM had not yet published when they were fetched."""
-    if TABLES[table].blank_hour_is_zero:
+    if TABLES[table].blank_hour_is_zero or table == "commercial_availability":
         return rows[rows[TABLES[table].values[0].name] != 0]
     if table == "daily_demand":
         supply_mwh = rows["generation_mwh"] + rows["imports_mwh"] - rows["exports_mwh"]
