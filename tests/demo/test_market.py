@@ -5,9 +5,13 @@ from colmem.demo import simulate_market
 from colmem.market import TABLES, Store, import_frames
 
 
-def test_the_demo_fills_every_table_of_a_store(small_market, tmp_path):
+def test_the_demo_fills_every_table_of_a_store_but_one(small_market, tmp_path):
     import_frames(small_market.tables, tmp_path / "store", label="simulated")
-    assert Store(tmp_path / "store").tables == list(TABLES)
+    assert Store(tmp_path / "store").tables == [
+        name
+        for name in TABLES
+        if name != "commercial_availability"  # it would hide the declared
+    ]
 
 
 def test_the_seed_decides_the_market():
