@@ -1,8 +1,9 @@
 """The dynamic model's year on the authors' inputs: Table 2's quantities, and a fitted cost curve.
 
-The paper's thermal costs are confidential. They are fitted, by least squares, to the mean and the
-highest price of Table 3's five rows with contracts only. No row with the option is used. Each of
-`FORMS` is fitted, all are reported, and the one with the least error is scored.
+The paper's thermal costs are confidential, and its slope of demand is not printed. They are fitted,
+by least squares, to the mean and the highest price of Table 3's five rows with contracts only. No
+row with the option is used. Each of `FORMS` is fitted, all are reported, and the one with the least
+error is scored.
 """
 
 from collections.abc import Callable, Mapping
@@ -18,14 +19,19 @@ from colmem.inputs.grids import HOURS
 from colmem.studies.units import MW_PER_GW
 from colmem_book.mcrae2020.published import published
 
-UNCHANGED = {"added_usd_mwh": 0.0, "usd_mwh_per_gw": 0.0, "weight": 1.0}
+UNCHANGED = {"added_usd_mwh": 0.0, "usd_mwh_per_gw": 0.0, "weight": 1.0, "slope_multiple": 1.0}
 FORMS = {
     "A sum on every cost": ["added_usd_mwh"],
     "A sum that rises along the merit order": ["added_usd_mwh", "usd_mwh_per_gw"],
     "The same, and a weight on our costs": ["added_usd_mwh", "usd_mwh_per_gw", "weight"],
+    "The same, and the slope of demand": list(UNCHANGED),
 }
-# These keep each cost rising with output.
-BOUNDS = {"added_usd_mwh": (-100, 100), "usd_mwh_per_gw": (0, 100), "weight": (0.01, 3)}
+BOUNDS = {
+    "added_usd_mwh": (-100, 100),
+    "usd_mwh_per_gw": (0, 100),
+    "weight": (0.01, 3),
+    "slope_multiple": (0.5, 4),
+}
 
 
 def with_table_2(year: CournotFrames) -> CournotFrames:
@@ -49,12 +55,17 @@ def with_table_2(year: CournotFrames) -> CournotFrames:
     )
 
 
-def with_cost_curve(
-    year: CournotFrames, added_usd_mwh: float, usd_mwh_per_gw: float, weight: float
+def with_fitted(
+    year: CournotFrames,
+    added_usd_mwh: float,
+    usd_mwh_per_gw: float,
+    weight: float,
+    slope_multiple: float,
 ) -> CournotFrames:
     """Each thermal cost, less the charge, becomes `weight` times ours plus a sum.
 
-    The sum rises with the thermal capacity that is cheaper, so the merit order stays.
+    The sum rises with the thermal capacity that is cheaper, so the merit order stays. Demand
+    turns about each period's observed load and price.
     """
     plants = year.plants.copy()
     thermal = plants["kind"] == "thermal"
@@ -67,7 +78,10 @@ def with_cost_curve(
         cheaper_mw = (size_mw * np.clip((cost[:, None] - low) / (high - low), 0, 1)).sum(axis=1)
         added = added_usd_mwh + usd_mwh_per_gw * cheaper_mw / MW_PER_GW
         plants.loc[thermal, name] = (charge + weight * (cost - charge) + added).ravel()
-    return replace(year, plants=plants)
+    slope = slope_multiple * year.slope_mw_per_usd_mwh
+    intercept_mw = year.observed["load_mw"] + slope * year.observed["price_usd_mwh"]
+    periods = year.periods.assign(intercept_mw=intercept_mw)
+    return replace(year, plants=plants, periods=periods, slope_mw_per_usd_mwh=slope)
 
 
 def fit_forms(errors: Callable[[Mapping[str, float]], np.ndarray]) -> pd.DataFrame:
