@@ -10,6 +10,7 @@ order. A column that no solver knows is refused, since it may be a misspelt opti
 
 from colmem.capacity.cases import ScarcityCases, scarcity_cases
 from colmem.capacity.game import NoEquilibriumError
+from colmem.capacity.nash import MixedEquilibrium, PureEquilibria
 from colmem.capacity.oligopoly import BestDeviations, CournotSolution, solve_cournot
 from colmem.capacity.settlement import Settlement, settle_firm_energy
 from colmem.capacity.withholding import BestResponse, best_response, fit_water_values
@@ -18,7 +19,9 @@ __all__ = [
     "BestDeviations",
     "BestResponse",
     "CournotSolution",
+    "MixedEquilibrium",
     "NoEquilibriumError",
+    "PureEquilibria",
     "ScarcityCases",
     "Settlement",
     "best_response",

@@ -11,7 +11,7 @@ import numpy as np
 
 from colmem.capacity.game import CournotMarket, CournotOutcome, NoEquilibriumError, Supply
 
-MAX_RESIDUAL = 1e-6
+MAX_RESIDUAL, MAX_STEPS = 1e-6, 100
 WATER_TOLERANCE_MW, CLEARING_TOLERANCE_MW = 1e-8, 1e-9
 NUDGE, LONGEST_STEP = 1e-6, 100.0  # US$/MWh
 
@@ -27,12 +27,32 @@ def solve_conditions(
     *,
     water_start_usd_mwh: float | np.ndarray = 80,
     price_start_usd_mwh: float | np.ndarray = 0,
-    max_steps: int = 100,
+    max_steps: int = MAX_STEPS,
 ) -> SolvedConditions:
     """The solution that these starting values lead to. Raises NoEquilibriumError if none."""
-    periods = _Periods(market)
-    water = np.full(len(market.suppliers), water_start_usd_mwh, float)
-    level = periods.clear(water, np.full(len(market.hours), price_start_usd_mwh, float))
+    periods = Periods(market)
+    water, level = settle_water(
+        periods,
+        np.full(len(market.suppliers), water_start_usd_mwh, float),
+        np.full(len(market.hours), price_start_usd_mwh, float),
+        max_steps,
+    )
+    outcome = periods.outcome(level, water)
+    errors = residuals(market, outcome, water)
+    worst = max(errors, key=lambda name: np.nan_to_num(errors[name], nan=np.inf))
+    if not errors[worst] <= MAX_RESIDUAL:
+        raise NoEquilibriumError(
+            f"No solution in {max_steps} steps: {worst} is off by {errors[worst]:.3g}. "
+            "Try other starting values."
+        )
+    return SolvedConditions(**vars(outcome), water_usd_mwh=water, residual=errors[worst])
+
+
+def settle_water(
+    periods: "Periods", water: np.ndarray, level: np.ndarray, max_steps: int = MAX_STEPS
+) -> tuple[np.ndarray, np.ndarray]:
+    """From these starts: the values of water that meet the budgets, and the periods' levels."""
+    level = periods.clear(water, level)
     overuse = periods.overuse_mw(level, water)
     for _ in range(max_steps):
         free = (water > 0) | (overuse > 0)
@@ -51,15 +71,7 @@ def solve_conditions(
             low, high = (length, high) if pull > 0 else (low, length)
             length = low + 0.3 * (high - low)
         water, level = trial, trial_level
-    outcome = periods.outcome(level, water)
-    errors = residuals(market, outcome, water)
-    worst = max(errors, key=lambda name: np.nan_to_num(errors[name], nan=np.inf))
-    if not errors[worst] <= MAX_RESIDUAL:
-        raise NoEquilibriumError(
-            f"No solution in {max_steps} steps: {worst} is off by {errors[worst]:.3g}. "
-            "Try other starting values."
-        )
-    return SolvedConditions(**vars(outcome), water_usd_mwh=water, residual=errors[worst])
+    return water, level
 
 
 def residuals(
@@ -93,7 +105,7 @@ def _newton_step(
     return step * min(1, LONGEST_STEP / np.abs(step).max())
 
 
-class _Periods:
+class Periods:
     """The periods' equations. The fringe's hydro jumps where the price equals its water value, so
     the unknown is a `level`: the price plus that output times the slope of inverse demand."""
 
@@ -103,17 +115,20 @@ class _Periods:
         self.water_mwh = np.array([one.water_mwh for one in market.suppliers])
 
     def outcome(self, level: np.ndarray, water: np.ndarray) -> CournotOutcome:
-        market, fringe = self.market, self.market.fringe
+        fringe = self.market.fringe
         hydro = np.clip((level - water[-1]) / self.slope, fringe.hydro_min_mw, fringe.hydro_max_mw)
         price = level - self.slope * hydro
-        outputs = [
-            supply(price + self.slope * market.committed_mw(supply.supplier, price), value)
-            for supply, value in zip(self.supplies, water, strict=False)
-        ]
-        outputs.append((hydro, fringe.thermal.output_mw(price)))
+        outputs = [*self.firms_outputs(price, water), (hydro, fringe.thermal.output_mw(price))]
         return CournotOutcome(price, *np.array(outputs).swapaxes(0, 1))
 
-    def _excess_mw(self, outcome: CournotOutcome) -> np.ndarray:
+    def firms_outputs(self, price: np.ndarray, water: np.ndarray) -> list[tuple[np.ndarray, ...]]:
+        """Each strategic firm's hydro and thermal output."""
+        return [
+            supply(price + self.slope * self.market.committed_mw(supply.supplier, price), value)
+            for supply, value in zip(self.supplies, water, strict=False)
+        ]
+
+    def excess_mw(self, outcome: CournotOutcome) -> np.ndarray:
         cleared = self.market.price_usd_mwh((outcome.hydro_mw + outcome.thermal_mw).sum(axis=0))
         return (outcome.price_usd_mwh - cleared) / self.slope
 
@@ -125,7 +140,7 @@ class _Periods:
         """A root on the side that each period's excess supply points to, by guarded Newton."""
         low, high, reach = np.full_like(level, -np.inf), np.full_like(level, np.inf), 1.0
         for attempt in range(200):
-            excess, nudged = self._excess_mw(self.outcome(np.stack([level, level + NUDGE]), water))
+            excess, nudged = self.excess_mw(self.outcome(np.stack([level, level + NUDGE]), water))
             if (done := np.abs(excess) < CLEARING_TOLERANCE_MW).all():
                 break
             low, high = np.where(excess < 0, level, low), np.where(excess < 0, high, level)
@@ -142,7 +157,7 @@ class _Periods:
         base, hours = self.outcome(level, water), self.market.hours
 
         def change(other: CournotOutcome) -> tuple[np.ndarray, np.ndarray]:
-            return other.hydro_mw - base.hydro_mw, self._excess_mw(other) - self._excess_mw(base)
+            return other.hydro_mw - base.hydro_mw, self.excess_mw(other) - self.excess_mw(base)
 
         hydro_by_level, excess_by_level = change(self.outcome(level + NUDGE, water))
         columns = []

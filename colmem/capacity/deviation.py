@@ -1,4 +1,4 @@
-"""Each firm's best unilateral deviation, and a search for Nash equilibrium by best responses.
+"""Each firm's best unilateral deviation.
 
 Profits are eqs. (6) and (8), unsmoothed. As in eq. (7), a firm takes all other output as given,
 the fringe's included.
@@ -15,7 +15,6 @@ from colmem.capacity.game import CournotMarket, CournotOutcome, Supply
 from colmem.capacity.payoff import net_revenue
 
 HIGHEST_WATER_USD_MWH, WATER_TOLERANCE_USD_MWH = 1e5, 1e-9
-SETTLED_MW = 0.5
 
 Plan = tuple[np.ndarray, np.ndarray]  # hydro and thermal output
 
@@ -26,16 +25,6 @@ class Deviation:
     thermal_mw: np.ndarray
     gain_usd: float  # of this plan, over all periods
     bound_usd: float  # no plan gains more
-
-
-@dataclass(frozen=True)
-class Iteration:
-    outcome: CournotOutcome | None  # None unless the plans came to rest
-    rounds: int
-    last_move_mw: float
-    last_mover: str
-    gain_usd: float  # the most that any firm can still gain, as found and as bounded
-    bound_usd: float
 
 
 def best_deviation(
@@ -97,46 +86,7 @@ def best_deviation(
     return Deviation(*best, float(gain), float(max(gain, most)))
 
 
-def iterate_best_responses(
-    market: CournotMarket, start: CournotOutcome, max_rounds: int = 60
-) -> Iteration:
-    """Let each firm in turn, then the fringe, respond to the rest, until no output moves."""
-    hydro, thermal = start.hydro_mw.copy(), start.thermal_mw.copy()
-
-    def current() -> CournotOutcome:
-        return CournotOutcome(market.price_usd_mwh((hydro + thermal).sum(axis=0)), hydro, thermal)
-
-    moves, rounds = np.full(len(hydro), np.inf), 0
-    while rounds < max_rounds and moves.max() > SETTLED_MW:
-        before, rounds = hydro + thermal, rounds + 1
-        for firm in range(len(market.firms)):
-            best = best_deviation(market, current(), firm)
-            hydro[firm], thermal[firm] = best.hydro_mw, best.thermal_mw
-        hydro[-1], thermal[-1] = _fringe_response(market, current())
-        moves = np.abs(hydro + thermal - before).max(axis=1)
-    left = [best_deviation(market, current(), firm) for firm in range(len(market.firms))]
-    return Iteration(
-        outcome=current() if moves.max() <= SETTLED_MW else None,
-        rounds=rounds,
-        last_move_mw=float(moves.max()),
-        last_mover=market.suppliers[moves.argmax()].name,
-        gain_usd=max((one.gain_usd for one in left), default=0),
-        bound_usd=max((one.bound_usd for one in left), default=0),
-    )
-
-
-def _fringe_response(market: CournotMarket, outcome: CournotOutcome) -> Plan:
-    """Its competitive output at the price that this output brings about."""
-    fringe, slope = market.fringe, 1 / market.slope_mw_per_usd_mwh
-    output_mw = fringe.fixed_mw + outcome.hydro_mw[-1] + outcome.thermal_mw[-1]
-    level, supply = outcome.price_usd_mwh + slope * output_mw, Supply(fringe, slope)
-    water = _water_value(lambda water: market.hours @ supply(level, water)[0] - fringe.water_mwh)
-    return supply(level, water)
-
-
-def _water_value(
-    overuse_mwh: Callable[[float], float], tolerance_usd_mwh: float = WATER_TOLERANCE_USD_MWH
-) -> float:
+def _water_value(overuse_mwh: Callable[[float], float], tolerance_usd_mwh: float) -> float:
     overuse_mwh = cache(overuse_mwh)
     if overuse_mwh(0.0) <= 0:
         return 0.0

@@ -14,6 +14,12 @@ from colmem.capacity.constant_costs import (
 )
 from colmem.capacity.cournot import SolvedConditions
 from colmem.capacity.game import NoEquilibriumError
+from colmem.capacity.nash import (
+    MixedEquilibrium,
+    PureEquilibria,
+    mixed_equilibrium,
+    pure_equilibria,
+)
 from colmem.capacity.payoff import net_revenue
 from colmem.capacity.periodic import LabelledMarket, read_market
 from colmem.errors import InputError
@@ -103,12 +109,50 @@ class CournotSolution(Printed):
         return BestDeviations(
             gain_usd=pd.Series([one.gain_usd for one in best], firms, float, "gain_usd"),
             bound_usd=pd.Series([one.bound_usd for one in best], firms, float, "bound_usd"),
-            output_mw=_firm_frame(given, _fixed_mw(given)[:-1] + chosen_mw),
-            hydro_mw=_firm_frame(given, np.reshape([one.hydro_mw for one in best], shape)),
-            price_usd_mwh=_firm_frame(
-                given, found.price_usd_mwh - extra_mw / market.slope_mw_per_usd_mwh
+            output_mw=given.by_firm(_fixed_mw(given)[:-1] + chosen_mw),
+            hydro_mw=given.by_firm(np.reshape([one.hydro_mw for one in best], shape)),
+            price_usd_mwh=given.by_firm(
+                found.price_usd_mwh - extra_mw / market.slope_mw_per_usd_mwh
             ),
         )
+
+    def pure_equilibria(self) -> PureEquilibria:
+        """Test each period for a Nash equilibrium in which no firm draws its output at random.
+
+        Water costs its value in this solution, and profit switches sharply at the scarcity price.
+        The test is exhaustive, but says nothing of other values of water. Here and in
+        :meth:`mixed_equilibrium`, a constant marginal cost rises by 0.0001 US$/MWh for each MW.
+        """
+        return pure_equilibria(*self._solved)
+
+    def mixed_equilibrium(self) -> MixedEquilibrium:
+        """Solve the market again, letting one firm in each period draw between two outputs.
+
+        Where a pure equilibrium fails, the firm that is most tempted by scarcity sometimes
+        withholds. The others, and the fringe, choose before they see its draw. The values of water
+        are found anew, so that each budget holds in expectation. There may be other equilibria.
+
+        A market can need two firms to mix at once. The result's ``gain_usd`` then shows by how much
+        it falls short of an equilibrium.
+
+        :raises NoEquilibriumError: If the search does not converge.
+
+        >>> import pandas as pd
+        >>> from colmem.capacity import solve_cournot
+        >>> found = solve_cournot(
+        ...     pd.DataFrame({"firm": ["A", "Rest"], "max_mw": 900, "cost_usd_mwh": [0, 60]}),
+        ...     pd.DataFrame({"intercept_mw": [700], "scarcity_price_usd_mwh": 80}),
+        ...     pd.DataFrame({"contracts_mw": 300, "firm_energy_mw": 100}, ["A"]),
+        ...     slope_mw_per_usd_mwh=1,
+        ...     fringe="Rest",
+        ... )
+        >>> found.pure_equilibria().exists.item()
+        False
+        >>> mixed = found.mixed_equilibrium()
+        >>> round(mixed.scarce_share.item(), 2), round(mixed.withheld_mw["A"].item())
+        (0.3, 100)
+        """
+        return mixed_equilibrium(*self._solved)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         market = self._solved[0].market
@@ -213,15 +257,13 @@ def _labelled(
         scarcity_price=market.scarcity_price_usd_mwh,
     )
     cost_usd = np.bincount(given.thermal.owner, market.hours @ given.thermal.cost_usd(plant_mw))
-    has_hydro = [one.hydro_max_mw.any() for one in market.suppliers]
-    water = np.where(has_hydro, found.water_usd_mwh, np.nan)
     profit_usd = revenue_usd @ market.hours - cost_usd
     return CournotSolution(
-        price_usd_mwh=pd.Series(found.price_usd_mwh, given.periods, name="price_usd_mwh"),
-        output_mw=_firm_frame(given, output_mw[:count]),
-        hydro_mw=_firm_frame(given, found.hydro_mw[:count]),
-        thermal_mw=_firm_frame(given, found.thermal_mw[:count]),
-        water_usd_mwh=pd.Series(water[:count], given.firms, name="water_usd_mwh"),
+        price_usd_mwh=given.by_period(found.price_usd_mwh, "price_usd_mwh"),
+        output_mw=given.by_firm(output_mw[:count]),
+        hydro_mw=given.by_firm(found.hydro_mw[:count]),
+        thermal_mw=given.by_firm(found.thermal_mw[:count]),
+        water_usd_mwh=given.water_values(found.water_usd_mwh),
         profit_usd=pd.Series(profit_usd[:count], given.firms, name="profit_usd"),
         residual=found.residual,
         _solved=(given, found, plant_mw),
@@ -230,7 +272,3 @@ def _labelled(
 
 def _fixed_mw(given: LabelledMarket) -> np.ndarray:
     return np.array([one.fixed_mw for one in given.market.suppliers])
-
-
-def _firm_frame(given: LabelledMarket, values: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(values.T, given.periods, given.firms[: len(values)], copy=True)

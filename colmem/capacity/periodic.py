@@ -27,6 +27,18 @@ class LabelledMarket:
     periods: pd.Index
     firms: pd.Index  # in the order of `market.suppliers`, less a fringe that nobody named
 
+    def by_period(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, self.periods, name=name)
+
+    def by_firm(self, values: np.ndarray) -> pd.DataFrame:
+        """From the first suppliers by periods."""
+        return pd.DataFrame(values.T, self.periods, self.firms[: len(values)], copy=True)
+
+    def water_values(self, usd_mwh: np.ndarray) -> pd.Series:
+        has_hydro = [one.hydro_max_mw.any() for one in self.market.suppliers]
+        values = np.where(has_hydro, usd_mwh, np.nan)[: len(self.firms)]
+        return pd.Series(values, self.firms, name="water_usd_mwh")
+
 
 def read_market(
     plants: pd.DataFrame,

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from colmem.capacity.cournot import residuals, solve_conditions
-from colmem.capacity.deviation import best_deviation, iterate_best_responses
+from colmem.capacity.deviation import best_deviation
 from colmem.capacity.game import CournotMarket, NoEquilibriumError, Supplier
 from colmem.capacity.stack import Stack, three_segments
 from colmem.errors import InputError
@@ -98,7 +98,6 @@ def test_the_illustration_has_two_solutions_and_one_is_not_an_equilibrium():
     assert (low.price_usd_mwh[0], high.price_usd_mwh[0]) == pytest.approx((50, 150))
     assert best_deviation(game, low, 0).gain_usd == pytest.approx(100 * (75 - 25))
     assert best_deviation(game, high, 0).bound_usd == pytest.approx(0, abs=1e-6)
-    assert iterate_best_responses(game, low).outcome.price_usd_mwh == pytest.approx([150])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -136,14 +135,6 @@ def test_random_markets_solve_and_without_the_option_are_equilibria(seed):
     assert max(residuals(game, moved, found.water_usd_mwh).values()) > 1e-3
     plain = game.with_scarcity_price(np.inf)
     assert best_deviation(plain, solve_conditions(plain), seed % 3).bound_usd < 0.01
-
-
-def test_best_responses_find_the_equilibrium_or_return_none():
-    plain = random_market(0, n=4).with_scarcity_price(np.inf)
-    start = solve_conditions(plain.with_water(0.8))
-    assert iterate_best_responses(plain, start, max_rounds=1).outcome is None
-    price = iterate_best_responses(plain, start).outcome.price_usd_mwh
-    assert price == pytest.approx(solve_conditions(plain).price_usd_mwh, abs=0.5)
 
 
 def test_a_larger_mandate_lowers_the_price():
