@@ -1,4 +1,4 @@
-"""Monthly series of firms' positions that were read from published figures."""
+"""Monthly series of firms' positions and water that were read from published figures."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,12 @@ def plotted_shares(days: pd.DatetimeIndex) -> pd.DataFrame:
     kinds = {"hydro_firms_share": "hydro", "thermal_firms_share": "thermal"}
     table = data_table("firm_energy_shares.csv", ("month", *kinds), parse_dates=["month"])
     return table.set_index("month").rename(columns=kinds).reindex(months_of(days)).set_axis(days)
+
+
+def plotted_water_cop_kwh(days: pd.DatetimeIndex, firms: Sequence[str]) -> pd.DataFrame:
+    """Days by firms: the month's published value of water, or else NaN."""
+    table = data_table("water_values_cop_kwh.csv", index_col="month", parse_dates=True)
+    return table.reindex(index=months_of(days), columns=list(firms)).set_axis(days).astype(float)
 
 
 def months_of(times: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -1,5 +1,6 @@
 """McRae and Wolak's chapter, run as a reader runs it, and its side checks."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from colmem.inputs.cournot_frames import with_thermal_cost
 from colmem.report.results import read_result
 from colmem.report.settings import default_settings, read_changes
 from colmem.studies.reliability import cournot_market, hourly_market
-from colmem_book.mcrae2020 import equilibria, predictions, settings
+from colmem_book.mcrae2020 import calibration, equilibria, predictions, settings, thresholds
 from colmem_book.mcrae2020.charts import illustration
 from colmem_book.mcrae2020.solver_checks import solver_checks
 from colmem_book.released import mcrae2020 as released
@@ -70,6 +71,9 @@ def test_table_1_follows_positions_that_are_changed_by_hand(scarce_store, base, 
     costs = CostRecipe({"gas.price_multiplier": 1.4})
     market = hourly_market(scarce_store, *AUGUST, firms=FIRMS, price_cap_multiple=9, costs=costs)
     offers, held = market.offers.to_frame(), market.positions["AZUG"].copy()
+    capacity_mw = scarce_store.read("capacity", *AUGUST).groupby("plant")["capacity_mw"].first()
+    nameplate_mw = offers["plant"].astype(str).map(capacity_mw)
+    offers["max_mw"] = offers["max_mw"].mask(offers["firm"] == "AZUG", nameplate_mw)
     sold = scarce_store.read("net_contracts", *AUGUST).query("agent == 'AZUG'")
     held["contracts_mw"] += 0.3 * sold["net_contracts_mwh"].to_numpy()
     halved = hourly_market(
@@ -81,9 +85,11 @@ def test_table_1_follows_positions_that_are_changed_by_hand(scarce_store, base, 
     spot = scarce_store.read("spot_price", *AUGUST).set_index("time")["spot_price_cop_kwh"]
     pays, scarce = choice & best.scarce, spot > market.hours["scarcity_price_cop_kwh"]
 
-    printed = moved.exhibit("table-1")["AZUG, ours"].astype(str).str.replace(",", "").astype(float)
-    expected = [choice.sum(), 31 * 24, pays.sum(), 100 * scarce[pays].mean()]
-    assert printed[2:6].tolist() == pytest.approx(expected, abs=0.05)
+    printed = moved.exhibit("table-1").set_index("firm").loc["AZUG"]
+    expected = [choice.sum(), pays.sum(), 100 * scarce[pays].mean()]
+    assert printed[["Choice", "Scarcity pays", "Then scarce, %"]].tolist() == pytest.approx(
+        expected
+    )
     tempted = [run.exhibit("disagreements")["tempts"][0] for run in (base, moved)]
     assert tempted[0] < tempted[1]
 
@@ -136,10 +142,10 @@ def test_what_a_run_cannot_give_is_left_out(base):
     assert len(dry) == 2
     assert dry["mean_price"].isna().all()
     assert "minimum hydro output needs" in base.prose
-    assert not {"table-1-variants", "nash-search", "matched"} & set(base.exhibits)
+    assert not {"table-1-variants", "mechanism-map", "matched"} & set(base.exhibits)
     assert base.scores[["low", "high"]].isna().all(axis=None)
     assert set(base.scores.filter(regex=r"^(a|t1)\.", axis=0)["verdict"]) == {"not testable"}
-    assert "We confirm" not in base.prose
+    assert "the mechanism is idle" not in base.prose
     assert "nan" not in base.prose.split()
 
 
@@ -153,6 +159,7 @@ def test_what_a_run_cannot_give_is_left_out(base):
         ("demand_elasticity=-0.05", "demand_elasticity is an absolute value"),
         ("mandated_share=97", "mandated_share is a share"),
         ("year_end=2016-04-29", "year_end the last"),
+        ("fuel_multiples=1,-1", "Each of fuel_multiples must be at least 0"),
         ("searched_days=0", "searched_days must be at least 1"),
     ],
 )
@@ -188,10 +195,55 @@ def test_the_observed_releases_give_the_observed_storage(scarce_store, year):
     assert found == pytest.approx(100 * stored["useful_share"].mean())
 
 
-def test_a_search_with_no_solution_to_start_from_has_no_row(scarce_store, year):
-    markets = {1: year.arguments | {"water_mwh": year.water_mwh / 100}, 100: year.arguments}
-    search = equilibria.nash_search(scarce_store, markets, rounds=1)
-    assert list(search.index) == [(100, "solution"), (100, "scarce")]
+def test_a_firm_that_can_cut_its_small_plants_has_their_output_more_to_withhold(scarce_store):
+    market = hourly_market(scarce_store, *AUGUST, firms=FIRMS, price_cap_multiple=2)
+    plain, wider = (
+        replace(market, unbid_mw=market.unbid_mw * 0 + mw).seen_by("AZUG") for mw in (0, 50)
+    )
+    before, after = (
+        capacity.scarcity_cases(one.offers, one.hours, firms=["AZUG"]) for one in (plain, wider)
+    )
+    for name, more_mw in (("threshold_mw", 50), ("max_mw", 50), ("min_mw", 0)):
+        assert np.allclose(getattr(after, name) - getattr(before, name), more_mw)
+    more = (wider.positions["AZUG"] - plain.positions["AZUG"]).mean()
+    assert more.tolist() == pytest.approx([50, 24 * 50, 0])
+
+
+def test_a_cost_curve_by_hand(year):
+    plants = pd.DataFrame(
+        {"kind": "thermal", "max_mw": [1000.0, 500], "cost_usd_mwh": [30.0, 90]}
+    ).assign(full_load_cost_usd_mwh=[50.0, 100])
+    one_period = replace(
+        year,
+        plants=plants,
+        periods=year.periods[:1],
+        observed=pd.DataFrame({"charge_usd_mwh": [10]}),
+    )
+    found = calibration.with_cost_curve(one_period, added_usd_mwh=3, usd_mwh_per_gw=20, weight=0.5)
+    assert found.plants.filter(like="cost").to_numpy().tolist() == [[23, 53], [73, 88]]
+
+
+def test_the_fit_recovers_a_planted_curve_and_slope(year):
+    def prices(numbers):
+        inputs = calibration.inputs_of(numbers)
+        curved = calibration.with_cost_curve(year, **inputs["costs"])
+        market = calibration.with_demand_slope(curved, inputs["slope"]).arguments
+        plain = market | {"periods": market["periods"].drop(columns="scarcity_price_usd_mwh")}
+        return capacity.solve_cournot(**plain).price_usd_mwh.to_numpy()
+
+    planted = {"added_usd_mwh": 8, "usd_mwh_per_gw": 12, "weight": 1, "slope_multiple": 1.5}
+    target = prices(planted)
+    fits = calibration.fit_forms(lambda numbers: prices(numbers) - target)
+    assert fits.loc["A rising sum, and demand", list(planted)].to_dict() == pytest.approx(
+        planted, rel=0.02
+    )
+    assert fits["error_usd_mwh"]["A sum on every cost"] > 20 * fits["error_usd_mwh"].min()
+
+
+def test_the_edge_of_the_mechanism_is_interpolated():
+    moved = pd.Series({1.0: 0.0, 1.1: 0.2, 1.2: 0.6, 1.3: 0.1})
+    assert thresholds.first_reaching(moved, 0.5) == pytest.approx(1.175)
+    assert np.isnan(thresholds.first_reaching(moved, 0.7))
 
 
 def test_the_settlement_in_the_search_is_near_the_full_one(scarce_store):
@@ -216,6 +268,7 @@ def test_a_month_of_the_published_hourly_tests_is_what_the_archive_gives(archive
     (figures,) = running.published_runs("mcrae2020", "hourly_figures")
     may = "2015-05-01", "2015-05-31"
     market = hourly_market(archive_store, *may, firms=["Emgesa"], price_cap_multiple=2)
+    market = market.seen_by("Emgesa")
     case = capacity.scarcity_cases(market.offers, market.hours, firms=["Emgesa"]).case["Emgesa"]
     share = figures["fig_5"].loc[may[0], ("Emgesa", "Choice")]
     assert share == pytest.approx(100 * (case == "choice").mean(), rel=1e-6)
@@ -230,6 +283,19 @@ def test_the_published_base_case_of_the_dynamic_model_is_what_the_archive_gives(
     given = default_settings("mcrae2020")
     choices = {name: given[name] for name in ("firms", "demand_elasticity")}
     year = cournot_market(archive_store, given["year_start"], given["year_end"], **choices)
-    (solved,) = running.published_runs("mcrae2020", "solve_regimes")
-    assert solved["mean_price"][100, "options"] == pytest.approx(mean_price(year), rel=1e-6)
-    assert (read_result("mcrae2020_table_3")["residual"] <= 1e-6).sum() == 10
+    table = read_result("mcrae2020_table_3").set_index(["source", "inflow_pct", "regime"])
+    assert table["mean_price"]["ours", 100, "options"] == pytest.approx(mean_price(year), rel=1e-6)
+    assert (table["residual"] <= 1e-6).sum() == 20
+
+    theirs = calibration.with_table_2(year)
+    mean_mw = year.periods["duration_h"] @ theirs.output_mw / year.periods["duration_h"].sum()
+    assert mean_mw["reservoir"].to_dict() == pytest.approx(
+        {"Emgesa": 1330, "EPM": 1110, "Isagen": 980, "Fringe": 800}
+    )
+    fitted = calibration.inputs_of(
+        read_result("mcrae2020_matched").set_index("form").loc["All four"]
+    )
+    theirs = calibration.with_cost_curve(theirs, **fitted["costs"])
+    theirs = calibration.with_demand_slope(theirs, fitted["slope"])
+    expected = table["mean_price"]["their inputs", 100, "options"]
+    assert mean_price(theirs) == pytest.approx(expected, rel=1e-6)

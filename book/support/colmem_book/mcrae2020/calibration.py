@@ -8,6 +8,7 @@ error is scored.
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,9 +23,10 @@ from colmem_book.mcrae2020.published import published
 UNCHANGED = {"added_usd_mwh": 0.0, "usd_mwh_per_gw": 0.0, "weight": 1.0, "slope_multiple": 1.0}
 FORMS = {
     "A sum on every cost": ["added_usd_mwh"],
-    "A sum that rises along the merit order": ["added_usd_mwh", "usd_mwh_per_gw"],
-    "The same, and a weight on our costs": ["added_usd_mwh", "usd_mwh_per_gw", "weight"],
-    "The same, and the slope of demand": list(UNCHANGED),
+    "A rising sum": ["added_usd_mwh", "usd_mwh_per_gw"],
+    "A rising sum, and a weight": ["added_usd_mwh", "usd_mwh_per_gw", "weight"],
+    "A rising sum, and demand": ["added_usd_mwh", "usd_mwh_per_gw", "slope_multiple"],
+    "All four": list(UNCHANGED),
 }
 BOUNDS = {
     "added_usd_mwh": (-100, 100),
@@ -32,6 +34,9 @@ BOUNDS = {
     "weight": (0.01, 3),
     "slope_multiple": (0.5, 4),
 }
+SLOPE_STARTS = (0.75, 1.5)
+
+Errors = Callable[[Mapping[str, float]], np.ndarray]
 
 
 def with_table_2(year: CournotFrames) -> CournotFrames:
@@ -55,17 +60,12 @@ def with_table_2(year: CournotFrames) -> CournotFrames:
     )
 
 
-def with_fitted(
-    year: CournotFrames,
-    added_usd_mwh: float,
-    usd_mwh_per_gw: float,
-    weight: float,
-    slope_multiple: float,
+def with_cost_curve(
+    year: CournotFrames, added_usd_mwh: float, usd_mwh_per_gw: float, weight: float
 ) -> CournotFrames:
     """Each thermal cost, less the charge, becomes `weight` times ours plus a sum.
 
-    The sum rises with the thermal capacity that is cheaper, so the merit order stays. Demand
-    turns about each period's observed load and price.
+    The sum rises with the thermal capacity that is cheaper, so the merit order stays.
     """
     plants = year.plants.copy()
     thermal = plants["kind"] == "thermal"
@@ -78,30 +78,56 @@ def with_fitted(
         cheaper_mw = (size_mw * np.clip((cost[:, None] - low) / (high - low), 0, 1)).sum(axis=1)
         added = added_usd_mwh + usd_mwh_per_gw * cheaper_mw / MW_PER_GW
         plants.loc[thermal, name] = (charge + weight * (cost - charge) + added).ravel()
-    slope = slope_multiple * year.slope_mw_per_usd_mwh
+    return replace(year, plants=plants)
+
+
+def with_demand_slope(year: CournotFrames, multiple: float) -> CournotFrames:
+    """Demand turns about each period's observed load and price."""
+    slope = multiple * year.slope_mw_per_usd_mwh
     intercept_mw = year.observed["load_mw"] + slope * year.observed["price_usd_mwh"]
     periods = year.periods.assign(intercept_mw=intercept_mw)
-    return replace(year, plants=plants, periods=periods, slope_mw_per_usd_mwh=slope)
+    return replace(year, periods=periods, slope_mw_per_usd_mwh=slope)
 
 
-def fit_forms(errors: Callable[[Mapping[str, float]], np.ndarray]) -> pd.DataFrame:
+def inputs_of(numbers: Mapping[str, float]) -> dict[str, Any]:
+    """The authors' inputs under these fitted numbers, by the names of the bridge's steps."""
+    curve = {name: float(numbers[name]) for name in ("added_usd_mwh", "usd_mwh_per_gw", "weight")}
+    return {"slope": float(numbers["slope_multiple"]), "costs": curve, "table_2": True}
+
+
+def fit_forms(errors: Errors) -> pd.DataFrame:
     """By form: the numbers that bring `errors` nearest to zero, and their root mean square.
 
-    Each form starts from the one before, which it contains.
+    The error has several minima. So a form starts from each form with one number fewer, and tries
+    a newly freed slope of demand on both sides of ours.
     """
-    rows, curve = {}, UNCHANGED
+    fits: dict[str, dict[str, float]] = {}
     for form, names in FORMS.items():
-        found = least_squares(
-            lambda x, held=curve, free=names: errors(held | dict(zip(free, x, strict=True))),
-            [curve[name] + 0.1 for name in names],
-            bounds=np.transpose([BOUNDS[name] for name in names]),
-            x_scale="jac",
-            diff_step=1e-4,
-            ftol=1e-5,
-        )
-        curve = curve | dict(zip(names, found.x.round(3), strict=True))
-        rows[form] = curve | {"error_usd_mwh": np.sqrt(np.mean(errors(curve) ** 2))}
-    return pd.DataFrame(rows).T.rename_axis("form")
+        starts = []
+        for smaller, fitted in fits.items():
+            if len(new := set(names) ^ set(FORMS[smaller])) == 1:
+                slopes = SLOPE_STARTS if "slope_multiple" in new else [fitted["slope_multiple"]]
+                starts += [fitted | {"slope_multiple": slope} for slope in slopes]
+        found = (_fit(errors, names, start) for start in starts or [UNCHANGED])
+        fits[form] = min(found, key=lambda one: one["error_usd_mwh"])
+    return pd.DataFrame(fits).T.rename_axis("form")
+
+
+def _fit(errors: Errors, names: list[str], start: dict[str, float]) -> dict[str, float]:
+    def named(values: np.ndarray) -> dict[str, float]:
+        return UNCHANGED | dict(zip(names, values.tolist(), strict=True))
+
+    low, high = np.transpose([BOUNDS[name] for name in names])
+    found = least_squares(
+        lambda values: errors(named(values)),
+        np.clip([start[name] or 1 for name in names], low, high),  # a step is a share of its value
+        bounds=(low, high),
+        x_scale="jac",
+        diff_step=1e-4,
+        ftol=1e-3,
+    )
+    numbers = named(found.x.round(2))
+    return numbers | {"error_usd_mwh": np.sqrt(np.mean(errors(numbers) ** 2))}
 
 
 def _printed_mw(kind: str, supplier: str, statistic: str) -> float:

@@ -208,3 +208,29 @@ def years_overlaid(table: pd.DataFrame, column: str, unit: str, year: int) -> al
             tooltip=["year:N", "month:O", f"{column}:Q"],
         )
     )
+
+
+def mechanism_map(cells: pd.DataFrame, points: pd.DataFrame) -> alt.LayerChart:
+    """The option's own effect on wet-season hydro, by `fuel` and `excess`, with named points."""
+    titles = {
+        "fuel": "Fuel prices, multiple of ours",
+        "excess": "Excess contracts, multiple of ours",
+        "wet_hydro_strategic": "Water moved, TWh",
+        "scarce_pct": "Scarce hours, %",
+        "charge": "Price gap from the charge, US$/MWh",
+        "strategic": "Price gap from strategy, US$/MWh",
+    }
+    tips = [alt.Tooltip(f"{name}:Q", title=title, format=".2f") for name, title in titles.items()]
+    x = alt.X("fuel:Q", title=titles["fuel"]).scale(zero=False, nice=False, padding=22)
+    y = alt.Y("excess:Q", title=titles["excess"]).scale(nice=False, padding=22)
+    shade = alt.Color("wet_hydro_strategic:Q", title=titles["wet_hydro_strategic"])
+    squares = (
+        plot(cells.reset_index()[list(titles)], 320)
+        .mark_square(size=650, opacity=1, stroke=GREY, strokeWidth=0.5)
+        .encode(x=x, y=y, color=shade.scale(scheme="blues"), tooltip=tips)
+    )
+    shape = alt.Shape("point:N", title=None).scale(range=["circle", "diamond"])
+    marks = plot(points.dropna().reset_index(), 320).mark_point(
+        size=170, color=RED, strokeWidth=3, opacity=1
+    )
+    return alt.LayerChart(layer=[squares, marks.encode(x=x, y=y, shape=shape, tooltip="point:N")])

@@ -18,17 +18,14 @@ from colmem.studies.reliability import offered_days
 from colmem.studies.units import MW_PER_GW, MWH_PER_TWH
 
 LAST_YEAR = "2018"  # of Fig. 1
-TABLE_1_ROWS = {
+TABLE_1_COLUMNS = {
     "none": "No scarcity",
-    "forced": "Forced scarcity",
+    "forced": "Forced",
     "choice": "Choice",
-    "total": "Total",
-    "optimal": "Scarcity optimal",
-    "optimal_scarce_pct": "… % scarce",
-    "optimal_calm_pct": "… % not scarce",
-    "not_optimal": "Scarcity not optimal",
-    "not_optimal_scarce_pct": "… % scarce",
-    "not_optimal_calm_pct": "… % not scarce",
+    "optimal": "Scarcity pays",
+    "optimal_scarce_pct": "Then scarce, %",
+    "not_optimal": "It does not",
+    "not_optimal_calm_pct": "Then calm, %",
 }
 BID_BINS = np.linspace(0, 2, 41)
 
@@ -59,19 +56,6 @@ def monthly_cases(hourly: pd.DataFrame) -> pd.DataFrame:
     shares = {"Choice": hourly["case"] == CHOICE, "Forced": hourly["case"] == FORCED}
     by_month = _by_firm_and_month(pd.DataFrame(shares))
     return 100 * pd.concat({firm: by_month.xs(firm) for firm in hourly.index.unique(0)}, axis=1)
-
-
-def table_1_as_printed(table: pd.DataFrame) -> pd.DataFrame:
-    """A column for each row of Table 1 beside the paper's, as text."""
-    rows = [
-        [
-            f"{value:,.{1 if key.endswith('_pct') else 0}f}".replace("nan", "")
-            for value in table[key]
-        ]
-        for key in TABLE_1_ROWS
-    ]
-    names = [", ".join(key) for key in table.index]
-    return pd.DataFrame(rows, pd.Index(TABLE_1_ROWS.values(), name="hours"), names)
 
 
 def _by_firm_and_month(table: pd.DataFrame) -> pd.DataFrame:
@@ -165,5 +149,5 @@ def input_labels(store: Store, start: str, end: str, firms: list[str]) -> pd.Dat
         "Generation by plant": ("ideal_generation", output.label, 100 * rebuilt),
         "Thermal costs": ("fuel_prices", plant_costs(store, start, end).label, np.nan),
     }
-    columns = ["table", "label", "stand-in_pct"]
+    columns = ["table", "label", "proxy_pct"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="input"), columns)

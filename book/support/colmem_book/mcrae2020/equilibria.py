@@ -1,29 +1,19 @@
 """Side checks of the dynamic model: whether its solutions are equilibria, and the water stored."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from colmem.capacity import CournotSolution, NoEquilibriumError, solve_cournot
-from colmem.capacity.deviation import iterate_best_responses
-from colmem.capacity.game import CournotOutcome
 from colmem.capacity.oligopoly import PRICE_STARTS_USD_MWH, WATER_STARTS_USD_MWH
-from colmem.capacity.periodic import read_market
-from colmem.inputs.cournot_frames import CournotFrames
-from colmem.market import Store
-from colmem.runs.cache import Cache
-from colmem.runs.tasks import run_tasks
-from colmem.studies.units import MILLION
+from colmem.inputs.cournot_frames import FRINGE, CournotFrames
+from colmem.studies.units import MILLION, MW_PER_GW
 
 Arguments = dict[str, Any]  # of `solve_cournot`
-
-SEARCH_STARTS = {"solution": 1, "scarce": 0.5}  # multiples of the scarcity price
-SEARCH_COLUMNS = ["came_to_rest", "rounds", "last_mover", "last_move_mw", "gain_left", "mean_price"]
 
 
 def storage_pct(year: CournotFrames, released_mwh: pd.Series, inflow_pct: float) -> pd.Series:
@@ -35,6 +25,15 @@ def storage_pct(year: CournotFrames, released_mwh: pd.Series, inflow_pct: float)
     totals, ends = water.resample("MS").sum(), water.resample("MS").last()
     kept = inflow_pct / 100 * totals["inflow"] - released_mwh - totals["change"]
     return 100 * (ends["level"] + kept.cumsum()) / ends["capacity"]
+
+
+def thermal_totals_gw(year: CournotFrames, found: CournotSolution) -> dict[str, float]:
+    """The highest output of each group of thermal plants."""
+    groups = {"system": list(found.thermal_mw), "fringe": [FRINGE], "strategic": year.firms}
+    return {
+        f"{name}_gw": found.thermal_mw[firms].sum(axis=1).max() / MW_PER_GW
+        for name, firms in groups.items()
+    }
 
 
 def mean_positions(year: CournotFrames) -> pd.DataFrame:
@@ -67,49 +66,6 @@ def deviations(year: CournotFrames, market: Arguments) -> dict[str, float]:
         **{str(firm): gain / MILLION for firm, gain in best.gain_usd.items()},
         "bound": best.bound_usd.max() / MILLION,
     }
-
-
-def nash_search(store: Store, markets: Mapping[float, Arguments], rounds: int) -> pd.DataFrame:
-    """Iterated best responses in markets by inflow, from their solution and one with more scarcity.
-
-    A search with no solution to start from has no row.
-    """
-    cases = list(product(markets, SEARCH_STARTS))
-    ends = run_tasks(
-        _iterate,
-        ((markets[inflow], SEARCH_STARTS[start], rounds) for inflow, start in cases),
-        cache=Cache.of_store(store.path),
-        workers=None,
-        title="Iterating best responses",
-        total=len(cases),
-    )
-    rows = {case: row for case, row in zip(cases, ends, strict=True) if row}
-    index = pd.MultiIndex.from_tuples(list(rows), names=["inflow_pct", "start"])
-    return pd.DataFrame(list(rows.values()), index, SEARCH_COLUMNS)
-
-
-def _iterate(task: tuple[Arguments, float, int]) -> list[Any]:
-    arguments, scarcity_multiple, rounds = task
-    strike = scarcity_multiple * arguments["periods"]["scarcity_price_usd_mwh"]
-    periods = arguments["periods"].assign(scarcity_price_usd_mwh=strike)
-    try:
-        first = solve_cournot(**arguments | {"periods": periods})
-    except NoEquilibriumError:
-        return []
-    market = read_market(**arguments).market
-    start = (one.to_numpy().T for one in (first.price_usd_mwh, first.hydro_mw, first.thermal_mw))
-    end = iterate_best_responses(market, CournotOutcome(*start), rounds)
-    price = np.average(end.outcome.price_usd_mwh, weights=market.hours) if end.outcome else np.nan
-    rested, gain = end.outcome is not None, end.gain_usd / MILLION
-    return [rested, end.rounds, end.last_mover, end.last_move_mw, gain, price]
-
-
-def cost_to_match(mean_price: Callable[[float], float], target_usd_mwh: float) -> float:
-    """The extra cost that gives this mean price. NaN if none of at most that size does."""
-    with suppress(ValueError):
-        ends = -target_usd_mwh, target_usd_mwh
-        return float(brentq(lambda extra: mean_price(extra) - target_usd_mwh, *ends, xtol=1e-3))
-    return np.nan
 
 
 def monthly_paths(year: CournotFrames, markets: Mapping[str, Arguments]) -> pd.DataFrame:

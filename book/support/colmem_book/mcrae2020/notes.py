@@ -6,6 +6,15 @@ from colmem_book.mcrae2020.published import SAMPLE, YEAR, published
 
 NO_GAP = 0.005  # a difference that Table 3's digits would not show
 OTHER_DAYS = "This run's days are not the paper's. "
+THEIR_READING = (
+    "Water has Fig. 6's values, demand includes exports, and a firm can cut its plants that do not "
+    "bid. Nothing is fitted, but about sixteen readings were tried."
+)
+THEIR_YEAR = (
+    "Positions are Fig. 11's and quantities Table 2's. Thermal costs and the slope of demand are "
+    "fitted to the prices with contracts only."
+)
+NO_TOTAL = "The paper's own tables show that this is not the output of any group that we can name."
 
 
 def notes(
@@ -35,6 +44,8 @@ def untested(example: pd.Series, failure: pd.Series) -> dict[str, str]:
         for key, ours in example.dropna().items()
     }
     for key in published.within("t3"):
+        if key.endswith("max_thermal_gw"):
+            found[f"t3.{key}"] = NO_TOTAL
         for (inflow, regime), cause in zip(failure.index, failure, strict=True):
             if cause and key.startswith(f"{inflow}_{regime}_"):
                 found[f"t3.{key}"] = cause
@@ -69,7 +80,7 @@ def _table_1(table: pd.DataFrame) -> dict[str, str]:
             note = "The claim is that each firm has a choice at times, EPM most and Isagen least."
         proxies = "Costs, and most months' positions," if "optimal" in name else "Parts of demand"
         found[f"t1.{key}"] = (
-            f"{note} {proxies} are stand-ins. Counts of choice hours also depend on "
+            f"{note} {proxies} are proxies. Counts of choice hours also depend on "
             "the treatment of exports and of holes in availability."
         )
     return found
@@ -88,7 +99,7 @@ def _table_2() -> dict[str, str]:
 
 
 def _table_3() -> dict[str, str]:
-    thermal = "Ours is all thermal output. The paper's seems not to be, given its Table 2."
+    thermal = "Ours is the gap in all thermal output. The paper's is that of some part of it."
     return {
         **{
             f"t3.{key}": f"The claim is a gap that comes {cause}."
@@ -101,7 +112,7 @@ def _table_3() -> dict[str, str]:
         },
         "t3": "The claim is the difference between the two regimes. The option acts only in "
         "hours that reach the scarcity price.",
-        **{f"t3.{key}": thermal for key in published.within("t3") if "max_thermal" in key},
+        **{f"t3.{key}": thermal for key in published.within("t3") if "max_thermal_gap" in key},
     }
 
 
@@ -123,7 +134,7 @@ def _gaps(gaps: pd.DataFrame, claims: pd.DataFrame) -> dict[str, str]:
 
 def _appendix() -> dict[str, str]:
     weak = (
-        "Generation is reconstructed, and obligations are stand-ins calibrated on this day "
+        "Generation is reconstructed, and obligations are proxies calibrated on this day "
         "for EPM, Emgesa and the total, so a match is weak evidence."
     )
     found = {}

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from colmem.capacity.residual import CHOICE
+from colmem.inputs.plotted import plotted_positions_mw
 
 PREDICTORS = {
     "optimal": "Best response",
@@ -30,6 +31,13 @@ def predictors(hourly: pd.DataFrame) -> pd.DataFrame:
     columns = ["hours_predicted", "scarcity_right_pct", "no_scarcity_right_pct", "all_right_pct"]
     index = pd.MultiIndex.from_tuples(list(rows), names=["firm", "predictor"])
     return pd.DataFrame(list(rows.values()), index, columns)
+
+
+def in_figure_11(hourly: pd.DataFrame) -> pd.DataFrame:
+    """The hours of the firms and months whose true positions the paper plots."""
+    firms, times = hourly.index.unique("firm"), pd.DatetimeIndex(hourly.index.unique("time"))
+    known = plotted_positions_mw("contracts_mw", times, list(firms)).notna()
+    return hourly[known.unstack().reindex(hourly.index).to_numpy()]
 
 
 def disagreements(hourly: pd.DataFrame) -> pd.DataFrame:

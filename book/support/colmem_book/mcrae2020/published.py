@@ -17,14 +17,21 @@ def focus_firm(firms: list[str], name: str) -> str:
     return name if name in firms else firms[0]
 
 
-def with_published(ours: pd.DataFrame, pattern: str) -> pd.DataFrame:
-    """The paper's row, if any, above each of ours. `pattern` takes a row's keys, then a column."""
+def with_published(
+    ours: pd.DataFrame, pattern: str, authors: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """The paper's row, if any, and ours on the `authors`' inputs, above each of ours.
+
+    `pattern` takes a row's keys, then a column.
+    """
     rows = {}
     for key, row in ours.iterrows():
         keys = key if isinstance(key, tuple) else (key,)
         theirs = [published(pattern.format(*keys, column)) for column in ours]
         if pd.notna(theirs).any():
             rows[*keys, "paper"] = theirs
+        if authors is not None:
+            rows[*keys, "their inputs"] = list(authors.loc[[key], ours.columns].iloc[0])
         rows[*keys, "ours"] = list(row)
     index = pd.MultiIndex.from_tuples(list(rows), names=[*ours.index.names, "source"])
     return pd.DataFrame(list(rows.values()), index, ours.columns)

@@ -34,8 +34,10 @@ def check_settings(settings: Mapping[str, Any]) -> None:
         raise InputError("mandated_share is a share of load, so it must be from 0 to 1.")
     for inflow_pct in settings["other_inflows_pct"]:
         one_number(inflow_pct, "Each of other_inflows_pct", least=0)
-    for name in ("searched_days", "search_rounds"):
-        whole_number(settings[name], name, least=1)
+    for name in ("fuel_multiples", "excess_multiples"):
+        for multiple in settings[name]:
+            one_number(multiple, f"Each of {name}", least=0)
+    whole_number(settings["searched_days"], "searched_days", least=1)
     year = days_between(settings["year_start"], settings["year_end"])
     if not (year[0].is_month_start and year[-1].is_month_end):
         raise InputError("year_start must be the first day of a month, and year_end the last.")

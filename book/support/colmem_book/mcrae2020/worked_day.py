@@ -135,8 +135,9 @@ def figure_7(market: HourlyFrames, hourly: pd.DataFrame, firm: str) -> tuple[pd.
 
 
 def firm_days(market: HourlyFrames, firm: str) -> FirmDays:
-    positions = market.positions[firm].assign(firm=firm)
-    return HourlyMarket.read(market.offers, market.hours).firm_days(firm, positions)
+    own = market.seen_by(firm)
+    positions = own.positions[firm].assign(firm=firm)
+    return HourlyMarket.read(own.offers, own.hours).firm_days(firm, positions)
 
 
 def _curves(

@@ -70,11 +70,12 @@ def responses(
     variant, span = variant or SampleVariant(), (sample.store, sample.start, sample.end)
     choices, values = variant.choices(sample, "price_cap_multiple"), variant.values
     market = hourly_market(*span, recipe=variant.offers, uplift=variant.uplift, **choices)
-    offers, hours, spot = market.offers, market.hours, offered_days(*span).spot_price_cop_kwh
+    spot, strike = offered_days(*span).spot_price_cop_kwh, market.hours["scarcity_price_cop_kwh"]
     ends = values["lowest_water_cop_kwh"], values["highest_water_cop_kwh"]
-    grid, strike = np.geomspace(*ends, int(values["water_values"])), hours["scarcity_price_cop_kwh"]
-    cases, hourly, daily = capacity.scarcity_cases(offers, hours, firms=sample.firms), {}, {}
+    grid, hourly, daily = np.geomspace(*ends, int(values["water_values"])), {}, {}
     for firm, observed in market.observed.items():
+        offers, hours = market.seen_by(firm).offers, market.hours
+        cases = capacity.scarcity_cases(offers, hours, firms=[firm])
         held, actual = market.positions[firm].assign(firm=firm), observed.sum(axis=1)
         water = capacity.fit_water_values(
             offers, hours, held, firm=firm, observed=observed, grid_cop_kwh=grid
@@ -91,7 +92,7 @@ def responses(
             same_output=actual.shift(HOURS) < cases.threshold_mw[firm],
             yesterday=(spot > strike).shift(HOURS, fill_value=False),
             never=False,
-            top_bid_cop_kwh=top_bid_cop_kwh(offers, spot, firm),
+            top_bid_cop_kwh=top_bid_cop_kwh(market.offers, spot, firm),
             best_mw=best.output_mw,
             best_price_cop_kwh=best.price_cop_kwh,
             optimal=best.scarce,
