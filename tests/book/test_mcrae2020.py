@@ -133,7 +133,8 @@ def test_what_follows_the_settings_and_what_does_not(base, moved):
     observed = {"inputs", "fig-1", "fig-2", "fig-4", "fig-5", "fig-a-1", "table-2"}
     unscored = {"toy", "fig-3", "appendix", "tally"}
     water = {"fig-9-storage", "fig-9-inflow", "fig-12"}  # one month uses all that it has
-    assert same - unscored == observed | water
+    on_a_coarse_grid = {"fig-6", "fig-6-right"}
+    assert same - unscored - on_a_coarse_grid == observed | water
     assert moved.exhibit("assumptions").set_index("name")["value"]["price_cap_multiple"] == 9
 
 
