@@ -19,6 +19,7 @@ from colmem.studies.simulations import papers_model, simulate
 from colmem.studies.units import MILLION
 from colmem.studies.validation import observed_prices
 from colmem_book.common import eras
+from colmem_book.decastro2013.fleet import ReportPeriod
 
 CYCLES = {"Hour": "hour", "Weekday": "day_of_week", "Month": "month"}
 PRICE = "Spot price, COP/kWh"
@@ -35,7 +36,7 @@ def describe_market(
     `monthly`, `profiles` and `by_era` sum up §4's hourly measures. `prices` is by day. The rest
     are by month.
     """
-    period = Period.skipping_holes(store, start, end)
+    period = ReportPeriod.skipping_holes(store, start, end)
     hourly = hourly_measures(period, simulate(period, specification_of(**choices)).cost_cop_kwh)
     days = pd.DatetimeIndex(hourly.index).normalize().unique()
     rows = store.read("ideal_generation_by_technology", start, end)

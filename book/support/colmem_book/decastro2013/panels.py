@@ -21,7 +21,7 @@ from colmem.runs.memory import keep_latest
 from colmem.studies.generation import PlantGeneration, plant_generation
 from colmem.welfare import count_starts
 from colmem_book.decastro2013.climate import climate_flags
-from colmem_book.decastro2013.printed_tables import published_generation_gwh
+from colmem_book.decastro2013.fleet import in_report
 
 CONTROLS = ("nino", "nina", "trend")
 BY_PLANT = ("output_mwh", "cost_cop_kwh", "capacity_mw")
@@ -68,6 +68,11 @@ class HourlyPanel:
     def of(self, plants: pd.Index) -> Self:
         names = (*BY_PLANT, "technology")
         return replace(self, **{name: getattr(self, name)[plants] for name in names})
+
+    def on_both_sides(self) -> Self:
+        """The plants that bid both before the reform and after it."""
+        costed = self.cost_cop_kwh.notna().groupby(self.hours >= REFORM).any().all()
+        return self.of(costed.index[costed])
 
     def plant(self, plant: str, price_cop_kwh: pd.Series) -> pd.DataFrame:
         """The controls, the plant's output under its own name, and its markup `pcm`."""
@@ -116,17 +121,19 @@ def days_with(store: Store, start: str, end: str, series: str) -> pd.DatetimeInd
 
 
 def study_panel(store: Store, start: Date, end: Date, costs: CostRecipe) -> HourlyPanel:
-    """Those of the days that lie within the store's bids. The plants are the report's 46 if the
-    store has them, and else all that bid before and after the reform.
-    """
+    """§5's panel: those of the report's plants that bid before and after the reform."""
+    return report_panel(store, start, end, costs).on_both_sides()
+
+
+def report_panel(store: Store, start: Date, end: Date, costs: CostRecipe) -> HourlyPanel:
+    """The report's plants, on those of the days that lie within the store's bids."""
     days, (first, last) = days_between(start, end), store.span("bids")
     days = days[days.slice_indexer(first, last)]
     if not (len(days) and days[0] < REFORM <= days[-1]):
         raise InputError(f"{store.path}: §5 needs bids on both sides of {REFORM.date()}.")
-    panel = read_panel(store, days, _real_generation(store, days[0], days[-1]), costs)
-    costed = panel.cost_cop_kwh.notna().groupby(panel.hours >= REFORM).any().all()
-    plants, theirs = costed.index[costed], published_generation_gwh().index
-    return panel.of(plants.intersection(theirs) if theirs.isin(plants).all() else plants)
+    generation = _real_generation(store, days[0], days[-1])
+    output = generation.output_mwh.loc[:, in_report(generation.output_mwh.columns)]
+    return read_panel(store, days, replace(generation, output_mwh=output), costs)
 
 
 def read_panel(
