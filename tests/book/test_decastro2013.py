@@ -13,12 +13,13 @@ from colmem.inputs.costs import CostRecipe
 from colmem.inputs.days import REFORM
 from colmem.market import Store, import_frames
 from colmem.output import fit_output
+from colmem.report.results import read_result
 from colmem.report.settings import default_settings
 from colmem.studies import simulate_benchmark
-from colmem.studies.months import Period
+from colmem.studies.benchmark import specification_of
 from colmem.studies.simulations import simulate
 from colmem_book.beyond.footing_output import reduced_form_cop
-from colmem_book.decastro2013 import panels, refits, shared
+from colmem_book.decastro2013 import calibration, fleet, panels, refits, shared
 from tests.book import running
 
 KEY, FIRST, LAST = "decastro2013", "2009-05-30", "2009-08-08"
@@ -26,10 +27,18 @@ SETTINGS = default_settings(KEY)
 TERMS = {"degree": 2, "controls": ["trend"], "calendar": ["weekday"]}
 QUICK = {"engine": "fast", "robustness": False, "paths": 3, "draws": 4}
 METHOD = SETTINGS | {"paths": 3, "seed": 5, "output_terms": SETTINGS["output_terms"] | TERMS}
-GAS = {"gas.price_multiplier": 0.7, "levy_multiplier": 0}
 REPORT = {"water": "decastro", "rule": "observed", "shared_state": True}
 
 Run = partial(running.Run, KEY)
+
+
+def reports_costs(gas=1):
+    numbers = {"gas.price_multiplier": gas, "levy_multiplier": 0, "coal.vom_usd_mwh": 5}
+    return CostRecipe(numbers, coal_price="export_index", startup_method="decastro")
+
+
+def mixed_loss_pct(panel, reform, method):
+    return panel.loss_pct(refits.mixed_output(panel, reform, method)[0], reform)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +60,7 @@ def changed(store, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def panel(store):
-    return panels.study_panel(store, FIRST, LAST, CostRecipe(GAS | {"coal.vom_usd_mwh": 5}))
+    return panels.study_panel(store, FIRST, LAST, reports_costs(0.7))
 
 
 def test_table_1_is_the_sum_of_statsmodels_fits_with_those_settings(changed, panel):
@@ -84,15 +93,15 @@ def test_the_flexible_model_has_the_terms_and_instruments_asked_for(changed):
     assert list(choices[["paths", "hac_hours", "draws", "seed"]]) == ["3", "10", "4", "5"]
 
 
-def test_the_placebos_and_the_synthesis_refit_the_model_of_the_cells(changed, store, panel):
+def test_the_synthesis_refits_the_model_of_the_cells(changed, store, panel):
     mixed = changed.exhibit("reduced-losses").set_index("case").loc["mixed"]
-    assert refits.mixed_loss((panel, REFORM, METHOD))["loss_pct"] == pytest.approx(mixed["ours"])
+    assert mixed_loss_pct(panel, REFORM, METHOD) == pytest.approx(mixed["ours"])
     days, method = pd.date_range(REFORM, LAST), METHOD | {"start": FIRST, "end": LAST}
     saved_cop, _ = reduced_form_cop(store, method, panel.cost_cop_kwh, REFORM, days)
     actual_cop = 1000 * (panel.output_mwh * panel.cost_cop_kwh)[REFORM:].sum().sum()
     assert -100 * saved_cop / actual_cop == pytest.approx(mixed["Scaled to meet demand"])
     assert changed.scores["ours"]["s5.t5.actual.cost_after"] == pytest.approx(actual_cop / 1e9)
-    assert f"Ours find {-mixed['ours']:.1f}%." in changed.prose
+    assert f"preferred case saves {-mixed['ours']:.1f}%," in changed.prose
 
 
 def test_a_saving_is_confirmed_only_if_its_interval_excludes_zero(changed):
@@ -108,7 +117,7 @@ def test_a_saving_is_confirmed_only_if_its_interval_excludes_zero(changed):
 
 
 def test_section_6f_matches_plain_arithmetic_at_that_price_of_gas(changed, store):
-    costs = CostRecipe(GAS, startup_method="decastro")
+    costs = reports_costs(0.7)
     daily = simulate_benchmark(store, FIRST, LAST, costs=costs, **REPORT, engine="fast", workers=1)
     real, best = (
         daily[f"{s}_cost_cop"] - daily[f"{s}_startup_cop"] for s in ("real", "competitive")
@@ -118,7 +127,7 @@ def test_section_6f_matches_plain_arithmetic_at_that_price_of_gas(changed, store
     assert ours["s6f.energy.before_ratio"] == pytest.approx(before)
     t = stats.ttest_ind(ratio[early], ratio[~early], equal_var=False).statistic
     assert ours["s6f.test.t"] == pytest.approx(t)
-    assert f"Ours goes from {before:.2f}%" in changed.prose
+    assert f"start-ups goes from {before:.2f}%" in changed.prose
 
     measures = changed.exhibit("by-era").set_index("measure")["mean_before"]
     mean_cost = real[early].sum() / (1000 * 24 * early.sum() * measures["Total output, MW"])
@@ -126,9 +135,9 @@ def test_section_6f_matches_plain_arithmetic_at_that_price_of_gas(changed, store
 
 
 def test_what_was_skipped_or_only_typed_drops_out(changed):
-    slow = {"reduced-placebos", "reduced-other-costs", "alternatives", "bridge"}
+    slow = {"reduced-placebos", "reduced-other-costs", "alternatives", "bridge", "method-errors"}
     assert not slow & set(changed.exhibits)
-    assert "We find the higher markups" not in changed.prose
+    assert "The price model replicates" not in changed.prose
     assert "nan" not in changed.prose.split()
     assert changed.scores["verdict"]["s6f.energy.2009_ratio"] == "not testable"  # only part was run
     assert changed.scores["note"]["s6f.test.t"].startswith("This run's days are not the paper's.")
@@ -152,8 +161,6 @@ def test_a_few_days_across_the_reform_leave_out_the_regressions(store, tmp_path)
     weighed = cases.index.isin([shared.LEVIES, shared.WATER_BY_BIDS])
     plausible = cases["before"][(cases["kind"] != "method") | weighed]
     assert [ratio["low"], ratio["high"]] == pytest.approx([plausible.min(), plausible.max()])
-    synthesis = simulate(Period.of(store, *days), shared.redefined(), workers=1).daily
-    assert shared.loss_pct(synthesis)["before"] == pytest.approx(ratio["ours"])
 
 
 def test_days_on_one_side_of_the_reform_run(store, tmp_path):
@@ -165,37 +172,65 @@ def test_days_on_one_side_of_the_reform_run(store, tmp_path):
 
 @pytest.fixture(scope="module")
 def real_panel(archive_store):
-    costs = CostRecipe({"levy_multiplier": 0, "coal.vom_usd_mwh": 5})
-    return panels.study_panel(archive_store, SETTINGS["start"], SETTINGS["end"], costs)
+    return panels.study_panel(archive_store, SETTINGS["start"], SETTINGS["end"], reports_costs())
+
+
+@pytest.fixture(scope="module")
+def panels_by_inputs(archive_store, real_panel):
+    """Ours, and the authors' under the best of the published calibrations."""
+    (candidates,) = running.published_runs(KEY, "pin_fuel_prices")
+    period = SETTINGS["start"], SETTINGS["end"]
+    made = calibration.Ingredients.read(archive_store, *period, reports_costs(), SETTINGS["seed"])
+    authors = made.panel_under(calibration.inputs_of(candidates)[0]).on_both_sides()
+    costs = calibration.costs_of_totals(authors, calibration.table_a3_mwh())
+    np.testing.assert_allclose(costs, candidates[costs.index].iloc[0].astype(float), rtol=1e-6)
+    return real_panel, authors
+
+
+def count_close(ours, published):
+    return sum(
+        np.shape(one) == np.shape(ours) and np.allclose(one, ours, 1e-6, 0) for one in published
+    )
 
 
 @pytest.mark.archive
-def test_a_plant_of_the_published_regressions_is_fresh(real_panel):
-    ((estimates, _),) = running.published_runs(KEY, "fit_output_models")
-    (predicted,) = running.published_runs(KEY, "counterfactuals")
-    assert len(real_panel.plants) == 46
-    plant = real_panel.plants[0]
-    frame = real_panel.before(REFORM).plant(plant, real_panel.market["price"])
+def test_a_plant_of_the_published_regressions_is_fresh(panels_by_inputs):
     terms = SETTINGS["output_terms"] | {"hac_lags": SETTINGS["hac_lags"], "drop_redundant": True}
-    fit = fit_output(frame, output=plant, markup="pcm", **terms)
-    rows = estimates[(estimates["model"] == "flexible") & (estimates["plant"] == plant)]
-    np.testing.assert_allclose(rows["estimate"], fit.coefficients, rtol=1e-6)
-    np.testing.assert_allclose(rows["hac_error"], fit.hac_errors, rtol=1e-6)
-    mixed, _ = refits.mixed_output(real_panel.of(pd.Index([plant])), REFORM, SETTINGS)
-    assert predicted["by_plant"]["mixed"][plant] == pytest.approx(mixed[plant][REFORM:].sum())
+    for panel in panels_by_inputs:
+        assert len(panel.plants) == 46
+        plant = panel.plants[0]
+        frame = panel.before(REFORM).plant(plant, panel.market["price"])
+        fit = fit_output(frame, output=plant, markup="pcm", **terms)
+        rows = [
+            one[(one["model"] == "flexible") & (one["plant"] == plant)][["estimate", "hac_error"]]
+            for one, _ in running.published_runs(KEY, "fit_output_models")
+        ]
+        assert count_close(np.c_[fit.coefficients, fit.hac_errors], rows) == 1
+        mixed, _ = refits.mixed_output(panel.of(pd.Index([plant])), REFORM, SETTINGS)
+        runs = running.published_runs(KEY, "counterfactuals")
+        totals = [one["by_plant"]["mixed"][plant] for one in runs]
+        assert count_close(mixed[plant][REFORM:].sum(), totals) == 1
 
 
 @pytest.mark.archive
 def test_the_first_published_placebo_is_fresh(real_panel):
-    (placebos,) = running.published_runs(KEY, "placebo_losses")
-    found = refits.mixed_loss((real_panel.before(REFORM), placebos.index[0], SETTINGS))
-    assert found["loss_pct"] == pytest.approx(placebos["loss_pct"].iloc[0])
+    placebos = max(running.published_runs(KEY, "placebo_losses"), key=len)
+    found = mixed_loss_pct(real_panel.before(REFORM), placebos.index[0], SETTINGS)
+    assert found == pytest.approx(placebos["loss_pct"].iloc[0])
 
 
 @pytest.mark.archive
 def test_days_of_the_published_benchmark_are_fresh(archive_store):
     (daily,) = running.published_runs(KEY, "simulate_benchmark")
-    costs = CostRecipe({"levy_multiplier": 0}, startup_method="decastro")
-    days = "2010-03-01", "2010-03-10"
-    fresh = simulate_benchmark(archive_store, *days, costs=costs, **REPORT, workers=1)
+    period = fleet.ReportPeriod.of(archive_store, "2010-03-01", "2010-03-10")
+    fresh = simulate(period, specification_of(reports_costs(), **REPORT), workers=1).daily
     np.testing.assert_allclose(fresh, daily.loc[fresh.index], rtol=1e-6)
+
+
+def test_the_published_bridges_end_at_the_scores_on_our_inputs():
+    scores = read_result("scorecard").set_index("id")
+    saving = read_result("decastro2013_saving_bridge").set_index("step")["headline"].dropna()
+    fall = read_result("decastro2013_loss_bridge").set_index("step")["fall"].dropna()
+    for walk, key in ((-saving, "s5.t5.mixed.loss_after"), (fall, "s6f.energy.fall")):
+        row = scores.loc[f"{KEY}.{key}", ["published", "authors_inputs", "ours"]].astype(float)
+        assert list(walk.iloc[[0, 1, -1]]) == pytest.approx(list(row))

@@ -53,9 +53,11 @@ def two_plants(saving):
 
 @pytest.mark.parametrize("saving", [0, 0.1])
 def test_a_planted_saving_is_found_and_none_otherwise(saving):
-    found = refits.mixed_loss((two_plants(saving), REFORM, SETTINGS | {"paths": 5}))
+    planted = two_plants(saving)
+    predicted, _ = refits.mixed_output(planted, REFORM, SETTINGS | {"paths": 5})
+    found = planted.loss_pct(predicted, REFORM)
     # The last of the 30 days has no lead, so it is taken as it was.
-    assert found["loss_pct"] == pytest.approx(-100 * saving / (1 - saving) * 29 / 30, abs=0.2)
+    assert found == pytest.approx(-100 * saving / (1 - saving) * 29 / 30, abs=0.2)
 
 
 def test_paths_are_bounded_before_they_are_averaged_and_draws_weigh_their_blocks(store):

@@ -50,17 +50,10 @@ def simulate_benchmark(store: Store, start: str, end: str, **choices: Any) -> pd
 def vary_benchmark(
     store: Store, start: str, end: str, cases: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, pd.DataFrame]:
-    """`colmem.studies.vary_benchmark`, on the report's plants unless a case sets `every_plant`."""
-    daily = {}
-    for kind in (ReportPeriod, Period):
-        chosen = {
-            name: specification_of(**{key: case[key] for key in case if key != "every_plant"})
-            for name, case in cases.items()
-            if case.get("every_plant", False) == (kind is Period)
-        }
-        frames = simulate_variants(kind.skipping_holes(store, start, end), list(chosen.values()))
-        daily |= dict(zip(chosen, frames, strict=True))
-    return daily
+    """`colmem.studies.vary_benchmark`, on the report's plants."""
+    chosen = [specification_of(**case) for case in cases.values()]
+    daily = simulate_variants(ReportPeriod.skipping_holes(store, start, end), chosen)
+    return dict(zip(cases, daily, strict=True))
 
 
 def _of_plants(record: DayRecord, plants: pd.Index) -> DayRecord:

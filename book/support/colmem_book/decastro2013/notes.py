@@ -11,7 +11,14 @@ import pandas as pd
 from colmem_book.decastro2013.plant_tests import TABLE
 from colmem_book.decastro2013.tables import published
 
-PROXIES = "Fuel prices, and generation by plant unless it was imported, are stand-ins."
+PROXIES = "Fuel prices, and generation by plant unless it was imported, are proxies."
+AUTHORS_REGRESSIONS = "Output has Table A3's totals, and fuel is fitted to Table 5's actual costs."
+AUTHORS_BOUND = "It is arithmetic on the report's own yearly totals."
+AUTHORS_REPLAY = "It is the replay without our fitted steps. Start-up prices are still proxies."
+AUTHORS_BENCHMARK = (
+    "Costs are those fitted to Table 5, and the real side's start-up costs are the report's. The "
+    "benchmark ignores start-up prices when it dispatches, a reading chosen after seeing results."
+)
 
 
 def by_id(patterns: Mapping[str, str], period: tuple[str, str]) -> dict[str, str]:
@@ -56,7 +63,7 @@ def on_regressions(
         "s5.*.mean.*": "In the text we worked from, the printed average has the size of a sum.",
         "s5.contracts.*": contracts,
         "s5.startups.bound": "Reconstructed output has no minimum run time, and start-up prices "
-        f"are stand-ins. The report's own yearly totals give {bounds['most']['published']:.2f}.",
+        f"are proxies. The report's own yearly totals give {bounds['most']['published']:.2f}.",
     }
     if first_stage is not None and "inflows" in first_stage.index:
         doubt = "" if identified else ", and our instruments do not identify the model"
@@ -79,7 +86,7 @@ def on_the_rest(
 ) -> dict[str, str]:
     """§4, §6 and §7. Conclusions go only with the published run."""
     notes = {
-        "s4.*": "Ours is a backcast of stand-in prices, on stand-in fuel prices. It follows fuel "
+        "s4.*": "Ours is a backcast of proxy prices, on proxy fuel prices. It follows fuel "
         "by construction, so it cannot confirm that fuel caused the rise.",
         "s6c.*_competitive": "The claim is that thermal plants produce less than in the benchmark."
         + " Our gap is smaller, even with cheap fuel." * as_published,
@@ -99,18 +106,16 @@ def on_the_rest(
         )
     for period, share in shares["real_of_bidders"].items():
         notes[f"s6c.{period}_real"] = (
-            "Ours covers every plant, and the report's a panel of 50. Among the plants that bid, "
+            "Ours covers every plant, and the report's a panel of 50. Among those that bid, "
             f"our estimate is {share:.2f}."
         )
     energy = (
-        "Our benchmark moves far less output to thermal plants. "
-        * as_published
-        + "Fuel prices and the plants that cap the value of water are stand-ins, but the cause was "
-        "not isolated."
+        "Our benchmark moves far less output to thermal plants. " * as_published
+        + "Fuel prices and the plants that cap the value of water are proxies."
     )
     total = (
         "Starts counted in reconstructed generation are too many, and fuel and start-up prices "
-        "are stand-ins."
+        "are proxies."
     )
     for exhibit, claim, cause in (("energy", "fall", energy), ("total", "rise", total)):
         notes[f"s6f.{exhibit}.*"] = cause
@@ -123,7 +128,7 @@ def on_the_rest(
     }
     for pattern, claim in claims.items():
         notes[f"s6f.test.{pattern}"] = (
-            f"The claim is {claim}. Our fuel prices are stand-ins. Allowing for serial "
+            f"The claim is {claim}. Our fuel prices are proxies. Allowing for serial "
             f"correlation, our t is {hac_t:.2f}."
         )
     return notes

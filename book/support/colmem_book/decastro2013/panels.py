@@ -147,7 +147,7 @@ def read_panel(
     thermal_cost = costs.marginal_cop_kwh.filter(items=plants)
     hydro = plants.difference(thermal_cost.columns)
     bids = ideal_bids(store, days, hydro).reindex(columns=hydro)
-    cost = _by_hour(thermal_cost, hours).join(_water_cop_kwh(bids, thermal_cost, output))
+    cost = _by_hour(thermal_cost, hours).join(water_cop_kwh(bids, thermal_cost, output))
     capacity = daily_grid(read_days(store, "capacity", days), "capacity_mw", days, plants)
     totals = read_days(store, "ideal_generation_by_technology", days)
     price = read_days(store, "spot_price", days).set_index("time")["spot_price_cop_kwh"]
@@ -190,7 +190,7 @@ def _by_hour(daily: pd.DataFrame, hours: pd.DatetimeIndex) -> pd.DataFrame:
     return pd.DataFrame(daily.to_numpy(float).repeat(HOURS, axis=0), hours, daily.columns)
 
 
-def _water_cop_kwh(
+def water_cop_kwh(
     bids: pd.DataFrame, thermal_cost: pd.DataFrame, output_mwh: pd.DataFrame
 ) -> pd.DataFrame:
     running = output_mwh[thermal_cost.columns].to_numpy().reshape(len(bids), HOURS, -1) > 0

@@ -13,18 +13,25 @@ from colmem.output import OutputFit, PriceFit
 from colmem.output.identification import STRONG, UNIDENTIFIED, WEAK, WEAK_BELOW_F
 from colmem.studies.finding import Published
 from colmem.studies.units import BILLION, MWH_PER_GWH
-from colmem_book.common import STUDY_PERIOD, by_scenario, camelo_published, eras, periods
+from colmem_book.common import (
+    STUDY_PERIOD,
+    by_scenario,
+    camelo_published,
+    eras,
+    periods,
+    thermal_share_pct,
+)
+from colmem_book.decastro2013.calibration import costs_of_totals, table_a3_mwh
 from colmem_book.decastro2013.panels import HourlyPanel
 from colmem_book.decastro2013.printed_tables import (
     published_generation_gwh,
     published_prediction_gwh,
     published_startup_costs,
 )
-from colmem_book.decastro2013.shared import SIDES, costs_cop
+from colmem_book.decastro2013.shared import LEVIES, SIDES, WATER_BY_BIDS, costs_cop
 
 published = Published("decastro2013")
 
-FIRST_THERMAL_ROW = "CTG1"  # Table A3 lists the hydro plants first
 FIRST_STAGE_NAMES = {
     "instruments": "Instruments, median",
     "lowest_single_f": "Lowest F of a single term, median",
@@ -45,40 +52,20 @@ def choices(settings: Mapping[str, Any]) -> pd.DataFrame:
 
 def quoted_figures() -> dict[str, float]:
     """The report's numbers that the prose quotes, by their names there."""
-    by_side = {
-        "loss": "s6f.energy.{}_ratio",
-        "total": "s6f.total.{}_ratio",
-        "real_cost": "s6f.energy.{}_real",
-        "share": "s6c.{}_real",
-        "best_share": "s6c.{}_competitive",
-    }
     keys = {
-        **{f"{name}_{side}": key.format(side) for name, key in by_side.items() for side in SIDES},
-        **{name: f"s5.price.{name}" for name in ("sd", "fitted_sd", "r2", "rho")},
-        "top_demand": "s5.demand.highest_after",
-        "const": "s5.t1.sum.const",
+        **{f"loss_{side}": f"s6f.energy.{side}_ratio" for side in SIDES},
         "flexible": "s5.r2.t2",
-        "iv_r2": "s5.r2.e1",
         "bound": "s5.startups.bound",
         "mape": "s6b.mape",
-        "peak_gap": "s6e.peak_gap",
-        "peak_ratio": "s6e.peak_ratio",
-        "2007": "s6f.total.2007_ratio",
         "t": "s6f.test.t",
         "rise": "s7.on_test.increase_pct",
-        "start_rise": "s7.start.increase_pct",
     }
     theirs = {name: published(key) for name, key in keys.items()}
-    in_sample = published("s5.t5.mixed.cost_before") / published("s5.t5.actual.cost_before")
-    gwh = published_generation_gwh()
+    output = published("s5.t5.mixed.output_after") / published("s5.t5.actual.output_after")
     theirs |= {
-        "centred": (theirs["fitted_sd"] / theirs["sd"]) ** 2,
         "saving": -published("s5.t5.mixed.loss_after"),
-        "iv": -published("s5.t5.iv.loss_after"),
-        "in_sample": 100 * (in_sample - 1),
-        "thermal_2011": 100 * gwh["2011"].loc[FIRST_THERMAL_ROW:].sum() / gwh["2011"].sum(),
-        "output_2010": gwh["2010"].sum() / 1000,
-        "fall": theirs["loss_before"] - theirs["loss_after"],
+        "excess": 100 * (output - 1),
+        "output_2010": published_generation_gwh()["2010"].sum() / 1000,
     }
     figures = {f"their_{name}": value for name, value in theirs.items()}
     return figures | {"camelo_fall": camelo_published("t7.fall")}
@@ -223,13 +210,84 @@ def startups_billion_cop(totals: pd.DataFrame, first: str, last: str) -> pd.Data
     by_year = billions.groupby(billions.index.str[:4]).sum()
     table: dict[str, pd.Series] = {}
     for side in ours:
-        total, energy = (
-            published.column(f"s6f.{exhibit}.{{}}_{side}", ours.index)
-            for exhibit in ("total", "energy")
-        )
-        table |= {f"published_{side}": total - energy, str(side): ours[side]}
+        theirs = printed_starts_billion_cop(str(side), ours.index)
+        table |= {f"published_{side}": theirs, str(side): ours[side]}
     metered = pd.concat([by_year, pd.Series(sides)]).reindex(ours.index)
     cost = costs_cop(totals, startups=False) / BILLION + ours.assign(real=metered)
     ratio = 100 * (1 - cost["competitive"] / cost["real"])
     ratio = ratio.filter(items=whole_periods(first, last))
     return pd.DataFrame(table).assign(real_dispatch=metered, ratio_on_it_pct=ratio)
+
+
+def printed_loss_pct(panel: HourlyPanel) -> float:
+    """The loss between Table A3's actual and predicted output, at the panel's mean costs."""
+    predicted_gwh = published_prediction_gwh().rename(columns={"2009_after": "2009AR"})
+    actual, predicted = (
+        costs_of_totals(panel, mwh)[predicted_gwh.columns].sum()
+        for mwh in (table_a3_mwh(), MWH_PER_GWH * predicted_gwh.T)
+    )
+    return float(100 * (1 - predicted / actual))
+
+
+def printed_starts_billion_cop(side: str, rows: pd.Index) -> pd.Series:
+    """The difference between §6f's two tables. The one without start-ups stops at 2010."""
+    total, energy = (
+        published.column(f"s6f.{t}.{{}}_{side}", rows) for t in ("total", "energy")
+    )
+    return total - energy
+
+
+def with_printed_starts(totals: pd.DataFrame) -> pd.DataFrame:
+    """Accounts by period, with the report's start-up costs on the real side."""
+    starts_cop = BILLION * printed_starts_billion_cop("real", totals.index)
+    energy_cop = totals["real_cost_cop"] - totals["real_startup_cop"]
+    return totals.assign(real_startup_cop=starts_cop, real_cost_cop=energy_cop + starts_cop)
+
+
+def benchmarks_side_by_side(
+    **runs: tuple[Mapping[str, Any], pd.DataFrame],
+) -> pd.DataFrame:
+    """The report's main figures of §6 beside each run's, from its tables and its accounts."""
+    sides = pd.Index(SIDES)
+    titles = (
+        "Real cost without start-ups, billion COP",
+        "Benchmark's thermal share, %",
+        "Benchmark's start-ups, billion COP",
+        "Loss without start-ups, %",
+        "Loss with start-ups, %",
+    )
+    columns = {
+        "published": [
+            published.column("s6f.energy.{}_real", sides),
+            published.column("s6c.{}_competitive", sides),
+            printed_starts_billion_cop("competitive", sides),
+            published.column("s6f.energy.{}_ratio", sides),
+            published.column("s6f.total.{}_ratio", sides),
+        ]
+    }
+    for name, (found, totals) in runs.items():
+        columns[name] = [
+            found["energy"]["real"],
+            thermal_share_pct(totals)["competitive"],
+            totals["competitive_startup_cop"] / BILLION,
+            found["energy"]["ratio"],
+            found["total"]["ratio"],
+        ]
+    stacked = {
+        name: pd.concat([row[SIDES] for row in rows], keys=titles, names=["measure", "reform"])
+        for name, rows in columns.items()
+    }
+    return pd.DataFrame(stacked)
+
+
+def spreads(
+    plausible: Mapping[str, Mapping[str, Any]], alternatives: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """§6f's numbers under each plausible input. The two ratios also span levies and water's cap."""
+    found = {"summary": pd.DataFrame([one["summary"] for one in plausible.values()])}
+    others = alternatives.loc[[LEVIES, WATER_BY_BIDS]]
+    for exhibit, suffix in (("energy", ""), ("total", "_with_starts")):
+        ratios = pd.DataFrame({(side, "ratio"): others[side + suffix] for side in SIDES})
+        cells = pd.DataFrame([one[exhibit].stack() for one in plausible.values()])
+        found[exhibit] = pd.concat([cells, ratios])
+    return found
