@@ -231,9 +231,7 @@ def printed_loss_pct(panel: HourlyPanel) -> float:
 
 def printed_starts_billion_cop(side: str, rows: pd.Index) -> pd.Series:
     """The difference between §6f's two tables. The one without start-ups stops at 2010."""
-    total, energy = (
-        published.column(f"s6f.{t}.{{}}_{side}", rows) for t in ("total", "energy")
-    )
+    total, energy = (published.column(f"s6f.{t}.{{}}_{side}", rows) for t in ("total", "energy"))
     return total - energy
 
 
