@@ -176,7 +176,7 @@ def solve_mixed(
 def deviation_gains_usd(market: CournotMarket, found: MixedOutcome, firm: int) -> np.ndarray:
     """By period: what the best output on a grid adds to the firm's expected profit.
 
-    Water is charged at its value, so the sum bounds the gain of any plan within the budget.
+    Water is charged at its value, so the sum bounds the gain of any such plan within the budget.
     """
     one, water, slope = (
         market.firms[firm],

@@ -146,7 +146,7 @@ def test_what_a_run_cannot_give_is_left_out(base):
     assert not {"table-1-variants", "mechanism-map", "matched"} & set(base.exhibits)
     assert base.scores[["low", "high"]].isna().all(axis=None)
     assert set(base.scores.filter(regex=r"^(a|t1)\.", axis=0)["verdict"]) == {"not testable"}
-    assert "the mechanism is idle" not in base.prose
+    assert "method finds no scarcity" not in base.prose
     assert "nan" not in base.prose.split()
 
 

@@ -257,7 +257,7 @@ def _firms_can_choose(read: Read) -> Grounds:
 
 @_claim("mcrae2020", "They cause scarcity when the option makes it pay.", FIRM_DATA)
 def _scarcity_follows_the_option(read: Read) -> Grounds:
-    calls = read("mcrae2020_predictors")
+    calls = read("mcrae2020_predictors").query("months == 'All'")
     right = calls.groupby("predictor")[["scarcity_right_pct", "no_scarcity_right_pct"]].mean()
     lift = right.sum(axis=1, skipna=False) - 100
     return Grounds(

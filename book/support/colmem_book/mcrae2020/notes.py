@@ -7,8 +7,7 @@ from colmem_book.mcrae2020.published import SAMPLE, YEAR, published
 NO_GAP = 0.005  # a difference that Table 3's digits would not show
 OTHER_DAYS = "This run's days are not the paper's. "
 THEIR_READING = (
-    "Water has Fig. 6's values, demand includes exports, and a firm can cut its plants that do not "
-    "bid. Nothing is fitted, but about sixteen readings were tried."
+    "Water has Fig. 6's values, and demand includes exports. About sixteen readings were tried."
 )
 THEIR_YEAR = (
     "Positions are Fig. 11's and quantities Table 2's. Thermal costs and the slope of demand are "
@@ -44,7 +43,7 @@ def untested(example: pd.Series, failure: pd.Series) -> dict[str, str]:
         for key, ours in example.dropna().items()
     }
     for key in published.within("t3"):
-        if key.endswith("max_thermal_gw"):
+        if "max_thermal" in key:
             found[f"t3.{key}"] = NO_TOTAL
         for (inflow, regime), cause in zip(failure.index, failure, strict=True):
             if cause and key.startswith(f"{inflow}_{regime}_"):
@@ -99,7 +98,6 @@ def _table_2() -> dict[str, str]:
 
 
 def _table_3() -> dict[str, str]:
-    thermal = "Ours is the gap in all thermal output. The paper's is that of some part of it."
     return {
         **{
             f"t3.{key}": f"The claim is a gap that comes {cause}."
@@ -112,7 +110,6 @@ def _table_3() -> dict[str, str]:
         },
         "t3": "The claim is the difference between the two regimes. The option acts only in "
         "hours that reach the scarcity price.",
-        **{f"t3.{key}": thermal for key in published.within("t3") if "max_thermal_gap" in key},
     }
 
 

@@ -1,13 +1,15 @@
 """The firms' monthly positions, and our proxies for them against Fig. 11."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from colmem.inputs.contracts import firms_of
+from colmem.inputs.contracts import firms_of, plant_firms
 from colmem.inputs.firm_energy import contract_positions, firm_energy
 from colmem.inputs.grids import HOURS
+from colmem.inputs.hourly_frames import HourlyFrames
 from colmem.inputs.offered_days import Multipliers, OfferedDays
 from colmem.inputs.plotted import plotted_positions_mw
 from colmem.inputs.subsidiaries import parents_of
@@ -60,6 +62,14 @@ def against_figure(store: Store, start: str, end: str, firms: list[str]) -> pd.D
     }
     rows = pd.DataFrame({name: wide.reindex_like(ours).unstack() for name, wide in columns.items()})
     return rows.rename_axis(["position", "firm", "month"]).dropna(subset="figure_mw")
+
+
+def subsidiaries_apart(store: Store, market: HourlyFrames) -> HourlyFrames:
+    """With each subsidiary's plants as a rival's. Only the offers change."""
+    offers = market.offers
+    holder = plant_firms(store, offers.days[0], offers.days[-1]).reindex(columns=offers.plants)
+    firm = np.where(holder.isna() | (offers.firm == ""), offers.firm, holder).astype(str)
+    return replace(market, offers=replace(offers, firm=firm))
 
 
 def with_proxies(used: pd.DataFrame, compared: pd.DataFrame) -> pd.DataFrame:
