@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from colmem import __version__
-from colmem.cli import chapters, data, models, monitor
+from colmem.cli import chapters, data, models, monitor, what_if
 from colmem.cli.common import Arguments
 from colmem.errors import InputError
 
@@ -153,6 +153,13 @@ def _parser() -> argparse.ArgumentParser:
     add_days(sub)
     sub.add_argument("--out", type=Path, required=True, metavar="FILE.html")
     sub.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
+
+    sub = command("what-if", what_if.run_what_if)
+    source = sub.add_mutually_exclusive_group(required=True)
+    source.add_argument("scenario", nargs="?", type=Path, metavar="SCENARIO.toml")
+    source.add_argument("--examples", action="store_true", help="write four scenarios to edit")
+    sub.add_argument("--out", type=Path, required=True, metavar="DIR")
+    add_workers(sub)
 
     sub = command("book", chapters.run_book, store=False)
     sub.add_argument("--out", type=Path, required=True, metavar="DIR")
