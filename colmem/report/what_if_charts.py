@@ -34,7 +34,9 @@ def price_chart(result: WhatIf) -> alt.Chart:
     ticks = alt.Axis(format="%d %b %Y" if len(lines) < MANY_DAYS else "%b %Y")
     ticks.tickCount = 5 if len(lines) > FEW_TICKS else "day"
     # Dashes let the baseline show where the scenario lies on top of it.
-    dashed = alt.FieldOneOfPredicate(field="series", oneOf=["Scenario", "Scenario's scarcity price"])
+    dashed = alt.FieldOneOfPredicate(
+        field="series", oneOf=["Scenario", "Scenario's scarcity price"]
+    )
     return (
         plot(long_rows(lines, "date"))
         .mark_line(point=len(lines) <= FEW_DAYS, strokeWidth=2)

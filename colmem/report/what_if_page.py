@@ -24,7 +24,7 @@ Files = dict[str, str | bytes | None]
 MOST_FIRMS = 12
 CAUTION = (
     "Both cases are simulations. The baseline clears the bids as they were made, and the scenario "
-    "clears them again with the changes. No firm changes its bids in response."
+    "clears them again with the changes. No firm bids strategically in response."
 )
 OPTIONS = (
     "Under the reliability options, demand pays no more than the scarcity price. A firm that "
@@ -177,7 +177,9 @@ def _summary_html(result: WhatIf) -> str:
     }
     first = [BEFORE, AFTER, MEAN_PRICE]
     rows = result.summary.assign(**ends).loc[[*first, *result.summary.index.drop(first)]]
-    return _ranged_html(rows, "Measure", {name: (name.title(), 1) for name in result.summary})
+    return _ranged_html(
+        rows, "Measure", {name: (name.title(), 1) for name in result.summary.columns}
+    )
 
 
 def _firms_html(result: WhatIf) -> str:

@@ -261,6 +261,12 @@ def test_the_observed_price_is_given_and_a_large_error_is_warned_of(store_of, ta
     mean = result.summary["baseline"][MEAN_PRICE]
     assert f"is {mean:,.0f} COP/kWh, against 1,750 observed" in result.warnings[-1]
 
+    exact = result.spot_price_cop_kwh["baseline"].rename("spot_price_cop_kwh")
+    assert what_if(store_of(spot_price=exact.reset_index())).warnings == ()
+    exact.loc["2009-08-02"] *= 1.5  # too little to move the mean error past its limit
+    (warning,) = what_if(store_of(spot_price=exact.reset_index())).warnings
+    assert "The largest is on 2009-08-02" in warning
+
 
 def test_the_ranges_span_runs_under_other_inputs(store):
     result = what_if(store, outages=[OUT], ranges=True)

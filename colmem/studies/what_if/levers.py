@@ -1,6 +1,7 @@
 """A scenario's changes, checked. Each complaint begins with the argument that it is about."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -55,9 +56,9 @@ def flag(value: Any, key: str) -> bool:
 
 
 def text(value: Any, key: str) -> str:
-    if not (isinstance(value, str) and value.strip()):
+    if not (isinstance(value, str) and value.strip()) or re.search(r"[\0-\x08\x0e-\x1b]", value):
         raise InputError(f"{key} is {value!r}: give some text, in quotes.")
-    return value.strip()
+    return " ".join(value.split())
 
 
 def day(value: Any, key: str) -> pd.Timestamp:

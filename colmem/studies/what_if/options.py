@@ -55,7 +55,7 @@ def settle_options(accounts: pd.DataFrame, obligation_mwh: pd.Series) -> pd.Data
         return values.reindex(pd.MultiIndex.from_frame(accounts[keys])).to_numpy()
 
     energy = firms["energy_mwh"]
-    owed = obligation_mwh.reindex(firms.index.droplevel("case")).fillna(0.0).set_axis(firms.index)
+    owed = firms.join(obligation_mwh.rename("owed"), on=["date", "firm"])["owed"].fillna(0.0)
     deviation = (energy - owed * of_day(energy) / of_day(owed)).fillna(0.0)
     refunded_share = (deviation / energy).where(deviation > 0, 0.0)
     shortfall = (-deviation).clip(lower=0)

@@ -16,7 +16,7 @@ from colmem.studies.what_if.cases import CASES
 MEAN_PRICE = "Mean spot price, COP/kWh"
 BEFORE, AFTER = (f"Demand pays {when} options, billion COP" for when in ("before", "after"))
 UNSERVED = "Unserved demand, GWh"
-LARGE_WATER_PCT, LARGE_ERROR_PCT = 10, 15
+LARGE_WATER_PCT, LARGE_ERROR_PCT, LARGE_DAYS_ERROR_PCT = 10, 15, 30
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,8 @@ def baseline_error(result: WhatIf) -> tuple[str, bool]:
         f"the observed price. The largest is on {worst.index[0].date()}: "
         f"{worst['baseline'].item():,.0f} against {worst['observed'].item():,.0f}."
     )
-    return words, bool(error_pct > LARGE_ERROR_PCT)
+    worst_is_far = 100 * miss.max() > LARGE_DAYS_ERROR_PCT * worst["observed"].item()
+    return words, bool(error_pct > LARGE_ERROR_PCT or worst_is_far)
 
 
 def cautions(result: WhatIf, hourly: pd.DataFrame) -> Iterator[str]:

@@ -23,14 +23,13 @@ from colmem.dispatch.problem import TOLERANCE_MW, Problem, Schedule
 from colmem.dispatch.rules import by_auction
 from colmem.inputs.grids import HOURS
 
-MOST_ROUNDS = 20
+MOST_ROUNDS, KEPT_ROUNDS = 14, 3
 # Use this close to its target counts as held. Having a band also makes each dual as small as will
 # do, where a range of them would.
 BAND_MWH = 0.01
 # As shares of the baseline's mean price. A small last correction leaves the commitment nearly the
-# one that the final bids would get. A start moves water by a lump, so the rounds can cycle: after
-# the first few, each accepts a larger correction.
-FIRST_RADIUS, LAST_RADIUS, STRICT_ROUNDS, WIDENING = 0.25, 0.02, 6, 1.25
+# one that the final bids would get.
+FIRST_RADIUS, LAST_RADIUS = 0.25, 0.02
 
 
 class ClearedDay(NamedTuple):
@@ -55,6 +54,19 @@ class _Room(NamedTuple):
     reservoir: np.ndarray  # each unit's place among the plants that are held, or -1
 
 
+class _Round(NamedTuple):
+    days: list[ClearedDay]
+    cleared_at: np.ndarray  # the amounts in those days' bids
+    rooms: list[_Room]
+    moves_mw: list[np.ndarray]
+    step: np.ndarray
+    missed_mwh: np.ndarray
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return round(np.abs(self.missed_mwh).sum(), 3), np.abs(self.step).max(initial=0)
+
+
 def hold_use(
     baseline: Sequence[ClearedDay], scenario: Callable[[Mapping[str, float]], list[ClearedDay]]
 ) -> HeldWater:
@@ -68,30 +80,34 @@ def hold_use(
 
     days = scenario({})
     target_mwh = _reachable_use_mwh(baseline, days, plants)
-    extra, last_step = np.zeros(len(plants)), np.zeros(len(plants))
-    radius = np.full(len(plants), FIRST_RADIUS * scale)
-    best = None
-    for done in range(MOST_ROUNDS):
-        accepted = LAST_RADIUS * scale * WIDENING ** max(done - STRICT_ROUNDS, 0)
+
+    def corrected(days: list[ClearedDay], extra: np.ndarray, radius: np.ndarray | float) -> _Round:
         rooms = [_room(one, plants) for one in days]
         limits = np.maximum(-radius, -most - extra), np.minimum(radius, most - extra)
-        moves_mw, step, missed_mwh = _redispatch(rooms, target_mwh, *limits)
-        extra = extra + step
-        rank = round(np.abs(missed_mwh).sum(), 3), np.abs(step).max(initial=0)
-        if best is None or rank < best[0]:
-            best = rank, days, rooms, moves_mw, step, extra, missed_mwh
-        if best[0] <= (0, 1.001 * accepted) or not step.any():
+        return _Round(days, extra, rooms, *_redispatch(rooms, target_mwh, *limits))
+
+    radius, least_radius = np.full(len(plants), FIRST_RADIUS * scale), LAST_RADIUS * scale
+    last = corrected(days, np.zeros(len(plants)), radius)
+    kept, step_before = [last], np.zeros(len(plants))
+    for _ in range(MOST_ROUNDS):
+        if last.rank <= (0, 1.001 * least_radius) or not last.step.any():
             break
-        onward = (step * last_step > 0) & (np.abs(step) > 0.999 * radius)
-        radius = np.maximum(radius * np.where(onward, 1.5, 0.5), accepted)
-        last_step = step
-        days = scenario(dict(zip(plants, extra, strict=True)))
-    assert best is not None
-    _, days, rooms, moves_mw, step, extra, missed_mwh = best
-    moved = [_moved(*parts, step) for parts in zip(days, rooms, moves_mw, strict=True)]
-    return HeldWater(
-        moved, pd.DataFrame({"extra_cop_kwh": extra, "missed_mwh": missed_mwh}, plants)
-    )
+        onward = (last.step * step_before > 0) & (np.abs(last.step) > 0.999 * radius)
+        radius = np.maximum(radius * np.where(onward, 1.5, 0.5), least_radius)
+        extra, step_before = last.cleared_at + last.step, last.step
+        last = corrected(scenario(dict(zip(plants, extra, strict=True))), extra, radius)
+        kept = sorted([*kept, last], key=lambda one: one.rank)[:KEPT_ROUNDS]
+
+    best = kept[0]
+    if best.rank[0] and most > least_radius:
+        # A start moves water by a lump, so the rounds can cycle round the targets. A larger
+        # correction may meet them under one of the commitments that came nearest.
+        radii = np.geomspace(2 * least_radius, most, 6)
+        tries = (corrected(one.days, one.cleared_at, wider) for wider in radii for one in kept)
+        best = next((one for one in tries if not one.rank[0]), best)
+    parts = zip(best.days, best.rooms, best.moves_mw, strict=True)
+    found = {"extra_cop_kwh": best.cleared_at + best.step, "missed_mwh": best.missed_mwh}
+    return HeldWater([_moved(*one, best.step) for one in parts], pd.DataFrame(found, plants))
 
 
 def _reachable_use_mwh(
