@@ -140,7 +140,7 @@ def test_the_examples_are_written_and_never_over_an_edit(tmp_path):
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_an_example_runs_on_the_real_market(example, archive_store):
     scenario = read_scenario(example)
-    scenario.arguments.update(start="2015-11-01", end="2015-11-02", ranges=False)
+    scenario.arguments.update(start="2015-11-01", end="2015-11-07", ranges=False)
     result = scenario.run(archive_store, 1)
     assert result.summary["change"].filter(like="Demand pays").abs().max() > 1
     paid = result.accounts.groupby(["case", "date"]).sum(numeric_only=True)
