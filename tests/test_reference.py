@@ -67,6 +67,13 @@ def promise(name, value):
     return f"{name}: {value.__base__.__name__}" if inspect.isclass(value) else name
 
 
+def earlier_promises(name, value):
+    """The shorter signatures that it still honours, since what was added last has defaults."""
+    taken = parameters(value) or []
+    while taken and taken.pop().default is not inspect.Parameter.empty:
+        yield f"{name}{inspect.Signature(taken)}"
+
+
 DOCSTRINGS = {name: import_module(name).__doc__ or "" for name in MODULES} | {
     name: own_docstring(PUBLIC[name]) for name in DEFINED
 }
@@ -77,7 +84,8 @@ def test_the_public_names_are_those_promised():
     """A new name gets a line in the list. A line that is there never changes or goes."""
     promised = set(PROMISED.read_text(encoding="utf-8").splitlines())
     found = {promise(name, value) for name, value in PUBLIC.items()}
-    assert not (broken := sorted(promised - found)), "Removed or changed:\n" + "\n".join(broken)
+    kept = found.union(*(earlier_promises(name, value) for name, value in PUBLIC.items()))
+    assert not (broken := sorted(promised - kept)), "Removed or changed:\n" + "\n".join(broken)
     assert not (new := sorted(found - promised)), f"Add to {PROMISED.name}:\n" + "\n".join(new)
 
 
