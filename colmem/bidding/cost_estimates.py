@@ -11,6 +11,7 @@ from colmem.bidding.cost_tables import tabulate_fits
 from colmem.errors import InputError
 from colmem.frames import (
     one_number,
+    true_or_false,
     whole_number,
 )
 from colmem.printing import Printed
@@ -25,7 +26,8 @@ class CostEstimates(Printed):
         ``markup_cop_kwh`` are means at the margin, and ``error_cop_kwh`` is the cost's standard
         error. ``constant``, ``slope`` and ``ramp`` are each term's mean. ``identified_parameters``
         counts coefficients, and ``j`` and ``j_p`` are Hansen's test. ``failure`` says why there is
-        no cost, or is empty.
+        no cost, or is empty. Moments in blocks add ``markup_error_cop_kwh``, and the
+        ``critical_value``: a 95% interval is so many errors either side.
     :ivar coefficients: By ``plant``, ``term`` and ``price``: ``estimate``, ``error`` and
         ``identified``. Logarithms are centred, so the intercept is labelled ``mean``. The constant
         is in COP/kWh, and the slope and ramp in COP/kWh for each MW.
@@ -41,7 +43,8 @@ class CostEstimates(Printed):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         shown = ["firm", "margin_days", "bid_cop_kwh", "cost_cop_kwh", "error_cop_kwh", "failure"]
         found = self.plants["cost_cop_kwh"].count()
-        title = f"Marginal costs by two-step GMM, found for {found} of {len(self.plants)} plants"
+        steps = "one-step" if "critical_value" in self.plants else "two-step"
+        title = f"Marginal costs by {steps} GMM, found for {found} of {len(self.plants)} plants"
         return title, self.plants[shown[:-1] if found == len(self.plants) else shown]
 
 
@@ -60,11 +63,15 @@ def fit_costs(
     widest_interval_share: float = 0.25,
     hac_lags: int = 14,
     held_out_folds: int | None = None,
+    bootstrap: bool = False,
 ) -> CostEstimates:
     """The marginal cost at which each plant's bids were optimal (Balat et al., eq. 19-24).
 
     Each plant is fitted alone, by two-step GMM on the days when it may set the price. The errors
     allow for serial correlation, but take beliefs and derivatives as known, so they are too small.
+
+    Moments in blocks, as differences are, get honest errors. The fit takes one step, on every day
+    when the bid matters, and is repeated without each block in turn: a jackknife.
 
     :param moments: From :func:`bid_moments`, or its ``terms``, of one call or of several joined.
     :param data: The columns that ``model`` and ``instruments`` name, by ``date``, or by ``date``
@@ -74,6 +81,7 @@ def fit_costs(
         ``slope`` multiplies output above the minimum, and the ``ramp`` is the cost of changing it.
     :param instruments: Columns unrelated to the day's cost shock, at least one for each parameter.
         A constant is added, but not the model's columns. A categorical one becomes its dummies.
+        With blocks, the constant counts as one of them.
     :param plants: Those to fit. The default is every thermal plant.
     :param uplift: What a plant that does not cover its bid expects: the uplift on each kWh
         (``paper``, eq. 5), its shortfall (``make_whole``), or that there is no uplift (``none``).
@@ -84,9 +92,12 @@ def fit_costs(
     :param least_margin_days: A plant must expect to set the price on this many days.
     :param widest_interval_share: A number is reported only if its 95% interval moves the cost by
         less than this share of the mean bid, either way.
-    :param hac_lags: The Bartlett kernel's bandwidth in the errors, in days at the margin.
+    :param hac_lags: The Bartlett kernel's bandwidth in the errors and in the J test's weight, in
+        days at the margin.
     :param held_out_folds: If given, months are dealt into this many folds, each is predicted from
         the rest, and ``plants`` gains the mean absolute ``held_out_error_cop_kwh``.
+    :param bootstrap: Take the errors from 200 resamplings of single days, as the paper may have.
+        They ignore serial correlation too. It is refused for moments in blocks.
     :returns: :class:`CostEstimates`.
     :raises InputError: For a missing column, day or value, or too few instruments.
 
@@ -109,15 +120,18 @@ def fit_costs(
     one_number(least_margin_days, "least_margin_days", 0)
     one_number(widest_interval_share, "widest_interval_share", 0)
     whole_number(hac_lags, "hac_lags", 0)
+    true_or_false(bootstrap, "bootstrap")
     if held_out_folds is not None:
         whole_number(held_out_folds, "held_out_folds", 2)
     terms = cost_samples.cost_model({} if model is None else model)
     rows = cost_samples.plant_days(moments, bandwidth_multiple, plants)
+    if bootstrap and "block" in rows:
+        raise InputError("bootstrap is for moments with no blocks. These get the jackknife.")
     priced = cost_samples.listed([name for names in terms.values() for name in names])
     prices = cost_samples.price_columns(cost_samples.named_columns(rows, data, priced))
     shifters = cost_samples.named_columns(rows, data, cost_samples.listed(instruments))
     shifters = cost_samples.instrument_columns(shifters)
-    if shifters.shape[1] < (needed := len(gmm.parameters(terms))):
+    if shifters.shape[1] < (needed := len(gmm.parameters(terms)) - ("block" in rows)):
         raise InputError(
             f"The model needs an instrument for each parameter, besides the constant: {needed} in "
             f"all. instruments gives {shifters.shape[1]}."
@@ -128,7 +142,7 @@ def fit_costs(
         plant: gmm.PlantSample(rows.loc[plant], prices.loc[plant], shifters.loc[plant], size_mw)
         for plant, size_mw in cost_samples.capacities_mw(rows, capacity_mw).items()
     }
-    standards = gmm.Standards(least_margin_days, widest_interval_share, hac_lags)
+    standards = gmm.Standards(least_margin_days, widest_interval_share, hac_lags, bootstrap)
     fits = {plant: _fit_plant(sample, terms, standards) for plant, sample in samples.items()}
     tables = tabulate_fits(samples, fits, terms)
     by_plant = rows[["firm"]].groupby("plant").last().join(tables["units"])

@@ -71,6 +71,8 @@ def plant_days(moments: Any, multiple: float | None, plants: Any) -> pd.DataFram
     if chosen.empty:
         raise InputError("There is no plant to fit. Name some in plants; the default is thermal.")
     rows = rows[names.isin(chosen)]
+    if "block" in rows and rows["block"].hasnans:
+        raise InputError(f"moments has no block for {some(rows.index[rows['block'].isna()])}.")
     return rows.assign(**frame_numbers(rows[_NUMBERS], "moments"))
 
 

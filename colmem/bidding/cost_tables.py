@@ -34,6 +34,11 @@ def tabulate_fits(
             "j": fit.j,
             "j_p": fit.j_p,
         }
+        if sample.in_blocks:
+            units[plant] |= {
+                "markup_error_cop_kwh": fit.markup_error_cop_kwh,
+                "critical_value": fit.critical_value,
+            }
         daily[plant] = moments[["bid_cop_kwh", "energy_mwh", "margin_chance"]].assign(
             cost_cop_kwh=np.nan if fit.daily_cop_kwh is None else fit.daily_cop_kwh
         )

@@ -6,15 +6,18 @@ The moment of eq. 23 is linear in the cost parameters:
 
 where `gain` is what a higher bid earns on the firm's other output, less its contracts, plus the
 uplift terms. So it is an instrumental-variables regression with every regressor endogenous.
+
+A sample in blocks is fitted in one step, since a few blocks cannot estimate a weighting matrix.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from colmem.bidding import refits
 from colmem.errors import InputError
 
 # For each term of marginal cost, the prices in whose logarithms it is linear.
@@ -37,7 +40,8 @@ _RANK_TOLERANCE = 1e-7
 class PlantSample:
     """One unit's days. The frames share their index, of dates."""
 
-    moments: pd.DataFrame  # bid_cop_kwh, gain, margin_chance, lost, lost_above and lost_ramp
+    # bid_cop_kwh, gain, margin_chance, lost, lost_above and lost_ramp, and perhaps block
+    moments: pd.DataFrame
     prices: pd.DataFrame  # those that the model names
     instruments: pd.DataFrame  # a constant is added
     capacity_mw: float
@@ -51,14 +55,20 @@ class PlantSample:
             raise InputError("The prices enter in logarithms, so they must be positive.")
 
     @property
+    def in_blocks(self) -> bool:
+        return "block" in self.moments
+
+    @property
     def at_margin(self) -> np.ndarray:
         """The days on which the bid can matter. On the others the moment says nothing."""
+        if self.in_blocks:  # a difference is noisy, so choosing days by its sign would bias it
+            return (self.moments[["gain", *WEIGHTS.values()]] != 0).any(axis=1).to_numpy()
         return ((self.moments["margin_chance"] > 0) & (self.moments["lost"] > 0)).to_numpy()
 
     def at_the_margin(self, totals: pd.Series) -> float:
         """A term of the moments in COP/kWh: its sum over the output at stake, as in eq. 13."""
         lost = self.moments["lost"][self.at_margin].sum()
-        return totals[self.at_margin].sum() / lost if lost else np.nan
+        return totals[self.at_margin].sum() / lost if lost > 0 else np.nan
 
     @property
     def mean_bid_cop_kwh(self) -> float:
@@ -72,6 +82,7 @@ class Standards:
     least_margin_days: float
     widest_interval_share: float  # half the 95% interval, over the mean bid
     serial_days: int
+    bootstrap: bool = False  # for the errors, in place of Newey-West's or the jackknife's
 
 
 @dataclass(frozen=True)
@@ -87,6 +98,22 @@ class CostFit:
     error_cop_kwh: float = np.nan
     j: float = np.nan
     j_p: float = np.nan
+    markup_error_cop_kwh: float = np.nan  # only from blocks
+    critical_value: float = np.nan  # a 95% interval is so many errors either side
+
+
+class _Design(NamedTuple):
+    """A regression with orthonormal instruments, and regressors of length one.
+
+    So the paper's first weighting matrix, the identity, ignores their units. A regressor that
+    earlier ones span is left out, and gets a coefficient of zero.
+    """
+
+    y: np.ndarray
+    x: np.ndarray
+    z: np.ndarray
+    unscale: np.ndarray  # from the coefficients of `x` to the model's
+    separable: np.ndarray  # by the model's parameter
 
 
 def profit_gain(
@@ -101,18 +128,28 @@ def profit_gain(
 
 def estimate_cost(sample: PlantSample, model: Model, standards: Standards) -> CostFit:
     moments, rows = sample.moments, sample.at_margin
-    if moments["margin_chance"].sum() < standards.least_margin_days or not rows.any():
+    if moments["margin_chance"].sum() < standards.least_margin_days or not (
+        moments["lost"][rows].sum() > 0
+    ):
         return CostFit("seldom at the margin")
     y, x, logs = _regression(sample, model)
-    solved = _two_step(y[rows], x[rows], sample.instruments[rows], standards.serial_days)
-    if solved is None:
+    design = _design(y[rows], x[rows], sample.instruments[rows], sample.in_blocks)
+    if (
+        design is None
+        or (solved := _solve(design, sample.in_blocks, standards.serial_days)) is None
+    ):
         return CostFit(TOO_FEW_DAYS)
-    theta, covariance, separable, result = solved
+    (theta, covariance), critical, markup_error = solved, Z_95, np.nan
+    if standards.bootstrap:
+        covariance = refits.bootstrap_covariance(*design[:3])
+    elif sample.in_blocks:
+        covariance, markup_error, critical = _jackknife(design, moments[rows])
+    theta, covariance = design.unscale @ theta, design.unscale @ covariance @ design.unscale.T
 
     widest = standards.widest_interval_share * sample.mean_bid_cop_kwh
     mean_x = x[rows].sum().to_numpy() / moments["lost"][rows].sum()
     mean_error = float(np.sqrt(mean_x @ covariance @ mean_x))
-    if not Z_95 * mean_error <= widest:
+    if not critical * mean_error <= widest:
         return CostFit("interval too wide")
 
     error = np.sqrt(np.diag(covariance))
@@ -122,21 +159,25 @@ def estimate_cost(sample: PlantSample, model: Model, standards: Standards) -> Co
         * (1 if price == MEAN else logs[price][rows].std())
         for term, price in parameters(model)
     ]
-    identified = separable & (Z_95 * error * size <= widest)
+    identified = design.separable & (critical * error * size <= widest)
     coefficients = pd.DataFrame({"estimate": theta, "error": error}, x.columns)
     coefficients[~identified] = np.nan
+    known = rows & (moments["lost"] > 0)
     at_stake = {
-        term: (moments[name] / moments["lost"]).where(rows, sample.at_the_margin(moments[name]))
+        term: (moments[name] / moments["lost"]).where(known, sample.at_the_margin(moments[name]))
         for term, name in WEIGHTS.items()
     }
     daily = np.column_stack([at_stake[term] * logs[price] for term, price in parameters(model)])
+    j, j_p = refits.j_test(*design[:3], standards.serial_days)
     return CostFit(
         coefficients=coefficients.assign(identified=identified),
         daily_cop_kwh=pd.Series(daily @ theta, moments.index),
         cost_cop_kwh=float(mean_x @ theta),
         error_cop_kwh=mean_error,
-        j=float(result.j_stat.stat),
-        j_p=float(result.j_stat.pval),
+        j=j,
+        j_p=j_p,
+        markup_error_cop_kwh=markup_error,
+        critical_value=critical,
     )
 
 
@@ -151,10 +192,10 @@ def held_out_error(sample: PlantSample, model: Model, folds: int) -> float:
     miss = pd.Series(np.nan, dates)
     for held in np.unique(fold):
         kept = sample.at_margin & (fold != held)
-        solved = _two_step(y[kept], x[kept], sample.instruments[kept], serial_days=0)
-        if solved is None:
+        design = _design(y[kept], x[kept], sample.instruments[kept], sample.in_blocks)
+        if design is None or (solved := _solve(design, sample.in_blocks, serial_days=0)) is None:
             return np.nan
-        miss[fold == held] = (y - x @ solved[0]).abs()
+        miss[fold == held] = (y - x @ (design.unscale @ solved[0])).abs()
     return sample.at_the_margin(miss)
 
 
@@ -173,37 +214,63 @@ def _regression(sample: PlantSample, model: Model) -> tuple[pd.Series, pd.DataFr
     return y, pd.DataFrame(x).rename_axis(columns=["term", "price"]), logs
 
 
-def _two_step(
-    y: pd.Series, x: pd.DataFrame, instruments: pd.DataFrame, serial_days: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, Any] | None:
-    """Estimates, their covariance, which are separable, and linearmodels' result.
-
-    A regressor that earlier ones span gets a coefficient of zero. The instruments are made
-    orthonormal, so that the paper's first weighting matrix, the identity, ignores their units.
-    """
-    from linearmodels.iv import IVGMM
-
+def _design(
+    y: pd.Series, x: pd.DataFrame, instruments: pd.DataFrame, in_blocks: bool
+) -> _Design | None:
+    """None if the days or the instruments are too few. Two steps need one to spare."""
     if len(y) < 2:
         return None
     z = _basis(np.column_stack([np.ones(len(y)), instruments - instruments.iloc[0]]))
     scale = np.linalg.norm(x, axis=0)
-    scaled = x.to_numpy() / np.where(scale > 0, scale, 1)
+    scale = np.where(scale > 0, scale, 1)
+    scaled = x.to_numpy() / scale
     seen = z.T @ scaled
     ranks = [_rank(seen[:, : count + 1]) for count in range(len(scale))]
-    if len(y) < 2 * z.shape[1] or z.shape[1] <= ranks[-1]:
+    needed = _rank(scaled) if in_blocks else ranks[-1] + 1
+    if len(y) < 2 * z.shape[1] or z.shape[1] < needed:
         return None
     kept = np.diff(ranks, prepend=0) > 0
     separable = [_rank(np.delete(seen, one, axis=1)) < ranks[-1] for one in range(len(scale))]
-    model = IVGMM(y.to_numpy(), None, scaled[:, kept], z, weight_type="robust")
-    lags = min(serial_days, len(y) - 1)
+    unscale = np.diag(1 / scale)[:, kept]
+    return _Design(y.to_numpy(), scaled[:, kept], z, unscale, np.array(separable))
+
+
+def _solve(
+    design: _Design, in_blocks: bool, serial_days: int
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The coefficients of the design, and their Newey-West covariance, which blocks lack."""
+    from linearmodels.iv import IVGMM
+
+    y, x, z = design[:3]
+    if in_blocks:
+        return refits.one_step(y, x, z), np.full((x.shape[1], x.shape[1]), np.nan)
+    model, lags = IVGMM(y, None, x, z, weight_type="robust"), min(serial_days, len(y) - 1)
     try:
         result = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=lags, debiased=True)
     except ValueError:  # a singular weight: some instrument varies only where nothing is at stake
         return None
-    theta, covariance = np.zeros(len(scale)), np.zeros((len(scale), len(scale)))
-    theta[kept] = result.params.to_numpy() / scale[kept]
-    covariance[np.ix_(kept, kept)] = result.cov.to_numpy() / np.outer(scale[kept], scale[kept])
-    return theta, covariance, np.array(separable), result
+    return result.params.to_numpy(), result.cov.to_numpy()
+
+
+def _jackknife(design: _Design, moments: pd.DataFrame) -> tuple[np.ndarray, float, float]:
+    """The coefficients' covariance, the mean markup's error, and the critical value.
+
+    Leaving out a block removes its days both as bids and as beliefs.
+    """
+    y, x, z = design[:3]
+    lost, block = moments["lost"].to_numpy(), pd.factorize(moments["block"])[0]
+    at_stake = lost * moments["bid_cop_kwh"].to_numpy()
+
+    def refit(rows: np.ndarray) -> np.ndarray:
+        if not lost[rows].sum() > 0:
+            return np.full(x.shape[1] + 1, np.nan)
+        theta = refits.one_step(y[rows], x[rows], z[rows])
+        return np.append(theta, (at_stake - x @ theta)[rows].sum() / lost[rows].sum())
+
+    without_each = np.array([refit(block != one) for one in range(block.max() + 1)])
+    covariance = refits.jackknife_covariance(refit(block >= 0), without_each)
+    critical = refits.critical_value(np.bincount(block, lost))
+    return covariance[:-1, :-1], float(np.sqrt(covariance[-1, -1])), critical
 
 
 def _basis(columns: np.ndarray) -> np.ndarray:

@@ -1,8 +1,9 @@
 """Firms that bid to maximise expected profit, by trying every bid on a grid.
 
 This market tests `colmem.bidding` and uses none of it: no kernel, no derivative and no
-first-order condition, only the operator's engine and the firm's cash ledger. Each firm faces a
-fringe that bids at random, so its beliefs are right without an equilibrium to be found.
+first-order condition, only the operator's engine and the firm's cash ledger. A unit that falls
+short is paid its whole shortfall. Each firm here faces a fringe that bids at random, so its
+beliefs are right without an equilibrium to be found. `rivals` has firms that answer each other.
 """
 
 from dataclasses import astuple, dataclass
@@ -66,10 +67,13 @@ class Prospects:
         spent = np.outer(known["cost_cop_kwh"], self.energy_mwh)
         return self.takings_kcop - owed - spent - self.starts * firm.startup_cop / 1000
 
+    def best_bids(self, firm: Firm, known: pd.DataFrame) -> np.ndarray:
+        return self.bid_cop_kwh[self.profit_kcop(firm, known).argmax(axis=1)]
+
     def play(self, firm: Firm, known: pd.DataFrame, rng: np.random.Generator) -> np.ndarray:
         """Everyone's bids, days by units, with the firm's best bid first."""
         bids = fringe_bids(len(known), rng)
-        bids[:, 0] = self.bid_cop_kwh[self.profit_kcop(firm, known).argmax(axis=1)]
+        bids[:, 0] = self.best_bids(firm, known)
         return bids
 
 
@@ -92,19 +96,22 @@ def draw_private(firm: Firm, days: int, rng: np.random.Generator) -> pd.DataFram
     return pd.DataFrame(known, pd.date_range("2010-01-01", periods=days, name="date"))
 
 
-def try_bids(day: Day, fringe: np.ndarray) -> Prospects:
-    """Clear each of the fringe's days at every bid of the grid, and interpolate between bids."""
+def try_bids(day: Day, fringe: np.ndarray, unit: int = 0) -> Prospects:
+    """Clear each of the fringe's days at every bid of the grid, and interpolate between bids.
+
+    The firm owns this `unit` and the next, its river.
+    """
     ledger, bids = [], fringe.copy()
     for bid in BIDS_COP_KWH:
-        bids[:, 0] = bid
+        bids[:, unit] = bid
         cleared = clear_variants(day, bid_cop_kwh=bids)
-        sold = cleared.output_mw[:, :, :2].sum(axis=2) * cleared.marginal_price_cop_kwh
-        switched_on = np.diff(cleared.on[:, :, 0].astype(int), prepend=0) == 1
+        sold = cleared.output_mw[:, :, unit : unit + 2].sum(axis=2) * cleared.marginal_price_cop_kwh
+        switched_on = np.diff(cleared.on[:, :, unit].astype(int), prepend=0) == 1
         ledger.append(
             [
-                sold.sum(axis=1).mean() + cleared.shortfall_cop[:, 0].mean() / 1000,
+                sold.sum(axis=1).mean() + cleared.shortfall_cop[:, unit].mean() / 1000,
                 cleared.spot_price_cop_kwh.sum(axis=1).mean(),
-                cleared.output_mw[:, :, 0].sum(axis=1).mean(),
+                cleared.output_mw[:, :, unit].sum(axis=1).mean(),
                 switched_on.sum(axis=1).mean(),
             ]
         )
