@@ -112,8 +112,18 @@ class _Design(NamedTuple):
     y: np.ndarray
     x: np.ndarray
     z: np.ndarray
-    unscale: np.ndarray  # from the coefficients of `x` to the model's
-    separable: np.ndarray  # by the model's parameter
+    # by the model's parameter
+    scale: np.ndarray
+    kept: np.ndarray
+    separable: np.ndarray
+
+    def unscaled(self, theta: np.ndarray, covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From the coefficients of `x` to the model's."""
+        count, scale = len(self.scale), self.scale[self.kept]
+        whole, spread = np.zeros(count), np.zeros((count, count))
+        whole[self.kept] = theta / scale
+        spread[np.ix_(self.kept, self.kept)] = covariance / np.outer(scale, scale)
+        return whole, spread
 
 
 def profit_gain(
@@ -144,7 +154,7 @@ def estimate_cost(sample: PlantSample, model: Model, standards: Standards) -> Co
         covariance = refits.bootstrap_covariance(*design[:3])
     elif sample.in_blocks:
         covariance, markup_error, critical = _jackknife(design, moments[rows])
-    theta, covariance = design.unscale @ theta, design.unscale @ covariance @ design.unscale.T
+    theta, covariance = design.unscaled(theta, covariance)
 
     widest = standards.widest_interval_share * sample.mean_bid_cop_kwh
     mean_x = x[rows].sum().to_numpy() / moments["lost"][rows].sum()
@@ -195,7 +205,7 @@ def held_out_error(sample: PlantSample, model: Model, folds: int) -> float:
         design = _design(y[kept], x[kept], sample.instruments[kept], sample.in_blocks)
         if design is None or (solved := _solve(design, sample.in_blocks, serial_days=0)) is None:
             return np.nan
-        miss[fold == held] = (y - x @ (design.unscale @ solved[0])).abs()
+        miss[fold == held] = (y - x @ design.unscaled(*solved)[0]).abs()
     return sample.at_the_margin(miss)
 
 
@@ -231,8 +241,7 @@ def _design(
         return None
     kept = np.diff(ranks, prepend=0) > 0
     separable = [_rank(np.delete(seen, one, axis=1)) < ranks[-1] for one in range(len(scale))]
-    unscale = np.diag(1 / scale)[:, kept]
-    return _Design(y.to_numpy(), scaled[:, kept], z, unscale, np.array(separable))
+    return _Design(y.to_numpy(), scaled[:, kept], z, scale, kept, np.array(separable))
 
 
 def _solve(

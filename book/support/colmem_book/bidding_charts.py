@@ -49,6 +49,25 @@ def unit_costs(units: pd.DataFrame, errors: float) -> alt.LayerChart:
     return alt.LayerChart(layer=[bars, points])
 
 
+def unit_markups(markups: pd.DataFrame) -> alt.LayerChart:
+    """By name: the `kernel`'s markup, and the `differences`' with a bar from `low` to `high`."""
+    markups, height = markups.sort_values("differences"), 24 * max(len(markups), 1)
+    y = alt.Y("name:N", title=None, sort=list(markups.index), axis=alt.Axis(labelLimit=200))
+    names = {"differences": "Finite differences", "kernel": "Kernel"}
+    bars = (
+        plot(markups[["low", "high"]].reset_index(), height)
+        .mark_rule(color=BLUE, strokeWidth=2)
+        .encode(x=alt.X("low:Q", title=COST), x2="high:Q", y=y)
+    )
+    colour = series_colour(names.values(), range=[BLUE, ORANGE])
+    points = (
+        plot(long_rows(markups[list(names)].rename(columns=names), "name"), height)
+        .mark_circle(size=60, opacity=0.9)
+        .encode(x="value:Q", y=y, color=colour, tooltip=series_tooltip("name:N", COST))
+    )
+    return alt.LayerChart(layer=[bars, points])
+
+
 def unit_paths(weeks: pd.DataFrame) -> alt.Chart:
     """The three costs, by name and date, for one unit, which is chosen from a list."""
     options = sorted(weeks.index.unique("name")) or [""]

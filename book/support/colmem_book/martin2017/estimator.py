@@ -9,6 +9,7 @@ import pandas as pd
 
 from colmem import bidding
 from colmem.bidding import cost_samples, gmm
+from colmem.bidding.blocks import block_of_days
 from colmem.errors import InputError
 from colmem.frames import one_number, one_of, require_known, whole_number
 from colmem.inputs.assumptions import assumption_table
@@ -32,6 +33,7 @@ SMALL_MODELS: dict[str, dict[str, list[str]]] = {
     "Level, fuel and slope": {"constant": ["fuel"], "slope": []},
     "Level, fuel, slope and ramp": {"constant": ["fuel"], "slope": [], "ramp": []},
 }
+ANY_WIDTH = {"widest_interval_share": 1e6}  # reports a number however wide its interval
 _LEAST = {"similar_days": 1, "recent_days": 1, "draws": 1, "seed": 0}
 _DUMMIES = {"weekday": 7, "month": 12}
 _OTHERS = ("gas_price_multiplier", "beliefs", "contract_multiple", "model", "instruments")
@@ -64,6 +66,12 @@ def require_similar_days(span: Sequence[str], count: int, setting: str) -> None:
             f"{setting}, {span[0]} to {span[1]}, holds {weeks} whole weeks, and similar_days needs "
             f"{count}. Lengthen it, or lower similar_days."
         )
+
+
+def blocks_of(first: str, last: str, blocks: int) -> pd.Series:
+    """Each day's block. A short period gets fewer, so that a block holds four of each weekday."""
+    days = pd.date_range(first, last)
+    return block_of_days(min(whole_number(blocks, "blocks", 2), max(len(days) // 28, 2)), days)
 
 
 def assumed(name: str, end: str = "value") -> float:

@@ -24,6 +24,11 @@ ON_MARKUPS = {
     "min": "One day's extrapolation of {model}, off the margin. It carries no claim.",
     "max": "One day's extrapolation of {model}, off the margin, so a match says little.",
 }
+ON_THEIR_COSTS = (
+    "The public bids of the paper's units, less the mean cost in Balat et al.'s Table 3. This "
+    "tests only that subtraction: the inputs to the estimator are not printed."
+)
+ON_CAPACITY = "The authors' source is ours: XM's capacities."
 
 
 def coefficient_claims(units: pd.DataFrame, coefficients: pd.DataFrame) -> pd.DataFrame:

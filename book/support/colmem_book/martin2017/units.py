@@ -106,6 +106,7 @@ class UnitCosts:
 
         table = units.drop(columns="has_contracts").join(found.plants.drop(columns="firm"))
         estimated = ["cost_cop_kwh", "error_cop_kwh", "markup_cop_kwh", *TERMS, "j", "j_p"]
+        estimated += list(table.columns.intersection(["markup_error_cop_kwh", "critical_value"]))
         table.loc[~units["has_contracts"], estimated] = np.nan
         table.loc[~units["has_contracts"], ["failure", "identified_parameters"]] = NO_CONTRACTS, 0
         weighted = (daily["weight"] * daily["engineering_cop_kwh"]).groupby("plant").sum()
