@@ -11,12 +11,21 @@ from colmem.bidding import bid_moments, fit_costs
 from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.gmm import Standards
-from colmem.demo import bidders, simulate_market
+from colmem.demo import bidders, rivals, simulate_market
 from colmem.digests import EVERYTHING, reach
 from colmem.inputs.costs import plant_costs
 from colmem.market import Store, import_frames
 from colmem.report.settings import default_settings
-from colmem_book.martin2017 import checks, estimator, forecasts, notes, trials
+from colmem_book.martin2017 import (
+    checks,
+    estimator,
+    forecasts,
+    notes,
+    outside,
+    recovery,
+    sampled,
+    trials,
+)
 from colmem_book.martin2017.units import count_by_fuel, mean_by_fuel
 from tests.book import running
 from tests.studies.bidding_frames import market_frames
@@ -32,6 +41,7 @@ SETTINGS = DRAWS | {
     "gas_price_multiplier": 0.7,
     "model": {"constant": []},
     "instruments": "contracts_mw,load_mwh,weekday",
+    "difference_draws": 4,
     "robustness": False,
 }
 
@@ -77,6 +87,31 @@ def test_the_settings_reach_the_solvers_the_exhibits_and_the_scores(run, by_hand
     assert run.exhibit("assumptions").set_index("name")["value"]["draws"] == 8
 
 
+def test_the_differences_are_the_public_solvers_on_the_same_blocks(run, store):
+    market = market_frames(store, "2009-08-17", LAST)
+    options = {"derivatives": "differences", "blocks": 2, "draws": 4, "seed": DRAWS["seed"]}
+    fit = fit_costs(
+        bid_moments(**market, beliefs=3, rule="commitment", **options),
+        instruments=[],
+        uplift="make_whole",
+        contract_multiple=0.5,
+        widest_interval_share=1e6,
+    )
+    expected = fit.plants.query("firm != 'GRIG'").dropna(subset="cost_cop_kwh")
+    both = run.exhibit("both-estimators").set_index("name").dropna(subset="differences")
+    assert both["differences"].to_dict() == pytest.approx(expected["cost_cop_kwh"].to_dict())
+    assert both["jackknife_error"].to_dict() == pytest.approx(expected["error_cop_kwh"].to_dict())
+    assert len(both) > 0
+
+
+def test_the_engineering_cost_implies_the_fuel_price_that_it_was_made_from(store):
+    costs, plant = plant_costs(store, FIRST, LAST), "DEMO_CICLO"
+    day = costs.fuel.index[9]
+    weights = pd.Series({(plant, day): 1.0}).rename_axis(["plant", "date"])
+    found = outside.implied_fuel_prices(store, costs.marginal_cop_kwh.loc[day], weights)
+    assert found["implied"].to_dict() == pytest.approx({plant: costs.fuel_usd_mbtu[plant][day]})
+
+
 def test_cheaper_gas_lowers_the_engineering_cost_by_that_share_of_its_fuel(run, by_hand, store):
     costs, plant = plant_costs(store, FIRST, LAST), "DEMO_CICLO"
     cop_per_usd = store.read("exchange_rate").set_index("date")["cop_per_usd"]
@@ -93,7 +128,7 @@ def test_a_firm_with_no_contracts_is_left_out_and_counted(run):
 
 def test_without_robustness_the_checks_and_conclusions_drop_out(run):
     assert not {"alternatives", "derivatives", "recovery-level"} & set(run.exhibits)
-    assert "We identify much less" not in run.prose
+    assert "are poor forecasts" not in run.prose
     assert run.scores["verdict"]["dispatch.saving"] == "not testable"
     assert "not the paper's days" in run.scores["note"]["markups.gas_mean"]
 
@@ -138,21 +173,39 @@ def fringe():
     return bidders.fringe_bids(700, np.random.default_rng(0))
 
 
-def test_the_simulated_bidders_use_nothing_of_the_estimator():
-    used = reach([("colmem.demo.bidders", EVERYTHING)]).modules
+@pytest.mark.parametrize("module", ["bidders", "rivals"])
+def test_the_simulated_bidders_use_nothing_of_the_estimator(module):
+    used = reach([(f"colmem.demo.{module}", EVERYTHING)]).modules
     assert "colmem.dispatch.variants" in used
     assert not [module for module in used if module.startswith("colmem.bidding")]
 
 
-@pytest.mark.parametrize("firm", [bidders.SELLER, replace(bidders.BUYER, startup_cop=0)])
-def test_gmm_beats_the_bid_unless_contracts_are_ignored(firm, fringe):
-    prospects, rng = bidders.try_bids(firm.day(), fringe), np.random.default_rng(1)
-    found = trials.cost_trial(firm, prospects, fringe, 60, 40, Standards(10, 0.25, 2), rng)
-    level = found.query("parameter == 'level'").set_index("method")
-    miss = (level["estimate"] - level["truth"]).abs()
-    assert miss[trials.BID] > 20
-    assert miss[trials.ESTIMATOR] < miss[trials.BID] / 3
-    assert miss[trials.NO_CONTRACTS] > miss[trials.BID]
+@pytest.mark.parametrize("startup_cop", [0, 6e6])
+@pytest.mark.parametrize("firm", [bidders.SELLER, bidders.BUYER], ids=lambda firm: firm.name)
+def test_differences_recover_a_known_cost_and_their_intervals_cover_it(firm, startup_cop):
+    """A small version of the chapter's trial. Only the kernel is biased under commitment."""
+    firm, rng = replace(firm, startup_cop=startup_cop), np.random.default_rng(0)
+    prospects = bidders.try_bids(firm.day(), bidders.fringe_bids(3000, rng))
+    samples = [trials.Bidder.alone(firm, prospects, 120, rng) for _ in range(25)]
+    found = pd.concat(trials.cost_trial(one, 15, Standards(10, 0.25, 2), rng) for one in samples)
+    level = recovery.bias_and_coverage(found, ["parameter", "method"]).loc["level"]
+    miss = level["bias"].abs()
+    assert level["samples"][trials.DIFFERENCES] == 25
+    assert miss[trials.DIFFERENCES] <= 1.5
+    assert level["coverage_pct"][trials.DIFFERENCES] >= 88
+    assert miss[trials.NO_CONTRACTS] > miss[trials.BID] > 20
+    assert (miss[trials.ESTIMATOR] > 8) == (startup_cop > 0)
+
+
+def test_the_rivals_bids_settle_and_differences_recover_their_costs():
+    rng = np.random.default_rng(0)
+    settled = rivals.find_equilibrium(500, rng)
+    assert max(settled.last_move_cop_kwh) < 1
+    known, bids = settled.play(600, rng)
+    bidder = trials.Bidder(rivals.FIRMS[0], rivals.day(), rivals.OWNERS, 0, known[0], bids)
+    found = trials.cost_trial(bidder, 15, Standards(10, 0.25, 2), rng).query("parameter == 'level'")
+    miss = (found["estimate"] - found["truth"]).abs().set_axis(found["method"])
+    assert miss[trials.DIFFERENCES] < miss[trials.BID] / 3
 
 
 def test_app_b_recovers_the_value_of_water(fringe):
@@ -175,16 +228,17 @@ def test_eq_14_takes_the_markup_off_a_start_up_price(fringe):
     assert abs(bias["Eq. 14"]) < bias[trials.BID] / 2
 
 
-def test_a_trial_that_clears_all_its_days_at_once_matches_the_public_solvers():
-    firm, fringe = bidders.SELLER, bidders.fringe_bids(200, np.random.default_rng(0))
-    prospects, standards = bidders.try_bids(firm.day(), fringe), Standards(10, 0.25, 2)
-    trial = trials.cost_trial(firm, prospects, fringe, 40, 20, standards, np.random.default_rng(1))
+@pytest.mark.parametrize("derivatives", ["kernel", "differences"])
+def test_a_trial_that_clears_all_its_days_at_once_matches_the_public_solver(derivatives):
+    firm, rng = bidders.SELLER, np.random.default_rng(0)
+    prospects = bidders.try_bids(firm.day(), bidders.fringe_bids(200, rng))
+    bidder = trials.Bidder.alone(firm, prospects, 40, rng)
+    at_once = {"kernel": trials.kernel_terms, "differences": trials.difference_terms}[derivatives]
+    expected, known = at_once(bidder, 20, np.random.default_rng(1)), bidder.known
 
-    rng = np.random.default_rng(1)
-    known = bidders.draw_private(firm, 40, rng)
     units = pd.DataFrame(map(vars, firm.day().units)).assign(firm=bidders.OWNERS)
     offers = known.reset_index()[["date"]].merge(units.rename(columns={"name": "plant"}), "cross")
-    offers["bid_cop_kwh"] = prospects.play(firm, known, rng).ravel()
+    offers["bid_cop_kwh"] = bidder.bids.ravel()
     hours = [day + pd.Timedelta(hours=hour) for day in known.index for hour in range(6)]
     moments = bid_moments(
         offers,
@@ -193,13 +247,31 @@ def test_a_trial_that_clears_all_its_days_at_once_matches_the_public_solvers():
         beliefs=dict.fromkeys(known.index, known.index),
         rule="commitment",
         draws=20,
-        seed=rng,
+        seed=np.random.default_rng(1),
+        derivatives=derivatives,
+        plants="UNIT",
     )
-    data = known.assign(log=np.log(known["fuel"])).eval("both = log * contracts_mw")
-    instruments = ["contracts_mw", "log", "both"]
-    fit = fit_costs(moments, data, model={"constant": "fuel"}, instruments=instruments, hac_lags=2)
-    expected = trial[trial["method"] == trials.ESTIMATOR][["estimate", "error"]].to_numpy()
-    assert fit.coefficients[["estimate", "error"]].to_numpy() == pytest.approx(expected, rel=1e-9)
+    assert moments.terms[list(expected)].to_numpy() == pytest.approx(expected.to_numpy(), abs=1e-7)
+
+
+def test_both_engines_give_the_same_differences_on_a_small_day(fringe):
+    day = bidders.SELLER.day()
+    offers = replace(OfferSets.joined([OfferSets.of(day)] * len(fringe)), bid_cop_kwh=fringe)
+    day = replace(day, units=[replace(day.units[0], bid_cop_kwh=130), *day.units[1:]])
+    auction = Auction(day, True, bidders.OWNERS, {"FIRM": np.full(6, 200.0)}, offers, 12, (0,))
+    found = sampled.both_engines(auction, 0)
+    assert found["lost"].max() > 0
+    assert found.loc["exact"].to_numpy() == pytest.approx(found.loc["fast"].to_numpy(), abs=1e-3)
+
+
+def test_the_bound_is_the_highest_from_a_bid_that_would_run_often_enough():
+    keys = [[pd.Timestamp(FIRST), pd.Timestamp(LAST)], ["OIL"], [100.0, 200.0, 300.0]]
+    index = pd.MultiIndex.from_product(keys, names=["date", "plant", "bid_cop_kwh"])
+    days = pd.DataFrame({"extra_mwh": [50, 10, 1, 50, 30, 1], "chance": [9, 6, 1] * 2}, index)
+    days["earned_kcop"] = days["extra_mwh"] * [110, 180, 300, 110, 220, 300]
+    table, weights = sampled.highest_bounds(days, least_days=10)
+    assert table.loc["OIL"].to_dict() == {"bid_tried": 200, "days_run": 12, "least_cost": 210}
+    assert weights["OIL"].tolist() == [0.25, 0.75]
 
 
 def test_the_check_of_derivatives_agrees_where_no_commitment_changes(fringe):
