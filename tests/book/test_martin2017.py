@@ -41,7 +41,7 @@ SETTINGS = DRAWS | {
     "gas_price_multiplier": 0.7,
     "model": {"constant": []},
     "instruments": "contracts_mw,load_mwh,weekday",
-    "difference_draws": 4,
+    "fewer_draws": 4,
     "robustness": False,
 }
 
@@ -160,7 +160,8 @@ def test_a_bad_setting_is_named_before_the_long_run(change, message):
 
 @pytest.mark.archive
 def test_a_day_of_the_published_beliefs_is_what_the_archive_gives(archive_store):
-    settings = default_settings("martin2017") | {"beliefs": "recent"}
+    settings = default_settings("martin2017")
+    settings |= {"beliefs": "recent", "draws": settings["fewer_draws"]}
     terms = estimator.moments(archive_store, ["2012-11-20"] * 2, settings, [1.0])
     again, _ = forecasts.expected_prices(archive_store, terms)
     runs = running.published_runs("martin2017", "forecast")

@@ -68,5 +68,6 @@ def water_agreement(ours: dict[str, pd.Series]) -> pd.DataFrame:
 
 def printed_fuel_coefficients() -> pd.DataFrame:
     """By plant: the constant's `estimate` in the log price of fuel, and its bootstrap `error`."""
-    columns = ("plant", "estimate", "error")
-    return data_table("martin2017_fuel_coefficients.csv", columns, index_col="plant")
+    table = data_table("balat_coefficients.csv", ("plant", "term", "price", "estimate", "error"))
+    on_fuel = table.query("term == 'constant' and price == 'fuel'")
+    return on_fuel.set_index("plant")[["estimate", "error"]]
