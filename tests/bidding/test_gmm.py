@@ -60,9 +60,12 @@ def test_the_estimate_is_eq_24_worked_by_hand():
 
     errors = z * (y - x @ minimise(np.linalg.inv(z.T @ z)))[:, None]
     weight = np.linalg.inv(errors.T @ errors)
-    total = z.T @ (y - x @ minimise(weight))
     fit = estimate_cost(sample, SMALL_MODELS["Level"], STANDARDS)
     assert fit.cost_cop_kwh == pytest.approx(minimise(weight)[0])
+    days_apart = np.abs(np.subtract.outer(range(600), range(600)))
+    bartlett = (1 - days_apart / (STANDARDS.serial_days + 1)).clip(0)
+    weight = np.linalg.inv(errors.T @ bartlett @ errors)
+    total = z.T @ (y - x @ minimise(weight))
     assert fit.j == pytest.approx(total @ weight @ total)
     assert fit.j_p < 0.001  # this model leaves out fuel
 

@@ -31,7 +31,7 @@ LEAST_SIZE = {"samples": 2, "days": 30, "rival_days": 50}
 
 @cached
 def recover_known_costs(store: Store, size: dict[str, int], seed: int) -> Frames:
-    """The tables `costs`, `rivals`, `water` and `startups`. The store holds the cache, and is not read.
+    """The tables `costs`, `rivals`, `water` and `startups`. The store holds only the cache.
 
     `size` has the number of `samples` of each firm, their `days`, and the `rival_days` on which
     a firm tries its bids. The other trials take half the samples of `costs`, and the rivals
