@@ -96,13 +96,15 @@ def draw_private(firm: Firm, days: int, rng: np.random.Generator) -> pd.DataFram
     return pd.DataFrame(known, pd.date_range("2010-01-01", periods=days, name="date"))
 
 
-def try_bids(day: Day, fringe: np.ndarray, unit: int = 0) -> Prospects:
+def try_bids(
+    day: Day, fringe: np.ndarray, unit: int = 0, grid_cop_kwh: np.ndarray = BIDS_COP_KWH
+) -> Prospects:
     """Clear each of the fringe's days at every bid of the grid, and interpolate between bids.
 
     The firm owns this `unit` and the next, its river.
     """
     ledger, bids = [], fringe.copy()
-    for bid in BIDS_COP_KWH:
+    for bid in grid_cop_kwh:
         bids[:, unit] = bid
         cleared = clear_variants(day, bid_cop_kwh=bids)
         sold = cleared.output_mw[:, :, unit : unit + 2].sum(axis=2) * cleared.marginal_price_cop_kwh
@@ -116,8 +118,8 @@ def try_bids(day: Day, fringe: np.ndarray, unit: int = 0) -> Prospects:
             ]
         )
     # Smoothing keeps the noise of a finite number of days from choosing the bid.
-    curves = CubicSpline(BIDS_COP_KWH, savgol_filter(ledger, 7, 3, axis=0))
-    fine = np.arange(BIDS_COP_KWH[0], BIDS_COP_KWH[-1], 0.25)
+    curves = CubicSpline(grid_cop_kwh, savgol_filter(ledger, 7, 3, axis=0))
+    fine = np.arange(grid_cop_kwh[0], grid_cop_kwh[-1], 0.25)
     return Prospects(fine, *curves(fine).T)
 
 

@@ -9,11 +9,9 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline
-from scipy.signal import savgol_filter
 
-from colmem.demo.bidders import DEMAND_MW, FRINGE, Firm, Prospects, draw_private
-from colmem.dispatch import Day, Unit, clear_variants
+from colmem.demo.bidders import DEMAND_MW, FRINGE, Firm, Prospects, draw_private, try_bids
+from colmem.dispatch import Day, Unit
 
 _firm = partial(Firm, startup_cop=4e6, capacity_mw=300, river_mw=100)
 FIRMS = (
@@ -59,35 +57,10 @@ def find_equilibrium(rival_days: int, rng: np.random.Generator) -> Equilibrium:
     prospects, moves = {}, {}
     for _ in range(ROUNDS):
         for unit, firm, own in zip(UNITS, FIRMS, known, strict=True):
-            prospects[unit] = _try_bids(day(), bids, unit)
+            prospects[unit] = try_bids(day(), bids, unit, BIDS_COP_KWH)
             best = prospects[unit].best_bids(firm, own)
             moves[unit], bids[:, unit] = float(np.abs(best - bids[:, unit]).mean()), best
     return Equilibrium(tuple(prospects.values()), tuple(moves.values()))
-
-
-def _try_bids(day: Day, fringe: np.ndarray, unit: int) -> Prospects:
-    """Clear each of the fringe's days at every bid of the grid, and interpolate between bids.
-
-    The firm owns this `unit` and the next, its river.
-    """
-    ledger, bids = [], fringe.copy()
-    for bid in BIDS_COP_KWH:
-        bids[:, unit] = bid
-        cleared = clear_variants(day, bid_cop_kwh=bids)
-        sold = cleared.output_mw[:, :, unit : unit + 2].sum(axis=2) * cleared.marginal_price_cop_kwh
-        switched_on = np.diff(cleared.on[:, :, unit].astype(int), prepend=0) == 1
-        ledger.append(
-            [
-                sold.sum(axis=1).mean() + cleared.shortfall_cop[:, unit].mean() / 1000,
-                cleared.spot_price_cop_kwh.sum(axis=1).mean(),
-                cleared.output_mw[:, :, unit].sum(axis=1).mean(),
-                switched_on.sum(axis=1).mean(),
-            ]
-        )
-    # Smoothing keeps the noise of a finite number of days from choosing the bid.
-    curves = CubicSpline(BIDS_COP_KWH, savgol_filter(ledger, 7, 3, axis=0))
-    fine = np.arange(BIDS_COP_KWH[0], BIDS_COP_KWH[-1], 0.25)
-    return Prospects(fine, *curves(fine).T)
 
 
 def _new_days(days: int, rng: np.random.Generator) -> tuple[list[pd.DataFrame], np.ndarray]:
