@@ -11,7 +11,13 @@ import pandas as pd
 from colmem.bidding.beliefs import OfferSets
 from colmem.bidding.bootstrap import Auction
 from colmem.bidding.bounds import lower_bids
-from colmem.bidding.differences import STEP_COP_KWH, FirmBooks, differences_by_draw, firm_books
+from colmem.bidding.differences import (
+    STEP_COP_KWH,
+    Clearer,
+    FirmBooks,
+    differences_by_draw,
+    firm_books,
+)
 from colmem.bidding.gmm import profit_gain
 from colmem.bidding.matching import Pools
 from colmem.dispatch import Day, clear_day
@@ -63,7 +69,8 @@ def both_engines(auction: Auction, unit: int) -> pd.DataFrame:
     firm = auction.firms[unit]
     own, found = auction.firms == firm, {}
     offers = auction.drawn().holding(own, OfferSets.of(auction.day))
-    for name, clear in {"fast": partial(firm_books, commits=True), "exact": _exact_books}.items():
+    engines: dict[str, Clearer] = {"fast": partial(firm_books, commits=True), "exact": _exact_books}
+    for name, clear in engines.items():
         terms = pd.DataFrame(
             differences_by_draw(
                 auction.day, offers, own, unit, STEP_COP_KWH, auction.contracts_mw[firm], clear
@@ -107,8 +114,8 @@ def highest_bounds(days: pd.DataFrame, least_days: float) -> tuple[pd.DataFrame,
     sums = sums[(sums["chance"] >= least_days) & (sums["extra_mwh"] > 0)]
     sums = sums.assign(days_run=sums["chance"], least_cost=sums["earned_kcop"] / sums["extra_mwh"])
     best = sums.sort_values("least_cost").groupby("plant").tail(1)
-    extra = days["extra_mwh"].reorder_levels(["plant", "bid_cop_kwh", "date"])
-    extra = extra[extra.index.droplevel("date").isin(best.index)].droplevel("bid_cop_kwh")
+    chosen = days.reset_index().merge(best.index.to_frame(index=False))
+    extra = chosen.set_index(["plant", "date"])["extra_mwh"]
     table = best[["days_run", "least_cost"]].reset_index("bid_cop_kwh")
     weights = extra / extra.groupby("plant").transform("sum")
     return table.rename(columns={"bid_cop_kwh": "bid_tried"}), weights.sort_index()
