@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.beliefs import OfferSets
+from colmem.bidding.inversion import require_step
 from colmem.bidding.response import respond_day
 from colmem.bidding.sample_days import SampleDays
 from colmem.errors import InputError
@@ -52,6 +53,7 @@ def best_bids(
     draw_limits: bool = True,
     draws: int = 100,
     seed: int | np.random.Generator = 0,
+    step_multiple: float | None = None,
 ) -> BestBids:
     """The bids that meet each firm's first-order condition in the hourly auction (eq. 28).
 
@@ -66,6 +68,8 @@ def best_bids(
     :param cost_cop_kwh: The constant marginal cost of each plant whose bid is to be chosen: by
         plant, or by an index with the levels ``date`` and ``plant``. A plant that has no cost on
         a day, or offers no power, keeps its bid and gets no row.
+    :param step_multiple: If given, the derivatives are not smoothed by the paper's kernel, but
+        taken as in :func:`implied_costs`. Give both the same, so that their errors cancel.
     :returns: :class:`BestBids`.
     :raises InputError: For a missing, unknown or repeated label, or a cell that is not valid.
 
@@ -83,6 +87,8 @@ def best_bids(
     >>> np.sign(found.bids.groupby("plant").markup_cop_kwh.mean()).to_dict()
     {'A': 1.0, 'B': -1.0}
     """
+    if step_multiple is not None:
+        require_step(step_multiple)
     sample = SampleDays.from_frames(
         offers, demand_mw, contracts_mw, beliefs, draw_limits, draws, seed
     )
@@ -94,7 +100,7 @@ def best_bids(
         cost = costs.xs(date).where(offered.max_mw[0].any(axis=0))
         if cost.notna().any():
             auction = sample.auction(date, firms[cost.notna()], commitment=False)
-            found = respond_day(auction, cost.to_numpy())
+            found = respond_day(auction, cost.to_numpy(), step_multiple)
             known = pd.DataFrame({"firm": firms, "cost_cop_kwh": cost})
             days[date] = known.join(found.set_index("plant"), how="inner")
     if not days:

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from colmem.bidding.outcomes import auction
+from colmem.dispatch import clear_days
 from colmem.dispatch.problem import KWH_PER_MWH
+from colmem.inputs.economy import REFORM
 from colmem.inputs.grids import HOURS, hours_of, read_days
 from colmem.market import Store
 from colmem.runs import cached
-from colmem.studies.bidding.history import history
+from colmem.studies.bidding.history import BidHistory, history
 from colmem.studies.simulations import FITTED_STEPS
 from colmem.studies.units import BILLION
 from colmem.welfare import count_starts
@@ -41,12 +43,12 @@ class Dispatch:
         output_mw, price, _ = auction(bids, self.floor_mw, self.max_mw, self.demand_mw)
         return replace(self, bid_cop_kwh=bids, output_mw=output_mw, spot_cop_kwh=price)
 
-    def accounts(self, cost_cop_kwh: pd.DataFrame, startup_multiple: float = 1) -> pd.DataFrame:
+    def accounts(self, cost_cop_kwh: pd.DataFrame) -> pd.DataFrame:
         """By day, in billion COP. Both `cost` and `revenue` include `startups`, as bid."""
         on = self.output_mw > 0
         was_on = np.concatenate([on[:1, 0], on[:-1, -1]])
         starts = count_starts(on.swapaxes(0, 1).reshape(HOURS, -1), 1 * ~was_on.ravel())
-        startups = startup_multiple * (starts.reshape(was_on.shape) * self.startup_cop).sum(axis=1)
+        startups = (starts.reshape(was_on.shape) * self.startup_cop).sum(axis=1)
         energy_kwh = KWH_PER_MWH * self.output_mw.sum(axis=1)
         totals = {
             "cost": (energy_kwh * self._aligned(cost_cop_kwh)).sum(axis=1) + startups,
@@ -61,9 +63,16 @@ class Dispatch:
 
 
 @cached
-def as_bid(store: Store, window: Sequence[str], without: Sequence[str] = FITTED_STEPS) -> Dispatch:
+def as_bid(
+    store: Store,
+    window: Sequence[str],
+    without: Sequence[str] = FITTED_STEPS,
+    startup_multiple: float = 1,
+) -> Dispatch:
     """The actual bids under the rule then in force, by default in the paper's model of dispatch."""
     past = history(store, pd.Timestamp(window[0]), pd.Timestamp(window[1]), tuple(without))
+    if startup_multiple != 1:
+        past = _with_scaled_starts(past, startup_multiple)
     offers = past.offers
     output_mw, startup_cop = np.zeros_like(offers.max_mw), np.zeros_like(offers.bid_cop_kwh)
     thermal = np.zeros(len(past.plants), bool)
@@ -84,6 +93,20 @@ def as_bid(store: Store, window: Sequence[str], without: Sequence[str] = FITTED_
         output_mw=output_mw,
         spot_cop_kwh=np.array([one.spot_price_cop_kwh for one in past.clearings.values()]),
     )
+
+
+def _with_scaled_starts(past: BidHistory, multiple: float) -> BidHistory:
+    """Under the old auction the dispatch stays, and only the accounts change."""
+    days = {
+        date: replace(
+            day, units=[replace(u, startup_cop=multiple * u.startup_cop) for u in day.units]
+        )
+        for date, day in past.days.items()
+    }
+    clearings = past.clearings
+    if past.dates[0] >= REFORM:
+        clearings = dict(zip(days, clear_days(days, engine="fast").clearings.values(), strict=True))
+    return BidHistory(past.dates, days, clearings)
 
 
 def load_mw(store: Store, days: pd.DatetimeIndex) -> np.ndarray:

@@ -1,23 +1,24 @@
 """What firms would have bid under the old auction, and what their plants cost (§6)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from colmem.bidding.matching import Pools, match_days
 from colmem.bidding.water import reduced_form
 from colmem.inputs.bidding_state import MATCHED_ON, market_state, plant_storage
-from colmem.inputs.costs import ideal_bids
 from colmem.inputs.economy import days_between
 from colmem.market import Store
 from colmem.runs import cached
-from colmem.runs.tasks import Frames
+from colmem.studies.bidding import belief_days, rule_in_force
 from colmem_book.balat.accounts import as_bid
 from colmem_book.martin2017.units import UnitCosts
 
-LEAST_REFERENCE_BIDS = 60
+# The reform or its placebo: the days that it simulates, estimates on and draws from.
+Case = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,27 +26,29 @@ class OldAuctionBids:
     """Frames of days by plants, in COP/kWh, with NaN where a plant has no such number."""
 
     actual: pd.DataFrame
-    hydro: pd.DataFrame  # the reduced form
-    cost: pd.DataFrame  # of the thermal units that are identified
+    hydro: pd.DataFrame  # fitted bids, or else the actual ones
+    cost: pd.DataFrame  # of thermal units
     thermal: pd.DataFrame  # their bids by eq. 28
 
     @property
     def all_bids(self) -> pd.DataFrame:
-        """A thermal unit whose cost is not identified keeps its actual bid."""
+        """A thermal unit that has no cost keeps its actual bid."""
         return self.thermal.fillna(self.hydro).fillna(self.actual)
 
     @property
     def all_costs(self) -> pd.DataFrame:
-        """Water costs its reduced form (eq. 8), and an unidentified unit its actual bid."""
+        """Water costs its bid (eq. 8), and so does a thermal unit that has no cost."""
         return self.cost.fillna(self.hydro).fillna(self.actual)
 
-    def with_costs(self, cost: pd.DataFrame) -> Self:
-        """Other thermal costs, passed into bids with each markup held."""
-        cost = cost.fillna(self.cost).where(self.cost.notna())
-        return replace(self, cost=cost, thermal=self.thermal + cost - self.cost)
+    def updated(self, other: Self) -> Self:
+        """With the other's numbers on the days that it has."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(
+            *(pd.concat([old.drop(new.index), new]).sort_index() for old, new in pairs)
+        )
 
 
-def daily_costs(found: UnitCosts, actual: pd.DataFrame) -> pd.DataFrame:
+def fitted_costs(found: UnitCosts, actual: pd.DataFrame) -> pd.DataFrame:
     """Identified units' marginal costs, shaped like `actual`, and NaN for the other plants.
 
     A day that was not estimated takes the next that was, or else the last.
@@ -60,30 +63,31 @@ def matching_state(store: Store, *spans: Sequence[str]) -> pd.DataFrame:
     return pd.concat(market_state(store, days_between(*span))[MATCHED_ON] for span in spans)
 
 
-@cached
-def hydro_bids(store: Store, window: Sequence[str], reference: Sequence[str]) -> Frames:
-    """Each hydro plant's reduced form, shaped like the actual bids.
+def rival_days(store: Store, case: Case, estimator: Mapping[str, Any], rivals: str) -> Pools:
+    """For each day of the window, the days from which firms draw their rivals' bids.
 
-    It is fitted on the `window`, on the `reference` days, or `monthly`: on the window, with an
-    effect for each month.
+    They are the `reference` days, or those of the `window`. A short window borrows from the
+    estimated days, if they are under its rule.
     """
-    market = as_bid(store, window)
-    actual, plants = market.actual, market.actual.columns[~market.thermal]
-    spans = days_between(*reference), days_between(*window)
-    state = matching_state(store, reference, window)
+    window, estimated = case["window"], case["estimated"]
+    if rivals == "reference":
+        state = matching_state(store, case["reference"], window)
+        return match_days(state, estimator["similar_days"], among=days_between(*case["reference"]))
+    (first, last), kind = window, estimator["beliefs"]
+    if rule_in_force(*window) == rule_in_force(*estimated):
+        first, last = min(first, estimated[0]), max(last, estimated[1])
+    pools = belief_days(store, first, last, kind, estimator[f"{kind}_days"])
+    return {day: pools[day] for day in days_between(*window)}
+
+
+@cached
+def hydro_bids(store: Store, window: Sequence[str]) -> pd.DataFrame:
+    """Each hydro plant's reduced form, fitted on the window and shaped like the actual bids."""
+    market, state = as_bid(store, window), matching_state(store, window)
     state = state.assign(**state[["fuel_oil_usd_mbtu", "inflow_mwh"]].apply(np.log))
-    filled = pd.concat(stored / full for stored, full in (plant_storage(store, d) for d in spans))
-    earlier = ideal_bids(store, spans[0], plants).reindex(columns=plants)
-    months = pd.get_dummies(spans[1].to_period("M"), dtype=float).set_axis(spans[1]).iloc[:, 1:]
-    new, old, monthly = {}, {}, {}
-    for plant in plants:
+    stored, full = plant_storage(store, days_between(*window))
+    filled, actual, bids = stored / full, market.actual, {}
+    for plant in actual.columns[~market.thermal]:
         own = filled[plant].fillna(filled[plant].mean()) if plant in filled else 0.0
-        known = state.assign(own_stock=own)
-        new[plant] = old[plant] = reduced_form(actual[plant], known)
-        monthly[plant] = reduced_form(actual[plant], known.join(months, how="right"))
-        if earlier[plant].count() >= LEAST_REFERENCE_BIDS:
-            old[plant] = reduced_form(earlier[plant], known)
-    return {
-        name: pd.DataFrame(bids).reindex_like(actual).where(actual.notna())
-        for name, bids in (("window", new), ("reference", old), ("monthly", monthly))
-    }
+        bids[plant] = reduced_form(actual[plant], state.assign(own_stock=own))
+    return pd.DataFrame(bids).reindex_like(actual).where(actual.notna())

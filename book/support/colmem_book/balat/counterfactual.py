@@ -1,34 +1,91 @@
-"""The rule in force against the old auction: Table 6, its intervals and its plausible range."""
+"""The old auction less the rule in force: Table 6, and its split into the rule and the response."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from colmem.market import Store
-from colmem_book.balat import BASE
-from colmem_book.balat.accounts import MEASURES, Dispatch, as_bid, observed_spot
+from colmem_book.balat.accounts import MEASURES, Dispatch, observed_spot
 from colmem_book.balat.bids import OldAuctionBids
 
-COST_DRAWS, RESAMPLES = 40, 25
+RESAMPLES, LEAST_MONTHS = 2000, 3
+ENDS = [0.025, 0.975]
 ARMS = ["current", "previous"]
+PARTS = ["rule", "response", "total"]
 
 
-def table_6(
-    store: Store, current: Dispatch, made: OldAuctionBids, errors: pd.Series, seed: int
+def daily_accounts(
+    current: Dispatch, made: OldAuctionBids, cost_cop_kwh: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """In billion COP. A difference is the old auction less the rule in force.
+    """Days by part and measure, in billion COP, valued at `cost_cop_kwh` or else the bids' costs.
 
-    `errors` are the standard errors of units' costs, for the 95% intervals.
+    The `rule` clears the actual bids by the old auction, and the `response` then changes them.
     """
-    arms = dict(zip(ARMS, (current, current.by_auction(made.all_bids)), strict=True))
-    totals = pd.DataFrame({name: arm.accounts(made.all_costs).sum() for name, arm in arms.items()})
-    totals["difference"] = totals["previous"] - totals["current"]
-    totals = totals.join(_intervals(current, made, errors, seed))
+    actual = current.actual
+    cost = (made.all_costs if cost_cop_kwh is None else cost_cop_kwh).reindex_like(actual)
+    bids = made.all_bids.reindex_like(actual).fillna(actual)
+    arms = current, current.by_auction(actual), current.by_auction(bids)
+    now, same_bids, old = (arm.accounts(cost.fillna(actual)) for arm in arms)
+    found = now, old, same_bids - now, old - same_bids, old - now
+    return pd.concat(found, axis=1, keys=[*ARMS, *PARTS])
+
+
+def table_6(store: Store, current: Dispatch, made: OldAuctionBids, seed: int) -> pd.DataFrame:
+    """In billion COP, with 95% intervals from resampled months."""
+    daily = daily_accounts(current, made).rename(columns={"total": "difference"})
+    names, drawn = [*ARMS, "difference"], _resampled(daily, seed)
+    totals = pd.DataFrame({name: daily[name].sum() for name in names})
+    for name in names:
+        totals[f"{name}_low"], totals[f"{name}_high"] = (drawn[name].quantile(q) for q in ENDS)
     paid = as_observed(store, current).accounts(made.all_costs)["payments"]
     totals.loc["payments", "observed"] = paid.sum(skipna=False)
     return totals.rename_axis("measure")
+
+
+def parts(current: Dispatch, made: OldAuctionBids, seed: int) -> pd.DataFrame:
+    """By measure and part, in % of the total under the rule in force, with 95% intervals."""
+    daily = daily_accounts(current, made)
+    totals, drawn = daily.sum(), _resampled(daily, seed)
+    rows = {
+        (measure, part): [
+            totals[part, measure] / totals["current", measure],
+            *(drawn[part, measure] / drawn["current", measure]).quantile(ENDS),
+        ]
+        for measure in MEASURES
+        for part in PARTS
+    }
+    index = pd.MultiIndex.from_tuples(list(rows), names=["measure", "part"])
+    return 100 * pd.DataFrame(list(rows.values()), index, ["value_pct", "low_pct", "high_pct"])
+
+
+def compare(
+    current: Dispatch,
+    made: OldAuctionBids,
+    sample: OldAuctionBids | None = None,
+    cost_cop_kwh: pd.DataFrame | None = None,
+) -> pd.Series:
+    """A row of the alternatives. A name that ends in `pct` is a percentage, and others billion COP.
+
+    A `sample` has other bids and costs for some days. What they change is scaled up to all days.
+    """
+    totals = daily_accounts(current, made, cost_cop_kwh).sum()
+    if sample is not None:
+        change = daily_accounts(current, made.updated(sample), cost_cop_kwh).sum() - totals
+        totals += change * len(made.actual) / len(sample.actual)
+    now = totals["current"]
+    return pd.Series(
+        {
+            **totals["total"],
+            "cost_saving_pct": 100 * (1 - now["cost"] / totals["previous", "cost"]),
+            **{f"{name}_current": now[name] for name in ("revenue", "cost", "startups")},
+            **{
+                f"{name}_{part}_pct": 100 * totals[part, name] / now[name]
+                for name in ("cost", "payments")
+                for part in PARTS
+            },
+        }
+    )
 
 
 def as_observed(store: Store, market: Dispatch) -> Dispatch:
@@ -37,59 +94,9 @@ def as_observed(store: Store, market: Dispatch) -> Dispatch:
     return replace(market, spot_cop_kwh=observed_spot(store, days))
 
 
-def compare(
-    current: Dispatch,
-    made: OldAuctionBids,
-    cost_cop_kwh: pd.DataFrame | None = None,
-    startup_multiple: float = 1,
-) -> dict[str, float]:
-    """A row of the alternatives. Output is valued at `cost_cop_kwh`, or else at the bids' costs."""
-    cost = made.all_costs if cost_cop_kwh is None else cost_cop_kwh
-    new, old = (
-        arm.accounts(cost, startup_multiple).sum()
-        for arm in (current, current.by_auction(made.all_bids))
-    )
-    return {
-        **{name: old[name] - new[name] for name in (*MEASURES, "startups")},
-        "cost_saving_pct": 100 * (1 - new["cost"] / old["cost"]),
-        "revenue_current": new["revenue"],
-    }
-
-
-def plausible_variants(store: Store, window: Sequence[str], made: OldAuctionBids) -> pd.DataFrame:
-    """The base, then each proxy elsewhere in its range."""
-    current, reconciled = as_bid(store, window), as_bid(store, window, ("units_already_on",))
-    rows = {
-        BASE: compare(current, made),
-        "With forced running and its uplift": compare(reconciled, made),
-        "Starts at half the price": compare(current, made, startup_multiple=0.5),
-        "Starts at twice the price": compare(current, made, startup_multiple=2),
-    }
-    return pd.DataFrame.from_dict(rows, "index")
-
-
-def _intervals(
-    current: Dispatch, made: OldAuctionBids, errors: pd.Series, seed: int
-) -> pd.DataFrame:
-    """95%. Each unit's cost is drawn from its standard error; a difference also redraws months."""
-    rng = np.random.default_rng(seed)
-    errors = errors.reindex(made.cost.columns).fillna(0)
-    drawn: dict[str, list[pd.Series]] = {name: [] for name in (*ARMS, "difference")}
-    for _ in range(COST_DRAWS):
-        moved = made.with_costs(made.cost + errors * rng.standard_normal(len(errors)))
-        cost = moved.all_costs
-        new, old = (arm.accounts(cost) for arm in (current, current.by_auction(moved.all_bids)))
-        drawn["current"].append(new.sum())
-        drawn["previous"].append(old.sum())
-        months = (old - new).resample("MS").sum()
-        picks = rng.integers(len(months), size=(RESAMPLES, len(months)))
-        drawn["difference"] += [
-            pd.Series(one, new.columns) for one in months.to_numpy()[picks].sum(1)
-        ]
-    return pd.DataFrame(
-        {
-            f"{name}_{end}": pd.DataFrame(values).quantile(share)
-            for name, values in drawn.items()
-            for end, share in (("low", 0.025), ("high", 0.975))
-        }
-    )
+def _resampled(daily: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Totals over months drawn with replacement. They are NaN if there are too few months."""
+    months = daily.resample("MS").sum()
+    picks = np.random.default_rng(seed).integers(len(months), size=(RESAMPLES, len(months)))
+    drawn = pd.DataFrame(months.to_numpy()[picks].sum(axis=1), columns=daily.columns)
+    return drawn if len(months) >= LEAST_MONTHS else drawn * np.nan

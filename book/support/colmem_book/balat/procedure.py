@@ -1,29 +1,27 @@
-"""The chapter's windows, and its calls for other pages that need its counterfactual.
+"""The chapter's two cases, and its base counterfactual for other pages that need it."""
 
-A `case` is the reform or its placebo: the days that it simulates, estimates on and draws from.
-"""
-
-from collections.abc import Mapping
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import pandas as pd
 
 from colmem import bidding
+from colmem.bidding.inversion import require_step
 from colmem.errors import InputError
+from colmem.frames import one_number, one_of, whole_number
 from colmem.inputs.economy import REFORM, days_between
 from colmem.market import Store
 from colmem.runs import cached
 from colmem.studies.bidding import rule_in_force, solve_days
+from colmem.studies.bidding.runs import BiddingSolver
 from colmem.studies.simulations import FITTED_STEPS
 from colmem_book.balat import counterfactual
 from colmem_book.balat.accounts import as_bid
-from colmem_book.balat.bids import OldAuctionBids, daily_costs, hydro_bids, matching_state
+from colmem_book.balat.bids import Case, OldAuctionBids, fitted_costs, rival_days
 from colmem_book.martin2017 import estimator as martin
-from colmem_book.martin2017.units import UnitCosts
-
-Case = Mapping[str, Any]
 
 SPANS = ("estimated", "reference", "placebo", "placebo_reference", "validation")
+COSTS = ("daily", "gmm")
 
 
 def cases_of(settings: martin.Settings) -> dict[str, Case]:
@@ -42,61 +40,72 @@ def cases_of(settings: martin.Settings) -> dict[str, Case]:
     for name in ("estimated", "placebo") if settings["beliefs"] == "similar" else ():
         martin.require_similar_days(span[name], settings["similar_days"] + 1, name)
     rule_in_force(*span["estimated"])
+    method = _checked_method(settings)
     names = ("window", "estimated", "reference", "bandwidths")
     cases = {
         "main": (window, span["estimated"], span["reference"], martin.BANDWIDTHS),
         "placebo": (span["placebo"], span["placebo"], span["placebo_reference"], [1.0]),
     }
-    return {case: dict(zip(names, values, strict=True)) for case, values in cases.items()}
-
-
-def small_model_costs(
-    store: Store, case: Case, estimator: martin.Settings, beliefs: str | None = None
-) -> tuple[str, UnitCosts]:
-    """The small model that predicts best, and its costs, which may rest on other `beliefs`."""
-    name = martin.small_model(store, case["estimated"], estimator, case["bandwidths"])
-    changes = {"model": martin.SMALL_MODELS[name], "beliefs": beliefs or estimator["beliefs"]}
-    bandwidths = [1.0] if beliefs else case["bandwidths"]
-    found = martin.estimate(store, case["estimated"], {**estimator, **changes}, bandwidths)
-    if found.identified.empty and not beliefs:
-        raise InputError(
-            "No thermal unit's cost is identified from {} to {}. Lengthen the setting estimated, "
-            "or placebo, or name fewer instruments.".format(*case["estimated"])
-        )
-    return name, found
+    return {case: dict(zip(names, one, strict=True), method=method) for case, one in cases.items()}
 
 
 def old_auction_bids(store: Store, case: Case, estimator: martin.Settings) -> OldAuctionBids:
-    """The same run as the chapter's `choose_bids`, so that it is computed once."""
-    window, reference = case["window"], case["reference"]
-    actual, hydro = as_bid(store, window).actual, hydro_bids(store, window, reference)["window"]
-    cost = daily_costs(small_model_costs(store, case, estimator)[1], actual)
-    state = matching_state(store, reference, window)
-    search = solve_days(
+    """The same runs as the chapter's `choose_bids` with no change, so that each is computed once.
+
+    A case with no `method` takes each day's own cost, and the estimator's draws.
+    """
+    method = case.get(
+        "method", {"costs": "daily", "step_multiple": 1.0, "draws": estimator["draws"]}
+    )
+    actual = as_bid(store, case["window"]).actual
+    solve = partial(
+        solve_days,
         store,
-        bidding.best_bids,
-        bidding.match_days(state, estimator["similar_days"], among=pd.date_range(*reference)),
+        beliefs=rival_days(store, case, estimator, "window"),
         without=FITTED_STEPS,
         contract_multiple=estimator["contract_multiple"],
-        bid_cop_kwh=hydro.fillna(actual).round(4),
-        cost_cop_kwh=cost.round(4),
         draw_limits=False,
-        draws=estimator["draws"],
+        step_multiple=method["step_multiple"],
+        draws=method["draws"],
         seed=estimator["seed"],
     )
-    thermal = search["bid_cop_kwh"].unstack().reindex_like(actual)
-    return OldAuctionBids(actual, hydro, cost, thermal)
+    if method["costs"] == "daily":
+        invert, rule = cast(BiddingSolver, bidding.implied_costs), rule_in_force(*case["window"])
+        cost = solve(invert, rule=rule, startup_multiple=1.0)["cost_cop_kwh"].unstack()
+    else:
+        found = martin.estimate(store, case["estimated"], estimator, case["bandwidths"])
+        cost = fitted_costs(found, actual)
+    cost = thermal = cost.reindex_like(actual).round(4)
+    if cost.notna().any(axis=None):
+        thermal = solve(bidding.best_bids, cost_cop_kwh=cost)["bid_cop_kwh"].unstack()
+    return OldAuctionBids(actual, actual, cost, thermal.reindex_like(actual))
 
 
 @cached
 def totals_and_range(
     store: Store, case: Case, estimator: martin.Settings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Table 6, and its plausible variants."""
+    """Table 6, and the range of each of its two parts over resampled months."""
     made, current = old_auction_bids(store, case, estimator), as_bid(store, case["window"])
-    errors = small_model_costs(store, case, estimator)[1].units["error_cop_kwh"]
-    totals = counterfactual.table_6(store, current, made, errors, estimator["seed"])
-    return totals, counterfactual.plausible_variants(store, case["window"], made)
+    seed = estimator["seed"]
+    return counterfactual.table_6(store, current, made, seed), counterfactual.parts(
+        current, made, seed
+    )
+
+
+def _checked_method(settings: martin.Settings) -> dict[str, Any]:
+    for name in ("bid_draws", "sample_every"):
+        whole_number(settings[name], name, 1)
+    require_step(settings["step_multiple"])
+    for multiple in settings["startup_multiples"]:
+        one_number(multiple, "startup_multiples", 0)
+    for name, count in settings["planted_size"].items():
+        whole_number(count, f"planted_size.{name}", 2)
+    return {
+        "costs": one_of(settings["costs"], "costs", COSTS),
+        "step_multiple": float(settings["step_multiple"]),
+        "draws": settings["bid_draws"],
+    }
 
 
 def _checked_span(span: Any, name: str) -> list[str]:
