@@ -1,5 +1,8 @@
 """The counterfactual's totals, laid out for the chapter."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
 from colmem.studies.finding import Published
@@ -9,21 +12,22 @@ from colmem_book.balat.counterfactual import ARMS
 published = Published("balat")
 
 
-def with_intervals(totals: pd.DataFrame) -> pd.DataFrame:
-    """Table 6, by measure and rule. The interval is blank where no estimate enters the total."""
+def side_by_side(totals: pd.DataFrame) -> pd.DataFrame:
+    """Table 6, by measure and rule. Only a difference shows its interval."""
     rows = {}
     for measure, values in totals.iterrows():
-        for rule in (*ARMS, "difference"):
-            low, high = (f"{values[f'{rule}_{end}']:z,.0f}" for end in ("low", "high"))
-            rows[measure, rule] = values[rule], None if low == high else f"{low} to {high}"
+        rows |= {(measure, rule): [values[rule], np.nan, np.nan] for rule in ARMS}
+        rows[measure, "difference"] = list(
+            values[["difference", "difference_low", "difference_high"]]
+        )
         if pd.notna(values["observed"]):
-            rows[measure, "observed"] = values["observed"], None
+            rows[measure, "observed"] = [values["observed"], np.nan, np.nan]
     index = pd.MultiIndex.from_tuples(list(rows), names=["measure", "rule"])
-    return pd.DataFrame(list(rows.values()), index, ["ours", "interval"])
+    return pd.DataFrame(list(rows.values()), index, ["ours", "low", "high"])
 
 
 def table_6(totals: pd.DataFrame) -> pd.DataFrame:
-    table = with_intervals(totals)
+    table = side_by_side(totals)
 
     def theirs(measure: str, rule: str) -> float:
         if rule == "difference":
@@ -35,12 +39,24 @@ def table_6(totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def beside_placebo(main: pd.DataFrame, placebo: pd.DataFrame) -> pd.DataFrame:
-    """Each difference and its interval, in % of the total under the rule in force."""
-    ends = {"value": "difference", "low": "difference_low", "high": "difference_high"}
+    """The rows of `charts.intervals`, from each case's `counterfactual.parts`."""
+    shown = [
+        ("Reform", main, "total", "the reform"),
+        ("A part of it", main, "rule", "the rule alone"),
+        ("A part of it", main, "response", "the response"),
+        ("Placebo", placebo, "total", "the placebo"),
+    ]
     rows = [
-        {"name": f"{measure.title()}, {run.lower()}", "series": run}
-        | {end: 100 * totals[c][measure] / totals["current"][measure] for end, c in ends.items()}
+        {"name": f"{measure.title()}: {name}", "series": series}
+        | {end: parts[f"{end}_pct"][measure, part] for end in ("value", "low", "high")}
         for measure in MEASURES
-        for run, totals in (("Reform", main), ("Placebo", placebo))
+        for series, parts, part, name in shown
     ]
     return pd.DataFrame(rows)
+
+
+def beside_placebos(varied: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each alternative's effects on cost and payments, then its placebo's, in %."""
+    names = {"cost_total_pct": "cost_pct", "payments_total_pct": "payments_pct"}
+    main, placebo = (varied[run][list(names)].rename(columns=names) for run in ("main", "placebo"))
+    return varied["main"][["kind"]].join(main).join(placebo.add_prefix("placebo_"))

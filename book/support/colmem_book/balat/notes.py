@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from colmem_book.balat import BASE, WATER_AT_BID
 from colmem_book.martin2017.units import FUELS, unidentified_note
 
 PAPERS_DAYS = {
@@ -10,6 +9,10 @@ PAPERS_DAYS = {
     "estimated": ("2011-08-13", "2012-12-31"),
     "validation": ("2010-06-01", "2012-10-31"),
 }
+AUTHORS = (
+    "Thermal costs are from Tables 8 to 11 on our price series, and beliefs from 2007-08. Hydro "
+    "bids are as observed and start-up prices are ours, since the paper prints neither."
+)
 
 
 def shows_effect(main: pd.Series, placebo: pd.Series, sign: int) -> bool:
@@ -29,7 +32,7 @@ def on_table_1(table: pd.DataFrame) -> dict[str, str]:
 
 
 def on_table_3(table: pd.DataFrame) -> dict[str, str]:
-    notes = {"t3": "Our fuel prices are stand-ins, and our mean gives every unit the same weight."}
+    notes = {"t3": "Our fuel prices are proxies, and our mean gives every unit the same weight."}
     for fuel, row in table.iterrows():
         notes[f"t3.{fuel}_model"] = notes[f"t3.{fuel}_excess"] = (
             f"Over {row['units']:.0f} identified units, whose bids average "
@@ -58,21 +61,20 @@ def on_table_5(main: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
     notes["t5.mean_fall"] = f"The claim is a fall beyond the placebo's, which is {false_fall:.1f}."
     notes["t5"] = (
         f"The mean bid falls by {fall:.1f}, and in the placebo by {false_fall:.1f}. The "
-        "paper's fall is within the tolerance, so a match says little. The extremes depend "
-        "on the reduced form and on unidentified units, which keep their actual bids."
+        "paper's fall is within the tolerance, so a match says little. Hydro plants keep "
+        "their actual bids, and so do thermal units on days when they are far from the margin."
     )
     return notes
 
 
-def on_cost(saving_pct: pd.Series, placebo_saving_pct: pd.Series) -> dict[str, str]:
-    """Each series is by alternative, and may have only the base."""
-    at_bid = ""
-    if WATER_AT_BID in saving_pct:
-        at_bid = f", and at its actual bid {saving_pct[WATER_AT_BID]:.1f}%"
+def on_cost(parts: pd.DataFrame, placebo: pd.DataFrame) -> dict[str, str]:
+    """Each frame is a case's `counterfactual.parts`."""
+    value, low, high = (parts[f"{end}_pct"]["cost"] for end in ("value", "low", "high"))
     note = (
-        "The claim is that the old auction costs more. The paper does not say how it values "
-        f"water: at its reduced form the saving is {saving_pct[BASE]:.1f}%{at_bid}. "
-        f"The placebo has {placebo_saving_pct[BASE]:.1f}%."
+        f"The claim is that the old auction costs more. We find {value['total']:.1f}% more (95% "
+        f"interval {low['total']:.1f} to {high['total']:.1f}), and the placebo "
+        f"{placebo['value_pct']['cost', 'total']:.1f}%. Start-up prices are proxies, and water is "
+        "valued at its bid. The paper prints neither."
     )
     return {f"t6.cost_{part}": note for part in ("current", "previous", "saving")}
 

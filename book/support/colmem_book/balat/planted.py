@@ -21,18 +21,20 @@ GRID_COP_KWH = np.arange(20.0, 261, 10)
 FINE_COP_KWH = np.arange(20.0, 260, 0.25)
 SEARCH_DAYS = 2000
 COST_COP_KWH, SHOCK_COP_KWH = 110, 15
-CONTRACTS_MW = (200, 600)
+CONTRACTS_MW = (100, 400)
 
 
 def fleet(*, lumpy: bool) -> Day:
     """The firm's two plants come first. Without `lumpy` thermal units, the two rules are one."""
 
-    def thermal(name: str, max_mw: float, startup_cop: float) -> Unit:
-        return Unit(name, "thermal", 0, max_mw, lumpy * max_mw / 2, lumpy * startup_cop)
+    def thermal(name: str, max_mw: float, min_mw: float, startup_cop: float) -> Unit:
+        return Unit(name, "thermal", 0, max_mw, lumpy * min_mw, lumpy * startup_cop)
 
-    fringe = [thermal(f"GAS {number}", 150, 15e6) for number in range(4)]
+    fringe = [thermal(f"GAS {number}", 150, 75, 15e6) for number in range(4)]
     fringe += [Unit(f"HYDRO {number}", "hydro", 0, 150) for number in range(8)]
-    return Day(DEMAND_MW, [thermal(UNIT, 400, 20e6), Unit("B RIVER", "hydro", 0, 300), *fringe])
+    return Day(
+        DEMAND_MW, [thermal(UNIT, 400, 300, 60e6), Unit("B RIVER", "hydro", 0, 300), *fringe]
+    )
 
 
 def _fringe_bids(days: int, rng: np.random.Generator) -> np.ndarray:

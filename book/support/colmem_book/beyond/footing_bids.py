@@ -1,7 +1,6 @@
 """Balat et al.'s counterfactual on the synthesis's footing."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,13 +10,13 @@ from colmem.inputs.grids import HOURS, hours_of
 from colmem.market import Store
 from colmem.studies.units import BILLION
 from colmem_book.balat.accounts import as_bid
-from colmem_book.balat.procedure import Case, cases_of, old_auction_bids
+from colmem_book.balat.bids import Case
+from colmem_book.balat.procedure import cases_of, old_auction_bids
 from colmem_book.beyond.valuing import value_cop
 from colmem_book.martin2017.estimator import estimator_settings
 
 SAME_BIDS = "Dispatch, same bids"
 GMM = "GMM bids"
-GMM_THERMAL = "GMM bids, hydro as observed"
 
 
 def simulated_window(store: Store, balat: Mapping[str, Any], placebo: bool) -> pd.DatetimeIndex:
@@ -39,11 +38,7 @@ def by_auction_cop(
     current, actual = as_bid(store, case["window"]), made.actual
     hours = hours_of(pd.DatetimeIndex(actual.index))
     rows = {}
-    for method, bids in (
-        (SAME_BIDS, actual),
-        (GMM_THERMAL, replace(made, hydro=actual).all_bids),
-        (GMM, made.all_bids),
-    ):
+    for method, bids in ((SAME_BIDS, actual), (GMM, made.all_bids)):
         previous = current.by_auction(bids)
         change_mw = (previous.output_mw - current.output_mw).reshape(HOURS * len(actual), -1)
         energy = value_cop(pd.DataFrame(change_mw, hours, actual.columns), cost_cop_kwh)
