@@ -69,7 +69,9 @@ def best_bids(
         plant, or by an index with the levels ``date`` and ``plant``. A plant that has no cost on
         a day, or offers no power, keeps its bid and gets no row.
     :param step_multiple: If given, the derivatives are not smoothed by the paper's kernel, but
-        taken as in :func:`implied_costs`. Give both the same, so that their errors cancel.
+        taken as in :func:`implied_costs`. It is for that solver's costs: give both the same, so
+        that their errors cancel. A firm's other plants are then taken to have the markup of this
+        plant's bid in ``offers``.
     :returns: :class:`BestBids`.
     :raises InputError: For a missing, unknown or repeated label, or a cell that is not valid.
 

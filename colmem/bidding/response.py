@@ -55,11 +55,10 @@ def search_bids(
     supply, own_bids = RivalSupply(day, replace(drawn, bid_cop_kwh=bids), own), bids[0, own]
     if step_multiple is None:
         stakes = _by_kernel(supply, own_bids, among_own, contracts_mw)
-    else:  # the step of `difference_day`, so that its error cancels
-        price, _ = supply.clear(np.where(among_own, drawn.bid_cop_kwh[0, own].clip(0), own_bids))
-        either_side = step_multiple * rule_of_thumb(price)
+    else:
+        offered = np.where(among_own, drawn.bid_cop_kwh[0, own].clip(0), own_bids)
         limits = _auction_limits_mw(day, drawn, own)
-        stakes = _by_differences(supply, limits, among_own, contracts_mw, either_side)
+        stakes = _by_differences(supply, offered, among_own, contracts_mw, limits, step_multiple)
     while True:
         rounds += 1
         own_bids[among_own] = bid
@@ -97,13 +96,19 @@ def _auction_limits_mw(day: Day, drawn: OfferSets, own: np.ndarray) -> np.ndarra
 
 def _by_differences(
     supply: RivalSupply,
-    limits_mw: np.ndarray,
+    offered: np.ndarray,
     chosen: np.ndarray,
     contracts_mw: np.ndarray,
-    step_cop_kwh: float,
+    limits_mw: np.ndarray,
+    step_multiple: float,
 ) -> Stakes:
-    """The terms of `difference_day` in the auction, several times faster."""
+    """The terms of `difference_day` in the auction, several times faster.
+
+    The step, and the costs of the firm's other units, stay as they were at the `offered` bids.
+    Were those costs to follow the bid tried, a best bid could repel the search.
+    """
     floor_mw, room_mw = limits_mw
+    step_cop_kwh = step_multiple * rule_of_thumb(supply.clear(offered)[0])
 
     def ledger(bids: np.ndarray, unit: int, bid: float) -> np.ndarray:
         tried = bids.copy()
@@ -113,7 +118,7 @@ def _by_differences(
         room = room_mw[:, order]
         above_floor_mw = output_mw - floor_mw.sum(axis=1)
         load_mw = (above_floor_mw[..., None] - (room.cumsum(axis=1) - room)).clip(0, room)
-        profit = (price * (output_mw - contracts_mw)).sum() - (load_mw @ bids[order]).sum()
+        profit = (price * (output_mw - contracts_mw)).sum() - (load_mw @ offered[order]).sum()
         return np.array([profit, -output_mw.sum()]) / len(price)
 
     def stakes(bids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -122,7 +127,7 @@ def _by_differences(
             low, high = bids_either_side(bids[unit], step_cop_kwh)
             slopes.append((ledger(bids, unit, high) - ledger(bids, unit, low)) / (high - low))
         gain, lost = np.transpose(slopes)
-        return gain, lost
+        return gain + lost * (bids - offered)[chosen], lost
 
     return stakes
 

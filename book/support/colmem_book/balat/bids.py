@@ -29,6 +29,15 @@ class OldAuctionBids:
     hydro: pd.DataFrame  # fitted bids, or else the actual ones
     cost: pd.DataFrame  # of thermal units
     thermal: pd.DataFrame  # their bids by eq. 28
+    converged: pd.DataFrame  # 1 or 0, for each of those bids
+
+    @classmethod
+    def of(
+        cls, actual: pd.DataFrame, hydro: pd.DataFrame, cost: pd.DataFrame, search: pd.DataFrame
+    ) -> Self:
+        """`search` is the table of `best_bids`."""
+        found = (search[name].astype(float).unstack() for name in ("bid_cop_kwh", "converged"))
+        return cls(actual, hydro, cost, *(one.reindex_like(actual) for one in found))
 
     @property
     def all_bids(self) -> pd.DataFrame:
@@ -49,11 +58,12 @@ class OldAuctionBids:
 
 
 def fitted_costs(found: UnitCosts, actual: pd.DataFrame) -> pd.DataFrame:
-    """Identified units' marginal costs, shaped like `actual`, and NaN for the other plants.
+    """Identified units' marginal costs, shaped like `actual`, and NaN for the other plants."""
+    return on_days(found.daily["cost_cop_kwh"].unstack("plant"), actual)
 
-    A day that was not estimated takes the next that was, or else the last.
-    """
-    cost = found.daily["cost_cop_kwh"].unstack("plant")
+
+def on_days(cost: pd.DataFrame, actual: pd.DataFrame) -> pd.DataFrame:
+    """Shaped like `actual`. A day that was not estimated takes the next that was, or the last."""
     cost = cost.reindex(cost.index.union(actual.index)).bfill().ffill()
     return cost.reindex_like(actual).where(actual.notna())
 
@@ -63,8 +73,10 @@ def matching_state(store: Store, *spans: Sequence[str]) -> pd.DataFrame:
     return pd.concat(market_state(store, days_between(*span))[MATCHED_ON] for span in spans)
 
 
-def rival_days(store: Store, case: Case, estimator: Mapping[str, Any], rivals: str) -> Pools:
-    """For each day of the window, the days from which firms draw their rivals' bids.
+def rival_days(
+    store: Store, case: Case, estimator: Mapping[str, Any], rivals: str, days: pd.Index
+) -> Pools:
+    """For each of some `days` of the window, those from which firms draw their rivals' bids.
 
     They are the `reference` days, or those of the `window`. A short window borrows from the
     estimated days, if they are under its rule.
@@ -72,12 +84,14 @@ def rival_days(store: Store, case: Case, estimator: Mapping[str, Any], rivals: s
     window, estimated = case["window"], case["estimated"]
     if rivals == "reference":
         state = matching_state(store, case["reference"], window)
-        return match_days(state, estimator["similar_days"], among=days_between(*case["reference"]))
+        among = days_between(*case["reference"])
+        pools = match_days(state, estimator["similar_days"], among=among)
+        return {day: pools[day] for day in days}
     (first, last), kind = window, estimator["beliefs"]
     if rule_in_force(*window) == rule_in_force(*estimated):
         first, last = min(first, estimated[0]), max(last, estimated[1])
     pools = belief_days(store, first, last, kind, estimator[f"{kind}_days"])
-    return {day: pools[day] for day in days_between(*window)}
+    return {day: pools[day] for day in days}
 
 
 @cached

@@ -88,6 +88,20 @@ def compare(
     )
 
 
+def describe_search(current: Dispatch, made: OldAuctionBids) -> dict[str, float]:
+    chosen, energy_mwh = made.thermal.notna().to_numpy(), current.output_mw.sum(axis=1)
+    return {
+        "units": int(chosen.any(axis=0).sum()),
+        "bids": int(chosen.sum()),
+        "thermal_output_pct": 100 * energy_mwh[chosen].sum() / energy_mwh[:, current.thermal].sum(),
+        "converged_pct": 100 * pd.Series(made.converged.to_numpy().ravel()).mean(),
+        **{
+            f"median_{name}_cop_kwh": pd.Series((made.thermal - base).to_numpy().ravel()).median()
+            for name, base in (("old_markup", made.cost), ("change_in_bid", made.actual))
+        },
+    }
+
+
 def as_observed(store: Store, market: Dispatch) -> Dispatch:
     """With the observed spot price in place of the simulated one."""
     days = pd.DatetimeIndex(market.actual.index)

@@ -1,6 +1,6 @@
 """The counterfactual's totals, laid out for the chapter."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ published = Published("balat")
 
 def side_by_side(totals: pd.DataFrame) -> pd.DataFrame:
     """Table 6, by measure and rule. Only a difference shows its interval."""
-    rows = {}
+    rows: dict[tuple[Hashable, str], list[float]] = {}
     for measure, values in totals.iterrows():
         rows |= {(measure, rule): [values[rule], np.nan, np.nan] for rule in ARMS}
         rows[measure, "difference"] = list(
@@ -60,3 +60,19 @@ def beside_placebos(varied: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     names = {"cost_total_pct": "cost_pct", "payments_total_pct": "payments_pct"}
     main, placebo = (varied[run][list(names)].rename(columns=names) for run in ("main", "placebo"))
     return varied["main"][["kind"]].join(main).join(placebo.add_prefix("placebo_"))
+
+
+def fit_of_authors_costs(units: pd.DataFrame, prices: pd.Series) -> pd.DataFrame:
+    """By fuel, as plain means over units."""
+    by_fuel = units.groupby("fuel")
+    table = by_fuel.agg(mean_cost=("constant", "mean"), target=("target", "mean"))
+    table["published"] = Published("martin2017").column("coefficients.{}_constant", table.index)
+    return prices.to_frame("fitted_price").join(table).rename_axis("fuel")
+
+
+def headlines(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of rows from `counterfactual.compare`."""
+    names = {"cost_saving_pct": "saving_pct", "payments_total_pct": "payments_pct"}
+    table = rows[list(names)].rename(columns=names)
+    table.insert(1, "revenue_rise", -rows["revenue"])
+    return table

@@ -1,7 +1,6 @@
 """The chapter's two cases, and its base counterfactual for other pages that need it."""
 
-from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +12,6 @@ from colmem.inputs.economy import REFORM, days_between
 from colmem.market import Store
 from colmem.runs import cached
 from colmem.studies.bidding import rule_in_force, solve_days
-from colmem.studies.bidding.runs import BiddingSolver
 from colmem.studies.simulations import FITTED_STEPS
 from colmem_book.balat import counterfactual
 from colmem_book.balat.accounts import as_bid
@@ -58,27 +56,37 @@ def old_auction_bids(store: Store, case: Case, estimator: martin.Settings) -> Ol
         "method", {"costs": "daily", "step_multiple": 1.0, "draws": estimator["draws"]}
     )
     actual = as_bid(store, case["window"]).actual
-    solve = partial(
-        solve_days,
-        store,
-        beliefs=rival_days(store, case, estimator, "window"),
-        without=FITTED_STEPS,
-        contract_multiple=estimator["contract_multiple"],
-        draw_limits=False,
-        step_multiple=method["step_multiple"],
-        draws=method["draws"],
-        seed=estimator["seed"],
+    days, daily = (
+        rival_days(store, case, estimator, "window", actual.index),
+        method["costs"] == "daily",
     )
-    if method["costs"] == "daily":
-        invert, rule = cast(BiddingSolver, bidding.implied_costs), rule_in_force(*case["window"])
-        cost = solve(invert, rule=rule, startup_multiple=1.0)["cost_cop_kwh"].unstack()
+
+    def solve(solver: Any, **options: Any) -> pd.DataFrame:
+        return solve_days(
+            store,
+            solver,
+            days,
+            without=FITTED_STEPS,
+            contract_multiple=estimator["contract_multiple"],
+            draw_limits=False,
+            step_multiple=method["step_multiple"] if daily else None,
+            draws=method["draws"],
+            seed=estimator["seed"],
+            **options,
+        )
+
+    if daily:
+        terms = solve(
+            bidding.implied_costs, rule=rule_in_force(*case["window"]), startup_multiple=1.0
+        )
+        cost = terms["cost_cop_kwh"].unstack()
     else:
         found = martin.estimate(store, case["estimated"], estimator, case["bandwidths"])
         cost = fitted_costs(found, actual)
-    cost = thermal = cost.reindex_like(actual).round(4)
-    if cost.notna().any(axis=None):
-        thermal = solve(bidding.best_bids, cost_cop_kwh=cost)["bid_cop_kwh"].unstack()
-    return OldAuctionBids(actual, actual, cost, thermal.reindex_like(actual))
+    cost = cost.reindex_like(actual).round(4)
+    if cost.isna().all(axis=None):
+        return OldAuctionBids(actual, actual, cost, cost, cost)
+    return OldAuctionBids.of(actual, actual, cost, solve(bidding.best_bids, cost_cop_kwh=cost))
 
 
 @cached

@@ -19,11 +19,11 @@ def bias_and_spread(effects: pd.DataFrame, truth: str = "truth") -> pd.DataFrame
     """By measure and method. `effects` is samples by method and measure, in %."""
     methods = effects.drop(columns=TRUTHS, level=0)
     errors = methods.sub(effects[truth], level=1)
-    table = {
+    columns = {
         "truth_pct": effects[truth].mean().reindex(methods.columns, level=1),
         "estimate_pct": methods.mean(),
         "bias_points": errors.mean(),
         "spread_points": errors.std(),
     }
-    table = pd.DataFrame(table).rename_axis(["method", "measure"]).swaplevel()
+    table = pd.DataFrame(columns).rename_axis(["method", "measure"]).swaplevel()
     return table.sort_index(level="measure", sort_remaining=False)

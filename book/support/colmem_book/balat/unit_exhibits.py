@@ -33,9 +33,9 @@ def coefficients_beside(ours: pd.DataFrame, authors: AuthorsCosts) -> pd.DataFra
     printed = printed_coefficients().drop("intercept", level="price")
     printed = printed.rename(columns={"estimate": "published", "error": "published_error"})
     if len(authors.units):
-        means = authors.units[TERMS].rename_axis(index="plant", columns="term").stack()
-        means = pd.concat({MEAN: means}, names=["price"]).reorder_levels(printed.index.names)
-        printed = pd.concat([means.to_frame("published"), printed])
+        means = authors.units[TERMS].rename_axis("plant").reset_index()
+        means = means.melt("plant", var_name="term", value_name="published").assign(price=MEAN)
+        printed = pd.concat([means.set_index(["plant", "term", "price"]), printed])
     return printed.join(
         ours[["estimate", "error"]].rename(columns={"estimate": "ours"})
     ).sort_index()
@@ -102,7 +102,7 @@ def _one_unit_at_a_time(weeks: pd.DataFrame) -> alt.Chart:
     return (
         plot(weeks.reset_index(), 180)
         .transform_filter(alt.datum.name == chosen)
-        .transform_fold(list(weeks), as_=["series", "value"])
+        .transform_fold(list(weeks.columns), as_=["series", "value"])
         .mark_line(point={"size": 8})
         .encode(
             x=alt.X("date:T", title=None),
