@@ -46,6 +46,7 @@ parts:
       - file: book/manual/costs
       - file: book/manual/output
       - file: book/manual/bidding
+      - file: book/manual/counterfactual
       - file: book/manual/capacity
       - file: book/manual/reference
       - file: book/manual/benchmarks

@@ -1,4 +1,4 @@
-"""The public solver that turns costs into bids."""
+"""The public solvers that turn costs into bids."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ from colmem.printing import Printed
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BestBids(Printed):
-    """The result of :func:`best_bids`.
+    """The result of :func:`best_bids` or :func:`revise_bids`.
 
     :ivar bids: By ``date`` and ``plant``: its ``firm``, ``cost_cop_kwh``, ``bid_cop_kwh`` and
         ``markup_cop_kwh``, whether the search ``converged``, and the ``rounds`` that it took.
@@ -53,7 +53,6 @@ def best_bids(
     draw_limits: bool = True,
     draws: int = 100,
     seed: int | np.random.Generator = 0,
-    step_multiple: float | None = None,
 ) -> BestBids:
     """The bids that meet each firm's first-order condition in the hourly auction (eq. 28).
 
@@ -68,10 +67,6 @@ def best_bids(
     :param cost_cop_kwh: The constant marginal cost of each plant whose bid is to be chosen: by
         plant, or by an index with the levels ``date`` and ``plant``. A plant that has no cost on
         a day, or offers no power, keeps its bid and gets no row.
-    :param step_multiple: If given, the derivatives are not smoothed by the paper's kernel, but
-        taken as in :func:`implied_costs`. It is for that solver's costs: give both the same, so
-        that their errors cancel. A firm's other plants are then taken to have the markup of this
-        plant's bid in ``offers``.
     :returns: :class:`BestBids`.
     :raises InputError: For a missing, unknown or repeated label, or a cell that is not valid.
 
@@ -89,11 +84,60 @@ def best_bids(
     >>> np.sign(found.bids.groupby("plant").markup_cop_kwh.mean()).to_dict()
     {'A': 1.0, 'B': -1.0}
     """
-    if step_multiple is not None:
-        require_step(step_multiple)
     sample = SampleDays.from_frames(
         offers, demand_mw, contracts_mw, beliefs, draw_limits, draws, seed
     )
+    return _search_days(sample, cost_cop_kwh, None)
+
+
+def revise_bids(
+    offers: pd.DataFrame,
+    *,
+    demand_mw: pd.Series,
+    contracts_mw: pd.DataFrame,
+    cost_cop_kwh: pd.Series | Mapping[Any, float],
+    beliefs: int | Mapping[Any, Any] | None = None,
+    draw_limits: bool = True,
+    step_multiple: float = 1,
+    draws: int = 100,
+    seed: int | np.random.Generator = 0,
+) -> BestBids:
+    """The bids of the hourly auction (eq. 28), at the costs that :func:`implied_costs` found.
+
+    This is :func:`best_bids` with that solver's differences in place of a kernel. Give both the
+    same offers, ``step_multiple``, ``draws`` and ``seed``, so that their errors cancel. Where a
+    plant replaces another of its firm, that one is taken to have the markup of this plant's bid in
+    ``offers``. So use :func:`best_bids` for costs that did not come from these bids.
+
+    ``offers``, ``demand_mw``, ``contracts_mw``, ``cost_cop_kwh``, ``beliefs`` and ``draw_limits``
+    are as in :func:`best_bids`.
+
+    :returns: :class:`BestBids`.
+    :raises InputError: For a missing, unknown or repeated label, or a cell that is not valid.
+
+    A bid of 100 implies a cost of 70. Had its firm sold 40 MW forward, it would have bid less:
+
+    >>> import numpy as np, pandas as pd
+    >>> from colmem.bidding import implied_costs, revise_bids
+    >>> days = pd.date_range("2021-03-01", periods=2, name="date")
+    >>> a = pd.DataFrame({"plant": ["A"], "kind": "thermal", "bid_cop_kwh": 100, "max_mw": 99})
+    >>> steps = pd.DataFrame({"plant": range(120), "bid_cop_kwh": np.arange(0.5, 120), "max_mw": 2})
+    >>> offers = pd.concat([a.assign(firm="A"), steps.assign(firm="Fringe", kind="hydro")])
+    >>> offers = offers.merge(days.to_frame(), how="cross")
+    >>> sold, market = pd.DataFrame({"A": 0}, days), {"demand_mw": pd.Series(260, days), "draws": 1}
+    >>> cost = implied_costs(offers, contracts_mw=sold, **market).cost_cop_kwh
+    >>> found = revise_bids(offers, contracts_mw=sold + 40, cost_cop_kwh=cost, **market)
+    >>> found.bids.bid_cop_kwh.round().tolist()
+    [90.0, 90.0]
+    """
+    require_step(step_multiple)
+    sample = SampleDays.from_frames(
+        offers, demand_mw, contracts_mw, beliefs, draw_limits, draws, seed
+    )
+    return _search_days(sample, cost_cop_kwh, step_multiple)
+
+
+def _search_days(sample: SampleDays, cost_cop_kwh: Any, step_multiple: float | None) -> BestBids:
     costs, days = _by_date_and_plant(cost_cop_kwh, sample), {}
     firms_with_costs = sample.firms[costs.notna()].unique()
     require_labels(pd.Index(list(sample.contracts_mw)), "contracts_mw", firms_with_costs)

@@ -33,7 +33,7 @@ class ImpliedCosts(Printed):
 
     @property
     def cost_cop_kwh(self) -> pd.Series:
-        """The costs that were found, by date and plant, as :func:`best_bids` takes them."""
+        """The costs that were found, by date and plant, as :func:`revise_bids` takes them."""
         return self.terms["cost_cop_kwh"].dropna()
 
     def _summary(self) -> tuple[str, pd.DataFrame]:

@@ -53,10 +53,10 @@ def search_bids(
     bids, rounds = drawn.bid_cop_kwh.copy(), 0
     bids[:, chosen] = bid
     supply, own_bids = RivalSupply(day, replace(drawn, bid_cop_kwh=bids), own), bids[0, own]
+    offered = np.where(among_own, drawn.bid_cop_kwh[0, own].clip(0), own_bids)
     if step_multiple is None:
         stakes = _by_kernel(supply, own_bids, among_own, contracts_mw)
     else:
-        offered = np.where(among_own, drawn.bid_cop_kwh[0, own].clip(0), own_bids)
         limits = _auction_limits_mw(day, drawn, own)
         stakes = _by_differences(supply, offered, among_own, contracts_mw, limits, step_multiple)
     while True:
@@ -65,7 +65,10 @@ def search_bids(
         gain, lost = stakes(own_bids)
         at_margin = np.maximum(lost, np.abs(gain)) > _NOTHING_MWH
         wanted = (cost_cop_kwh + gain / np.maximum(lost, _NOTHING_MWH)).clip(0) - bid
-        wanted *= at_margin
+        # A kernel reaches far. A difference does not, so on flat ground it seeks the offered bid.
+        wanted = np.where(
+            at_margin, wanted, 0 if step_multiple is None else offered[among_own] - bid
+        )
         step[wanted * heading < 0] /= 2
         move, heading = wanted.clip(-step, step), np.sign(wanted)
         converged = np.abs(move) <= TOLERANCE_COP_KWH

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from colmem import InputError
-from colmem.bidding import best_bids, implied_costs
+from colmem.bidding import implied_costs, revise_bids
 from colmem.dispatch import Day, Unit, clear_day
 
 DAYS = pd.date_range("2031-01-01", periods=3, name="date")
@@ -38,8 +38,8 @@ def test_each_days_cost_comes_back_whatever_the_contracts(rule):
     assert "3 of 3 bids" in str(found)
 
 
-def test_best_bids_by_differences_match_the_closed_form():
-    found = best_bids(**linear_market(50), cost_cop_kwh={"GAS": 30}).bids["bid_cop_kwh"]
+def test_revise_bids_by_differences_match_the_closed_form():
+    found = revise_bids(**linear_market(50), cost_cop_kwh={"GAS": 30}).bids["bid_cop_kwh"]
     assert found.tolist() == pytest.approx((320 - SOLD_MW) / 4, abs=0.5)
 
 
@@ -95,7 +95,7 @@ def test_a_firm_of_several_plants_gets_its_bids_back_from_their_costs():
     market["offers"] = pd.concat([market["offers"].assign(min_mw=0), dam])
     cost = implied_costs(**market).cost_cop_kwh
     assert (cost - 30).abs().max() > 1  # the dam matters
-    again = best_bids(**market, cost_cop_kwh=cost).bids["bid_cop_kwh"]
+    again = revise_bids(**market, cost_cop_kwh=cost).bids["bid_cop_kwh"]
     assert again.tolist() == pytest.approx(gas["bid_cop_kwh"].tolist(), abs=0.5)
 
 

@@ -14,7 +14,7 @@ def recovered(lumpy, samples):
         known = market.sample(60, seed=[1, sample])
         seen = known.observed | {"draws": 30, "draw_limits": False}
         cost = bidding.implied_costs(**seen, rule="commitment").cost_cop_kwh
-        bid = bidding.best_bids(**seen, cost_cop_kwh=cost, step_multiple=1).bids["bid_cop_kwh"]
+        bid = bidding.revise_bids(**seen, cost_cop_kwh=cost).bids["bid_cop_kwh"]
         kernel = kernel_costs(bidding.bid_moments(**seen, rule="commitment"))
         effects = {
             "truth": known.effect_pct(known.cost, known.old_bid),

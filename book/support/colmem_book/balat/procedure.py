@@ -56,10 +56,7 @@ def old_auction_bids(store: Store, case: Case, estimator: martin.Settings) -> Ol
         "method", {"costs": "daily", "step_multiple": 1.0, "draws": estimator["draws"]}
     )
     actual = as_bid(store, case["window"]).actual
-    days, daily = (
-        rival_days(store, case, estimator, "window", actual.index),
-        method["costs"] == "daily",
-    )
+    days, step = rival_days(store, case, estimator, "window", actual.index), method["step_multiple"]
 
     def solve(solver: Any, **options: Any) -> pd.DataFrame:
         return solve_days(
@@ -69,16 +66,15 @@ def old_auction_bids(store: Store, case: Case, estimator: martin.Settings) -> Ol
             without=FITTED_STEPS,
             contract_multiple=estimator["contract_multiple"],
             draw_limits=False,
-            step_multiple=method["step_multiple"] if daily else None,
-            draws=method["draws"],
-            seed=estimator["seed"],
             **options,
         )
 
-    if daily:
-        terms = solve(
-            bidding.implied_costs, rule=rule_in_force(*case["window"]), startup_multiple=1.0
-        )
+    search: Any = bidding.best_bids
+    drawn = {"draws": method["draws"], "seed": estimator["seed"]}
+    if method["costs"] == "daily":
+        drawn = {"step_multiple": step, **drawn}
+        rule, search = rule_in_force(*case["window"]), bidding.revise_bids
+        terms = solve(bidding.implied_costs, **drawn, rule=rule, startup_multiple=1.0)
         cost = terms["cost_cop_kwh"].unstack()
     else:
         found = martin.estimate(store, case["estimated"], estimator, case["bandwidths"])
@@ -86,7 +82,7 @@ def old_auction_bids(store: Store, case: Case, estimator: martin.Settings) -> Ol
     cost = cost.reindex_like(actual).round(4)
     if cost.isna().all(axis=None):
         return OldAuctionBids(actual, actual, cost, cost, cost)
-    return OldAuctionBids.of(actual, actual, cost, solve(bidding.best_bids, cost_cop_kwh=cost))
+    return OldAuctionBids.of(actual, actual, cost, solve(search, **drawn, cost_cop_kwh=cost))
 
 
 @cached
