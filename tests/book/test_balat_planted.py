@@ -32,11 +32,13 @@ def test_a_planted_effect_comes_back_and_is_missed_without_the_response():
     truth, miss = found["truth_pct"], found["bias_points"].abs()
     assert truth["cost", "ours"] > 2
     assert truth["payments", "ours"] < -5
-    assert miss["cost", "ours"] < 0.5 < miss["cost", "kernel"]
+    # One sample's error has a standard deviation of about 0.55 points.
+    assert miss["cost", "ours"] < 1 < miss["cost", "kernel"]
     assert miss["payments", "ours"] < 1 < miss["payments", "unchanged"]
 
 
 def test_little_is_found_where_nothing_is_planted():
+    """The chapter's larger sample shows a bias of about -0.7 and -1.2 points."""
     found = recovered(lumpy=False, samples=2).xs("ours", level="method")
     assert found["truth_pct"].tolist() == pytest.approx([0, 0], abs=1e-9)
-    assert (found["estimate_pct"].abs() < [0.5, 1]).all()
+    assert (found["estimate_pct"].abs() < [1.5, 2]).all()

@@ -72,7 +72,7 @@ def fit_units(
         .mul(constant["fuel"], axis=0)
         .assign(**{FUEL_OIL_6: constant["fuel_oil"]})
     )
-    fitted = pd.Series(np.linalg.lstsq(x, target_cop_kwh - known)[0], x.columns)
+    fitted = pd.Series(np.linalg.lstsq(x, (target_cop_kwh - known)[x.index])[0], x.columns)
     means = means.assign(intercept=1.0, fuel=fuel.map(fitted), fuel_oil=fitted[FUEL_OIL_6])
     units = pd.DataFrame({term: (one * means).sum(axis=1) for term, one in by_term.items()})
     cost = moves.sum(axis=1).unstack("plant") + units["constant"]

@@ -9,10 +9,10 @@ TRUTHS = ["truth", "truth with starts"]
 
 
 def kernel_costs(moments: BidMoments) -> pd.Series:
-    """Each day's cost by the paper's smoothed derivatives, by date and plant."""
+    """Each day's cost by the paper's smoothed derivatives, by date and plant. It stops at zero."""
     terms = moments.terms.query("thermal and lost > 0").droplevel("multiple")
     cost = terms["bid_cop_kwh"] - profit_gain(terms, 1, "make_whole") / terms["lost"]
-    return cost[cost >= 0]
+    return cost.clip(lower=0)
 
 
 def bias_and_spread(effects: pd.DataFrame, truth: str = "truth") -> pd.DataFrame:
