@@ -29,7 +29,7 @@ ASSUMPTIONS = {
     "el_nino": "El Niño's treatment",
     "window": "the window",
 }
-BALAT_INPUTS = "start-up costs or forced running"
+BALAT_INPUTS = "start-up costs, contracts or forced running"
 TO_CHEAPEST = "about {at:.0%} of the way to the cheapest plausible {name}"
 FUEL_DATA = "Delivered fuel prices by plant."
 FIRM_DATA = "Each firm's hourly net contracts and firm energy, for all the years."
@@ -209,7 +209,7 @@ def _revealed_costs_are_higher(read: Read) -> Grounds:
 
 
 def _balat_runs(read: Read, measure: str) -> tuple[float, float, pd.Series]:
-    """A measure by the paper's procedure, in its placebo, and under other inputs."""
+    """A measure in the base counterfactual, in its placebo, and under other inputs."""
     rows = read("balat_alternatives").set_index("alternative")
     main, placebo = (rows[rows["run"] == run] for run in ("main", "placebo"))
     inputs = main[main["kind"] == "input"]
@@ -219,7 +219,7 @@ def _balat_runs(read: Read, measure: str) -> tuple[float, float, pd.Series]:
 @_claim(
     "balat",
     "The reform cut the cost of production.",
-    "The authors' hydro bids and value of water, and a placebo that the method passes.",
+    "Plants' declared start-up prices, and the authors' hydro bids and value of water.",
 )
 def _cost_fell_by_best_responses(read: Read) -> Grounds:
     saving, placebo, inputs = _balat_runs(read, "cost_saving_pct")
