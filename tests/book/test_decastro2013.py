@@ -234,3 +234,10 @@ def test_the_published_bridges_end_at_the_scores_on_our_inputs():
     for walk, key in ((-saving, "s5.t5.mixed.loss_after"), (fall, "s6f.energy.fall")):
         row = scores.loc[f"{KEY}.{key}", ["published", "authors_inputs", "ours"]].astype(float)
         assert list(walk.iloc[[0, 1, -1]]) == pytest.approx(list(row))
+
+
+def test_a_term_for_cost_leaves_no_saving_in_the_fitted_years():
+    """Least squares makes the errors orthogonal to each term, and eq. 5 weights them by cost."""
+    found = read_result("decastro2013_false_savings").set_index("terms")["fitted_years_no_bounds"]
+    assert found["With the plant's cost"] == pytest.approx(0, abs=0.05)
+    assert found["The report's"] > 1

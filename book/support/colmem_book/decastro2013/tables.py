@@ -62,7 +62,9 @@ def quoted_figures() -> dict[str, float]:
     }
     theirs = {name: published(key) for name, key in keys.items()}
     output = published("s5.t5.mixed.output_after") / published("s5.t5.actual.output_after")
+    cost = published("s5.t5.mixed.cost_before") / published("s5.t5.actual.cost_before")
     theirs |= {
+        "fitted_saving": 100 * (cost - 1),
         "saving": -published("s5.t5.mixed.loss_after"),
         "excess": 100 * (output - 1),
         "output_2010": published_generation_gwh()["2010"].sum() / 1000,
