@@ -206,10 +206,14 @@ def test_a_plant_of_the_published_regressions_is_fresh(panels_by_inputs):
             for one, _ in running.published_runs(KEY, "fit_output_models")
         ]
         assert count_close(np.c_[fit.coefficients, fit.hac_errors], rows) == 1
-        mixed, _ = refits.mixed_output(panel.of(pd.Index([plant])), REFORM, SETTINGS)
-        runs = running.published_runs(KEY, "counterfactuals")
-        totals = [one["by_plant"]["mixed"][plant] for one in runs]
-        assert count_close(mixed[plant][REFORM:].sum(), totals) == 1
+    ours, authors = panels_by_inputs
+    plant = ours.plants[0]
+    mixed, _ = refits.mixed_output(ours.of(pd.Index([plant])), REFORM, SETTINGS)
+    (predicted,) = running.published_runs(KEY, "counterfactuals")
+    assert mixed[plant][REFORM:].sum() == pytest.approx(predicted["by_plant"]["mixed"][plant])
+    (monthly,) = running.published_runs(KEY, "months_under")
+    actual_cop = authors.cost_cop(authors.output_mwh).resample("MS").sum()
+    np.testing.assert_allclose(actual_cop, monthly["actual"]["cost_cop"], rtol=1e-6)
 
 
 @pytest.mark.archive
