@@ -206,10 +206,14 @@ def test_a_plant_of_the_published_regressions_is_fresh(panels_by_inputs):
             for one, _ in running.published_runs(KEY, "fit_output_models")
         ]
         assert count_close(np.c_[fit.coefficients, fit.hac_errors], rows) == 1
-        mixed, _ = refits.mixed_output(panel.of(pd.Index([plant])), REFORM, SETTINGS)
-        runs = running.published_runs(KEY, "counterfactuals")
-        totals = [one["by_plant"]["mixed"][plant] for one in runs]
-        assert count_close(mixed[plant][REFORM:].sum(), totals) == 1
+    ours, authors = panels_by_inputs
+    plant = ours.plants[0]
+    mixed, _ = refits.mixed_output(ours.of(pd.Index([plant])), REFORM, SETTINGS)
+    (predicted,) = running.published_runs(KEY, "counterfactuals")
+    assert mixed[plant][REFORM:].sum() == pytest.approx(predicted["by_plant"]["mixed"][plant])
+    (monthly,) = running.published_runs(KEY, "months_under")
+    actual_cop = authors.cost_cop(authors.output_mwh).resample("MS").sum()
+    np.testing.assert_allclose(actual_cop, monthly["actual"]["cost_cop"], rtol=1e-6)
 
 
 @pytest.mark.archive
@@ -234,3 +238,10 @@ def test_the_published_bridges_end_at_the_scores_on_our_inputs():
     for walk, key in ((-saving, "s5.t5.mixed.loss_after"), (fall, "s6f.energy.fall")):
         row = scores.loc[f"{KEY}.{key}", ["published", "authors_inputs", "ours"]].astype(float)
         assert list(walk.iloc[[0, 1, -1]]) == pytest.approx(list(row))
+
+
+def test_a_term_for_cost_leaves_no_saving_in_the_fitted_years():
+    """Least squares makes the errors orthogonal to each term, and eq. 5 weights them by cost."""
+    found = read_result("decastro2013_false_savings").set_index("terms")["fitted_years_no_bounds"]
+    assert found["With the plant's cost"] == pytest.approx(0, abs=0.05)
+    assert found["The report's"] > 1
