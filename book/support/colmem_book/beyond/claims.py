@@ -13,7 +13,7 @@ from colmem_book.beyond.checks import FUEL_PRICES, STARTUP_PRICES
 from colmem_book.beyond.rules import Grounds
 from colmem_book.common import BASE
 from colmem_book.common import CHEAP_FUEL as CHEAPEST_FUEL
-from colmem_book.decastro2013.shared import CHEAP_FUEL, NO_DROUGHT
+from colmem_book.decastro2013.shared import CHEAP_FUEL
 
 Read = Callable[[str], pd.DataFrame]
 Gather = Callable[[Read], Grounds]
@@ -123,7 +123,7 @@ def _loss_fell_without_startups(read: Read) -> Grounds:
     cases = read("decastro2013_alternatives").set_index("alternative")
     fall = cases["before"] - cases["after"]
     plausible = fall[cases["kind"] == "input"]
-    alone = read("decastro2013_bridge").set_index("step")["fall_alone"]
+    calm = cases["before"] - cases["after_without_drought"]
     return Grounds(
         f"It changes by {-fall[BASE]:+.1f} points",
         fall[BASE],
@@ -131,7 +131,7 @@ def _loss_fell_without_startups(read: Read) -> Grounds:
         varied={
             FUEL_PRICES: plausible.filter(like="fuel"),
             STARTUP_COSTS: plausible.filter(like="start-ups"),
-            ASSUMPTIONS["el_nino"]: [alone[NO_DROUGHT]],
+            ASSUMPTIONS["el_nino"]: [calm[BASE]],
         },
         sweeps={FUEL_PRICES: pd.Series([fall[BASE], fall[CHEAP_FUEL]])},
         scale=TO_CHEAPEST,
