@@ -13,7 +13,7 @@ from colmem.report.results import read_result
 from colmem.report.settings import default_settings
 from colmem_book.beyond import checks, curve, footing, incidence, windows
 from colmem_book.beyond.claims import CLAIMS
-from colmem_book.beyond.rules import Grounds, crossing, judge
+from colmem_book.beyond.rules import Grounds, cannot_tell, crossing, judge
 from colmem_book.beyond.settings import check_settings, settings_of
 from colmem_book.beyond.verdicts import verdict_table
 
@@ -126,6 +126,22 @@ def test_the_first_rule_that_applies_gives_the_verdict(changes, verdict, reason)
     found = judge(replace(Grounds("Found", 2), **changes), placebo_share=0.5)
     assert found[0] == verdict
     assert reason in found[1]
+
+
+def test_an_undecided_claim_says_whether_the_data_or_the_method_cannot_tell():
+    wide = Grounds("It is 2", 2.0, placebo=0.1, interval=(-1, 5))
+    assert cannot_tell(wide, 0.5) == "the data"
+    assert cannot_tell(replace(wide, placebo=-1.5), 0.5) == "the method"
+    assert cannot_tell(replace(wide, estimate=np.nan), 0.5) == "the data"
+
+
+def test_each_claim_names_a_published_claim_and_shows_its_verdict_on_the_authors_inputs():
+    scores = read_result("scorecard").set_index("id")
+    judged = read_result("beyond_verdicts").dropna(subset="number").set_index("number")
+    assert len(judged) == sum(bool(claim.number) for claim in CLAIMS)
+    assert set(scores["role"][judged.index]) == {"claim"}
+    expected = scores["authors_inputs_verdict"][judged.index].fillna("not tested")
+    assert judged["on_authors_inputs"].tolist() == expected.tolist()
 
 
 def verdicts_with(name, edit):

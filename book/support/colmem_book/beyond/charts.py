@@ -73,3 +73,36 @@ def placebo_falls(falls: pd.DataFrame) -> alt.LayerChart:
         )
     )
     return alt.LayerChart(layer=[points, _zero(280), reform_rule()])
+
+
+def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
+    """Rows of the scorecard, by name: both of our numbers as a share of the published one."""
+    series = {"published": "The paper", "authors_inputs": "On its inputs", "ours": "On ours"}
+    wide = numbers[list(series)].rename(columns=series)
+    rows = long_rows(wide, "result").dropna()
+    rows["share"] = 100 * rows["value"] / rows["result"].map(numbers["published"])
+    title, height = "% of the paper's number", 46 * len(numbers)
+    axis = alt.Axis(labelExpr="split(datum.label, ': ')", labelBaseline="bottom", grid=True)
+    shape = alt.Shape("series:N", title=None).scale(
+        domain=list(wide), range=["square", "diamond", "circle"]
+    )
+    points = (
+        plot(rows, height)
+        .mark_point(size=130, filled=True, opacity=0.85)
+        .encode(
+            x=alt.X("share:Q", title=title),
+            y=alt.Y("result:N", title=None, sort=list(numbers.index), axis=axis),
+            color=series_colour(wide, range=[GREY, ORANGE, BLUE]),
+            shape=shape,
+            tooltip=[
+                *series_tooltip("result:N", "Number"),
+                alt.Tooltip("share:Q", title=title, format=".0f"),
+            ],
+        )
+    )
+    zero = (
+        plot(pd.DataFrame({"share": [0]}), height)
+        .mark_rule(color=GREY)
+        .encode(x=alt.X("share:Q", title=title))
+    )
+    return alt.LayerChart(layer=[zero, points])

@@ -1,7 +1,7 @@
 """Each paper's headline claims, and where the chapters' results bear on them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from scipy import stats
@@ -10,7 +10,7 @@ from colmem.bidding.gmm import Z_95
 from colmem.inputs.assumptions import assumption_table
 from colmem_book.balat import BASE as BALAT_BASE
 from colmem_book.beyond.checks import FUEL_PRICES, STARTUP_PRICES
-from colmem_book.beyond.rules import Grounds
+from colmem_book.beyond.rules import METHOD, Grounds
 from colmem_book.common import BASE
 from colmem_book.common import CHEAP_FUEL as CHEAPEST_FUEL
 from colmem_book.decastro2013.shared import CHEAP_FUEL
@@ -37,10 +37,14 @@ FIRM_DATA = "Each firm's hourly net contracts and firm energy, for all the years
 
 @dataclass(frozen=True)
 class Claim:
-    """`settled_by` names the data that would settle it. `grounds` reads tables by their names."""
+    """`number` is the id of the published number that stands for it on the authors' inputs.
+
+    `settled_by` names the data that would settle it. `grounds` reads tables by their names.
+    """
 
     paper: str
     text: str
+    number: str
     settled_by: str
     grounds: Gather
 
@@ -48,9 +52,9 @@ class Claim:
 CLAIMS: list[Claim] = []
 
 
-def _claim(paper: str, text: str, settled_by: str) -> Callable[[Gather], Gather]:
+def _claim(paper: str, text: str, number: str, settled_by: str) -> Callable[[Gather], Gather]:
     def add(grounds: Gather) -> Gather:
-        CLAIMS.append(Claim(paper, text, settled_by, grounds))
+        CLAIMS.append(Claim(paper, text, number, settled_by, grounds))
         return grounds
 
     return add
@@ -60,7 +64,12 @@ def _interval(estimate: float, error: float) -> tuple[float, float]:
     return estimate - Z_95 * error, estimate + Z_95 * error
 
 
-@_claim("camelo2018", "A dispatch model tracks the spot price.", "Nothing more is needed.")
+@_claim(
+    "camelo2018",
+    "A dispatch model tracks the spot price.",
+    "camelo2018.t1.daily_mape",
+    "Nothing more is needed.",
+)
 def _price_is_tracked(read: Read) -> Grounds:
     price = read("camelo2018_price").set_index(["frequency", "measure"])
     ours, theirs = (price[name]["daily", "mape"] for name in ("ours", "published"))
@@ -71,7 +80,8 @@ def _price_is_tracked(read: Read) -> Grounds:
 @_claim(
     "camelo2018",
     "The reform cut the deadweight loss.",
-    "Declared start-up prices, and the starts that plants really made.",
+    "camelo2018.t7.fall",
+    "Plants' declared start-up prices.",
 )
 def _loss_fell(read: Read) -> Grounds:
     fall, error = read("camelo2018_tests").iloc[-1][["fall", "standard_error"]]
@@ -88,7 +98,7 @@ def _loss_fell(read: Read) -> Grounds:
     )
 
 
-@_claim("camelo2018", "Thermal plants' under-production eased.", FUEL_DATA)
+@_claim("camelo2018", "Thermal plants' under-production eased.", "", FUEL_DATA)
 def _under_production_eased(read: Read) -> Grounds:
     cases = read("camelo2018_alternatives").set_index("alternative")
     eased = cases["hydro_excess_before"] - cases["hydro_excess_after"]
@@ -106,7 +116,8 @@ def _under_production_eased(read: Read) -> Grounds:
 @_claim(
     "decastro2013",
     "By its regressions, the reform cut the cost of production.",
-    "Metered generation and fuel prices by plant, and a placebo that the method passes.",
+    "decastro2013.s5.t5.mixed.loss_after",
+    "No table would. The regressions also fail on a simulated market, where every input is known.",
 )
 def _cost_fell_by_regressions(read: Read) -> Grounds:
     saving = -read("decastro2013_reduced_losses").set_index("case").T["mixed"]["ours"]
@@ -117,6 +128,7 @@ def _cost_fell_by_regressions(read: Read) -> Grounds:
 @_claim(
     "decastro2013",
     "By its dispatch model, the loss without start-ups fell.",
+    "decastro2013.s6f.energy.fall",
     "Ideal generation and delivered fuel prices by plant.",
 )
 def _loss_fell_without_startups(read: Read) -> Grounds:
@@ -141,6 +153,7 @@ def _loss_fell_without_startups(read: Read) -> Grounds:
 @_claim(
     "decastro2013",
     "Prices rose by more than costs.",
+    "decastro2013.s6e.peak_gap",
     "A dynamic value of water, to tell markups from scarcity; the cause would stay open.",
 )
 def _prices_outran_costs(read: Read) -> Grounds:
@@ -153,14 +166,19 @@ def _prices_outran_costs(read: Read) -> Grounds:
     )
 
 
-@_claim("decastro2013", "Plants declared more tests.", "Each plant's hours on test in 2006-2012.")
+@_claim(
+    "decastro2013",
+    "Plants declared more tests.",
+    "decastro2013.s7.on_test.increase_pct",
+    "Each plant's hours on test in 2006-2012.",
+)
 def _more_tests(read: Read) -> Grounds:
     rise = read("scorecard").set_index("id")["ours"]["decastro2013.s7.on_test.increase_pct"]
     return Grounds(f"They change by {rise:+.0f}%", rise, untested="The archive has no test hours")
 
 
 def _units_with_costs(read: Read) -> pd.DataFrame:
-    return read("martin2017_units").set_index("plant").dropna(subset="cost_cop_kwh")
+    return read("martin2017_differences").set_index("plant").dropna(subset="cost_cop_kwh")
 
 
 def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
@@ -169,7 +187,12 @@ def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
     return values.mean(), tuple(stats.ttest_1samp(values, 0).confidence_interval())
 
 
-@_claim("martin2017", "Thermal units bid above their costs.", "Each firm's whole forward position.")
+@_claim(
+    "martin2017",
+    "Thermal units bid above their costs.",
+    "martin2017.markups.gas_mean",
+    "Each firm's whole forward position.",
+)
 def _bids_exceed_costs(read: Read) -> Grounds:
     units = _units_with_costs(read)
     markup, interval = _mean_over_units(units["markup_cop_kwh"])
@@ -180,6 +203,7 @@ def _bids_exceed_costs(read: Read) -> Grounds:
 @_claim(
     "martin2017",
     "Fuel-oil units have the largest markups.",
+    "martin2017.markups.fuel_oil_mean",
     "Those units' fuel invoices, since their bids reveal no cost.",
 )
 def _oil_has_the_largest_markups(read: Read) -> Grounds:
@@ -189,10 +213,16 @@ def _oil_has_the_largest_markups(read: Read) -> Grounds:
         f"Theirs is {oil:.0f} COP/kWh",
         oil - by_fuel.drop("fuel_oil", errors="ignore").max(),
         untested="They are too seldom at the margin" if pd.isna(oil) else "",
+        lacking=METHOD,
     )
 
 
-@_claim("martin2017", "Costs that bids reveal exceed the engineering formula's.", FUEL_DATA)
+@_claim(
+    "martin2017",
+    "Costs that bids reveal exceed the engineering formula's.",
+    "balat.t3.gas_excess",
+    FUEL_DATA,
+)
 def _revealed_costs_are_higher(read: Read) -> Grounds:
     units = _units_with_costs(read)
     excess, interval = _mean_over_units(units["cost_cop_kwh"] - units["engineering_cop_kwh"])
@@ -216,33 +246,46 @@ def _balat_runs(read: Read, measure: str) -> tuple[float, float, pd.Series]:
     return main[measure][BALAT_BASE], placebo[measure][BALAT_BASE], inputs[measure]
 
 
+def _balat_interval(read: Read, measure: str) -> tuple[float, float]:
+    row = read("balat_parts").set_index(["run", "measure", "part"]).T["main", measure, "total"]
+    return row["low_pct"], row["high_pct"]
+
+
 @_claim(
     "balat",
     "The reform cut the cost of production.",
+    "balat.t6.cost_saving",
     "Plants' declared start-up prices, and the authors' hydro bids and value of water.",
 )
 def _cost_fell_by_best_responses(read: Read) -> Grounds:
-    saving, placebo, inputs = _balat_runs(read, "cost_saving_pct")
-    finding = f"We find a saving of {saving:.1f}%"
-    return Grounds(finding, saving, placebo, varied={BALAT_INPUTS: inputs})
+    saving, placebo, inputs = _balat_runs(read, "cost_total_pct")
+    finding = f"The old auction costs {saving:.1f}% more"
+    return Grounds(finding, saving, placebo, _balat_interval(read, "cost"), {BALAT_INPUTS: inputs})
 
 
 @_claim(
     "balat",
     "The reform cost consumers money.",
+    "balat.t6.revenue_rise",
     "Contract prices and volumes, which set what consumers paid.",
 )
 def _consumers_lost(read: Read) -> Grounds:
-    revenue, placebo, inputs = _balat_runs(read, "revenue")
-    totals = read("balat_totals").set_index(["run", "measure"])
-    high, low = (-totals[f"difference_{end}"]["main", "revenue"] for end in ("low", "high"))
-    finding = f"By the paper's measure the loss is {-revenue:,.0f} billion COP"
-    return Grounds(finding, -revenue, -placebo, (low, high), {BALAT_INPUTS: -inputs})
+    paid, placebo, inputs = _balat_runs(read, "payments_total_pct")
+    revenue, _, _ = _balat_runs(read, "revenue")
+    high, low = (-end for end in _balat_interval(read, "payments"))
+    return Grounds(
+        f"Spot payments are {-paid:.1f}% lower under the old auction",
+        -paid,
+        -placebo,
+        (low, high),
+        {"the measure of payments": [-revenue], BALAT_INPUTS: -inputs},
+    )
 
 
 @_claim(
     "mcrae2020",
     "The three largest firms can at times choose whether scarcity occurs.",
+    "mcrae2020.t1.EPM_choice",
     "Nothing more is needed, though verified availability would fix how often.",
 )
 def _firms_can_choose(read: Read) -> Grounds:
@@ -255,7 +298,12 @@ def _firms_can_choose(read: Read) -> Grounds:
     )
 
 
-@_claim("mcrae2020", "They cause scarcity when the option makes it pay.", FIRM_DATA)
+@_claim(
+    "mcrae2020",
+    "They cause scarcity when the option makes it pay.",
+    "mcrae2020.t1.EPM_optimal_scarce_pct",
+    FIRM_DATA,
+)
 def _scarcity_follows_the_option(read: Read) -> Grounds:
     calls = read("mcrae2020_predictors").query("months == 'All'")
     right = calls.groupby("predictor")[["scarcity_right_pct", "no_scarcity_right_pct"]].mean()
@@ -267,15 +315,25 @@ def _scarcity_follows_the_option(read: Read) -> Grounds:
     )
 
 
-@_claim("mcrae2020", "The option, with its charge, raises prices.", FUEL_DATA)
+@_claim(
+    "mcrae2020", "The option, with its charge, raises prices.", "mcrae2020.t3.price_gap", FUEL_DATA
+)
 def _option_raises_prices(read: Read) -> Grounds:
     return _option_effect(read, "price_gap", "They rise by {:.1f} US$/MWh")
 
 
-@_claim("mcrae2020", "The option itself makes firms use their water early.", FUEL_DATA)
+@_claim(
+    "mcrae2020",
+    "The option itself makes firms use their water early.",
+    "mcrae2020.t3.wet_hydro_gap",
+    FUEL_DATA,
+)
 def _option_spends_water(read: Read) -> Grounds:
     finding = "Apart from its charge, it adds {:z.2f} TWh in the wet season"
-    return _option_effect(read, "wet_hydro_strategic", finding)
+    grounds = _option_effect(read, "wet_hydro_strategic", finding)
+    mixed = read("mcrae2020_mixed").query("source == 'ours' and inflow_pct == 100")
+    solved = {"the kind of equilibrium": mixed["wet_hydro_strategic"].round(3)}
+    return replace(grounds, varied={**grounds.varied, **solved})
 
 
 def _option_effect(read: Read, column: str, finding: str) -> Grounds:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 HOLDS, FAILS, UNDECIDED, DEPENDS = "holds", "fails", "undecided", "depends on"
+DATA, METHOD = "the data", "the method"
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Grounds:
     sweeps: Mapping[str, pd.Series] = field(default_factory=dict)
     scale: str = "at about {at:.2f} times our {name}"
     untested: str = ""
+    lacking: str = DATA  # what cannot tell, if there is no estimate
 
 
 def crossing(sweep: pd.Series) -> float:
@@ -44,7 +46,7 @@ def judge(grounds: Grounds, placebo_share: float) -> tuple[str, str]:
     if math.isnan(estimate):
         return UNDECIDED, f"{grounds.untested}."
     assumption, turn = _turning_point(grounds)
-    if abs(grounds.placebo) >= placebo_share * abs(estimate):
+    if _fails_placebo(grounds, placebo_share):
         also = f", and {turn}" if assumption else ""
         return UNDECIDED, f"{finding}, but a placebo gives {grounds.placebo:z,.1f}{also}."
     if assumption:
@@ -54,6 +56,17 @@ def judge(grounds: Grounds, placebo_share: float) -> tuple[str, str]:
     tried = sum(pd.Series(values).count() for values in grounds.varied.values())
     unanimous = f", and none of {tried} alternatives reverses that" if tried else ""
     return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
+
+
+def cannot_tell(grounds: Grounds, placebo_share: float) -> str:
+    """Why an undecided claim is so. A failed placebo is the method's doing."""
+    if math.isnan(grounds.estimate):
+        return grounds.lacking
+    return METHOD if _fails_placebo(grounds, placebo_share) else DATA
+
+
+def _fails_placebo(grounds: Grounds, placebo_share: float) -> bool:
+    return abs(grounds.placebo) >= placebo_share * abs(grounds.estimate)
 
 
 def _turning_point(grounds: Grounds) -> tuple[str, str]:

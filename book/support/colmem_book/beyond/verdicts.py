@@ -6,10 +6,15 @@ from contextlib import suppress
 
 import pandas as pd
 
+from colmem.report.scorecard import PAPERS
 from colmem_book.beyond.claims import CLAIMS, Claim
-from colmem_book.beyond.rules import judge
+from colmem_book.beyond.rules import UNDECIDED, cannot_tell, judge
 
-COLUMNS = ["paper", "claim", "verdict", "evidence", "settled_by"]
+COLUMNS = [
+    *("paper", "claim", "verdict", "evidence", "settled_by"),
+    *("cannot_tell", "number", "on_authors_inputs"),
+]
+NOT_RUN = "not tested"
 
 
 def verdict_table(
@@ -30,6 +35,7 @@ def verdict_table(
             raise KeyError(name)
         return table
 
+    on_authors = read_result("scorecard").set_index("id")["authors_inputs_verdict"].dropna()
     rows, left_out = [], []
     for claim in CLAIMS:
         grounds = None
@@ -39,5 +45,24 @@ def verdict_table(
         if grounds is None or (math.isnan(grounds.estimate) and not grounds.untested):
             left_out.append(claim)
         else:
-            rows.append((claim.paper, claim.text, *judge(grounds, placebo_share), claim.settled_by))
+            verdict, evidence = judge(grounds, placebo_share)
+            why = cannot_tell(grounds, placebo_share) if verdict == UNDECIDED else ""
+            theirs = claim.number, on_authors.get(claim.number, NOT_RUN)
+            rows.append(
+                (claim.paper, claim.text, verdict, evidence, claim.settled_by, why, *theirs)
+            )
     return pd.DataFrame(rows, columns=COLUMNS), left_out
+
+
+def both_answers(judged: pd.DataFrame) -> pd.DataFrame:
+    """The table for reading. An undecided claim says what cannot tell."""
+    why = judged["cannot_tell"].fillna("")
+    columns = {
+        "paper": judged["paper"].replace(PAPERS),
+        "claim": judged["claim"],
+        "On the authors' inputs": judged["on_authors_inputs"],
+        "On ours": judged["verdict"].mask(why != "", f"{UNDECIDED}: " + why + " cannot tell"),
+        "evidence": judged["evidence"],
+        "settled_by": judged["settled_by"],
+    }
+    return pd.DataFrame(columns)
