@@ -10,8 +10,9 @@ PAPERS_DAYS = {
     "validation": ("2010-06-01", "2012-10-31"),
 }
 AUTHORS = (
-    "Thermal costs are from Tables 8 to 11 on our price series, and beliefs from 2007-08. Hydro "
-    "bids are as observed and start-up prices are ours, since the paper prints neither."
+    "Thermal costs are only the constant term of Tables 8 to 11, on our price series with five "
+    "fitted levels, and beliefs are from 2007-08. Hydro bids are as observed and start-up prices "
+    "are ours, since the paper prints neither. So a miss does not refute the paper."
 )
 
 
