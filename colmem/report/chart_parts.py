@@ -1,25 +1,38 @@
 """What every chart is built from."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import altair as alt
 import pandas as pd
 
 from colmem.inputs.days import REFORM
+from colmem.report.chart_spec import OWN_ROWS
 from colmem.report.theme import GREY
 
 PRICE = "Price, COP/kWh"
 
+AnyChart = TypeVar("AnyChart", alt.Chart, alt.LayerChart, alt.VConcatChart)
+
 
 def plot(rows: pd.DataFrame, height: int = 280) -> alt.Chart:
-    # Inline values escape Altair's row limit. Times have no zone, so every reader's browser
-    # shows the clock time that was written.
+    # Inline values escape Altair's row limit.
+    return alt.Chart({"values": _records(rows)}, width="container", height=height)
+
+
+def with_data(chart: AnyChart, rows: pd.DataFrame) -> AnyChart:
+    """The chart, with `rows` as its CSV. For one that computes or rounds what it draws."""
+    chart = chart.copy(deep=False)
+    chart["usermeta"] = {OWN_ROWS: _records(rows.reset_index(drop=not any(rows.index.names)))}
+    return chart
+
+
+def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+    # Times have no zone, so every reader's browser shows the clock time that was written.
     times = {
         str(c): rows[c].dt.strftime("%Y-%m-%dT%H:%M:%S") for c in rows.select_dtypes("datetime")
     }
-    plain = rows.assign(**times).round(3).astype(object)
-    values = plain.where(plain.notna(), None).to_dict("records")
-    return alt.Chart({"values": values}, width="container", height=height)
+    plain = rows.assign(**times).astype(object)
+    return plain.where(plain.notna(), None).to_dict("records")
 
 
 def long_rows(wide: pd.DataFrame, x: str) -> pd.DataFrame:

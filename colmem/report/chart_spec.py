@@ -1,6 +1,7 @@
 """A chart as its Vega-Lite specification, and what follows from that: its alt text and its data."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,8 @@ KINDS = {"line": "Line chart", "area": "Area chart", "bar": "Bar chart", "circle
 MOST_SERIES_DESCRIBED = 6
 NOTEBOOK_WIDTH = 620
 NOTICE = "Simulated data"
+OWN_ROWS = "rows"
+QUOTED = re.compile(r'"([^"]*)"')
 
 
 def chart_spec(chart: alt.TopLevelMixin, *, simulated: bool = False) -> Spec:
@@ -32,15 +35,57 @@ def chart_spec(chart: alt.TopLevelMixin, *, simulated: bool = False) -> Spec:
 
 
 def chart_rows(spec: Spec) -> pd.DataFrame:
-    """The data that the chart draws, less lines of reference, which have one row."""
-    datasets = list(spec["datasets"].values())
-    drawn = [rows for rows in datasets if len(rows) > 1] or datasets
-    return pd.concat(map(pd.DataFrame, drawn), ignore_index=True)
+    """The unrounded data that the chart draws, less its drawing aids, or what `with_data` gave."""
+    if (own := spec.get("usermeta", {}).get(OWN_ROWS)) is not None:
+        return pd.DataFrame(own)
+    parts = list(layers(spec))
+    drawn = [part for part in parts if not _is_aid(part, spec)] or parts
+    sources = {(part["data"]["name"], _series_name(part)): part for part in drawn}
+    tables = []
+    for (name, series), part in sources.items():
+        rows = pd.DataFrame(spec["datasets"][name])
+        if part["encoding"].get("order", {}).get("field") == "order":
+            rows = rows.drop(columns="order", errors="ignore")
+        tables.append(rows.assign(series=series) if series else rows)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _is_aid(layer: Spec, spec: Spec) -> bool:
+    """A line of reference, a band across the whole chart, a label, or an empty layer."""
+    kind, axes = layer["mark"]["type"], {"x", "y"} & layer["encoding"].keys()
+    if kind == "text" or (kind in ("rule", "rect") and len(axes) < 2):
+        return True
+    return not spec["datasets"][layer["data"]["name"]]
+
+
+def _series_name(layer: Spec) -> str:
+    """The name of a layer that is one series, and has it as a constant and not as a column."""
+    for step in layer.get("transform", []):
+        if step.get("as") == "series" and (name := QUOTED.fullmatch(step.get("calculate", ""))):
+            return name[1]
+    return ""
+
+
+def for_drawing(spec: Spec) -> Spec:
+    """Without the digits that only the CSV needs, which would double a page's size."""
+    datasets = {
+        name: [{field: _short(value) for field, value in row.items()} for row in rows]
+        for name, rows in spec["datasets"].items()
+    }
+    return {key: value for key, value in spec.items() if key != "usermeta"} | {"datasets": datasets}
+
+
+def _short(value: Any) -> Any:
+    if not isinstance(value, float):
+        return value
+    return round(value, 3) if abs(value) >= 0.1 else float(f"{value:.3g}")
 
 
 def for_jupyter(spec: Spec) -> dict[str, Any]:
     """An output that JupyterLab draws with no network. It has no column for a chart to follow."""
-    sized = json.dumps(spec).replace('"width": "container"', f'"width": {NOTEBOOK_WIDTH}')
+    sized = json.dumps(for_drawing(spec)).replace(
+        '"width": "container"', f'"width": {NOTEBOOK_WIDTH}'
+    )
     drawn = {key: value for key, value in json.loads(sized).items() if key != "$schema"}
     return {"application/vnd.vegalite.v5+json": drawn, "text/plain": spec["description"]}
 

@@ -7,7 +7,7 @@ from html import escape
 
 import pandas as pd
 
-from colmem.report.chart_spec import Spec
+from colmem.report.chart_spec import Spec, for_drawing
 from colmem.report.tables import table_csv
 
 
@@ -32,7 +32,7 @@ def figure_html(
 
 def chart_html(spec: Spec) -> str:
     """The box that `colmem.js` draws a chart in."""
-    text = json.dumps(spec, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    text = json.dumps(for_drawing(spec), separators=(",", ":"), ensure_ascii=False, allow_nan=False)
     # Single quotes around it spare the JSON's many double ones from escaping.
     quoted = escape(text, quote=False).replace("'", "&#39;")
     return f"<div class='colmem-chart' data-spec='{quoted}'></div>"

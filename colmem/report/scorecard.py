@@ -1,11 +1,13 @@
 """The scorecard's columns, and its rows laid out and counted for a reader."""
 
 import math
+from typing import Any
 
 import pandas as pd
 from pybtex.database import parse_file
 
 from colmem.paths import PROJECT
+from colmem.report.tables import TableCell
 from colmem.report.verdicts import COUNTED_ROLES, PINNED, VERDICTS
 
 COLUMNS = [
@@ -13,6 +15,12 @@ COLUMNS = [
     *("ours", "low", "high", "unit", "inputs", "verdict", "note"),
     *("role", "authors_inputs", "authors_inputs_verdict"),
 ]
+AUTHORS, OURS = "On the authors' inputs", "On our inputs"
+READING = ["exhibit", "description", "published", AUTHORS, OURS, "range"]
+RANGE = (
+    "A range runs from our lowest result to our highest, over the alternative assumptions that "
+    "the chapter finds plausible. It is not a confidence interval."
+)
 
 
 def _papers() -> dict[str, str]:
@@ -32,14 +40,39 @@ def number_text(value: float) -> str:
 
 
 def for_reading(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """The columns that a reader needs, with the range in one, and the authors' inputs if any."""
+    """A narrow table of the published numbers and each answer, with its verdict beneath it."""
     numbers = ("published", "authors_inputs", "ours", "low", "high")
-    rows = scorecard.assign(**{c: scorecard[c].astype(float).map(number_text) for c in numbers})
-    rows["range"] = (rows["low"] + " to " + rows["high"]).where(rows["low"] != "", "")
-    shown = ["exhibit", "description", "unit", "role", "published"]
-    if scorecard["authors_inputs_verdict"].notna().any():
-        shown += ["authors_inputs", "authors_inputs_verdict"]
-    return rows[[*shown, "ours", "range", "inputs", "verdict"]].reset_index(drop=True)
+    rows = scorecard.astype(dict.fromkeys(numbers, float)).to_dict("records")
+    shown = pd.DataFrame(map(_reading, rows), columns=READING)
+    return (
+        shown if scorecard["authors_inputs_verdict"].notna().any() else shown.drop(columns=AUTHORS)
+    )
+
+
+def _reading(row: dict[Any, Any]) -> list[Any]:
+    def data(*names: str) -> dict[str, Any]:
+        return {name: row[name] for name in names}
+
+    unit = f" ({row['unit']})" if pd.notna(row["unit"]) else ""
+    on_authors = row["authors_inputs_verdict"]
+    ends = f"{number_text(row['low'])} to {number_text(row['high'])}" * pd.notna(row["low"])
+    return [
+        row["exhibit"],
+        TableCell(
+            f"{row['description']}{unit}",
+            data("description", "unit", "role", "inputs"),
+            f"{row['role']}; our inputs are {row['inputs']}",
+            is_number=False,
+        ),
+        TableCell(number_text(row["published"]), row["published"]),
+        TableCell(
+            number_text(row["authors_inputs"]),
+            data("authors_inputs", "authors_inputs_verdict"),
+            on_authors if pd.notna(on_authors) else "",
+        ),
+        TableCell(number_text(row["ours"]), data("ours", "verdict"), row["verdict"]),
+        TableCell(ends, data("low", "high"), footnote=RANGE * bool(ends)),
+    ]
 
 
 def counted(scorecard: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """Frames as HTML tables and as CSV. Every cell is escaped, since names come from users' files."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,20 +14,58 @@ UNITS = {"_cop_kwh": "COP/kWh", "_mwh": "MWh", "_mw": "MW", "_pct": "%"}
 ACRONYMS = {"mape", "mpe", "mae", "rmse", "hac"}
 
 
+@dataclass(frozen=True)
+class TableCell:
+    """`text` over `small` for a reader, and `data` for the CSV: a value, or several by column.
+
+    A `footnote` goes under the table, once.
+    """
+
+    text: str
+    data: Any
+    small: str = ""
+    footnote: str = ""
+    is_number: bool = True
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def formatted(numbers: pd.DataFrame, text: Callable[[Any], str]) -> pd.DataFrame:
+    """For `show`: each number as `text` writes it, and unrounded in the CSV."""
+    return numbers.map(lambda value: TableCell(text(value), value), na_action="ignore")
+
+
 def table_html(frame: pd.DataFrame, digits: int | Mapping[str, int] = 2) -> str:
     """The frame with its named index levels as first columns. `digits` may go by column."""
     if any(frame.index.names):
         frame = frame.reset_index()
     head, columns = [], []
+    footnotes: list[str] = []
     for name, values in frame.items():
         places = digits if isinstance(digits, int) else digits.get(str(name), 2)
-        kind = ' class="number"' if values.dtype.kind in "iuf" else ""
+        cells = [value for value in values if isinstance(value, TableCell)]
+        footnotes += [cell.footnote for cell in cells if cell.footnote]
+        numbers = values.dtype.kind in "iuf" or any(cell.is_number for cell in cells)
+        kind = ' class="number"' if numbers else ""
         head.append(f'<th scope="col"{kind}>{html.escape(_heading(str(name)))}</th>')
-        columns.append([f"<td{kind}>{html.escape(_text(value, places))}</td>" for value in values])
+        columns.append([f"<td{kind}>{_cell_html(value, places)}</td>" for value in values])
     rows = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
     return (
         f'<div class="colmem-table"><table><thead><tr>{"".join(head)}</tr></thead>'
         f"<tbody>{rows}</tbody></table></div>"
+    ) + "".join(map(footnote_html, dict.fromkeys(footnotes)))
+
+
+def footnote_html(text: str) -> str:
+    return f'<p class="colmem-hint">{html.escape(text)}</p>'
+
+
+def _cell_html(value: Any, places: int) -> str:
+    if not isinstance(value, TableCell):
+        return html.escape(_text(value, places))
+    return html.escape(value.text) + f"<small>{html.escape(value.small)}</small>" * bool(
+        value.small
     )
 
 
@@ -44,9 +83,18 @@ def table_csv(frame: pd.DataFrame) -> str:
     rows = frame.reset_index() if any(frame.index.names) else frame.reset_index(drop=True)
     if rows.columns.empty:
         return ""
+    rows = pd.concat([_data(values) for _, values in rows.items()], axis=1)
     cells = pd.concat([guarded(values) for _, values in rows.items()], axis=1)
     header = guarded_text(pd.Series(map(str, rows.columns), dtype="str"))
     return cells.to_csv(index=False, header=list(header), lineterminator="\n")
+
+
+def _data(values: pd.Series) -> pd.DataFrame:
+    """The column, or the columns that its cells stand for."""
+    if not any(isinstance(value, TableCell) for value in values):
+        return values.to_frame(values.name)
+    data = [value.data if isinstance(value, TableCell) else value for value in values]
+    return pd.DataFrame([one if isinstance(one, dict) else {values.name: one} for one in data])
 
 
 def _heading(name: str) -> str:

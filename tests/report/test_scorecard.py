@@ -11,6 +11,7 @@ from colmem.paths import DATA
 from colmem.report.results import RESULTS
 from colmem.report.score_sheet import ScoreSheet
 from colmem.report.scorecard import COLUMNS, PAPERS, claim_counts, for_reading, tally
+from colmem.report.tables import table_html
 from colmem.report.verdicts import PrintedNumber
 from colmem.studies.finding import published_table
 
@@ -135,7 +136,7 @@ def test_the_two_questions_are_judged_apart():
     assert list(rows["authors_inputs_verdict"]) == ["reproduced", "pinned", "reproduced"]
     assert rows["note"]["without"].endswith("inputs: It was used to set the inflow.")
     assert rows["note"]["gap"].endswith("inputs: Their contracts.")
-    assert for_reading(rows)["authors_inputs"][2] == "-5.50"
+    assert "-5.50<small>reproduced</small>" in table_html(for_reading(rows))
 
 
 def test_no_input_is_fitted_to_a_claim_and_a_gap_of_pinned_numbers_is_no_test():

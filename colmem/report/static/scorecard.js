@@ -2,6 +2,7 @@
 for (const card of document.querySelectorAll(".colmem-scorecard")) {
   const form = card.querySelector("form");
   const rows = [...card.querySelectorAll("tbody tr")];
+  const save = card.closest("figure").querySelector("a[download]");
 
   const filter = () => {
     const menus = ["paper", "role", "verdict", "inputs"].filter((name) => form.elements[name].value);
@@ -14,7 +15,10 @@ for (const card of document.querySelectorAll(".colmem-scorecard")) {
         (!form.headline.checked || row.dataset.headline === "True")
       );
     }
-    form.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} numbers`;
+    const shown = rows.filter((row) => !row.hidden);
+    form.querySelector("output").value = `${shown.length} of ${rows.length} numbers`;
+    URL.revokeObjectURL(save.href);
+    save.href = URL.createObjectURL(new Blob([card, ...shown].map((one) => one.dataset.csv), { type: "text/csv" }));
   };
 
   // A link to a row must find it, whatever the form hides.
