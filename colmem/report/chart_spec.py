@@ -8,6 +8,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from colmem.report.tables import heading
 from colmem.report.theme import PINK
 
 Spec = dict[str, Any]
@@ -23,6 +24,7 @@ QUOTED = re.compile(r'"([^"]*)"')
 def chart_spec(chart: alt.TopLevelMixin, *, simulated: bool = False) -> Spec:
     # Validation is slow on inline data, and the browser tests draw every chart.
     spec = chart.to_dict(validate=False)
+    _name_tooltips(spec)
     spec["description"] = "Simulated. " * simulated + _alt_text(spec)
     if simulated:  # inside the picture, so that a saved or copied chart still says so
         own = spec.get("title")
@@ -32,6 +34,20 @@ def chart_spec(chart: alt.TopLevelMixin, *, simulated: bool = False) -> Spec:
             else {"text": NOTICE, "color": PINK, "anchor": "start", "fontSize": 12}
         )
     return spec
+
+
+def _name_tooltips(spec: Spec) -> None:
+    """Words in place of a column's name, and the hour with a date that has one."""
+    for layer in layers(spec):
+        tips = layer.get("encoding", {}).get("tooltip", [])
+        for tip in tips if isinstance(tips, list) else [tips]:
+            if "field" not in tip:
+                continue
+            tip.setdefault("title", heading(tip["field"]))
+            if tip.get("type") == "temporal":
+                times = (row.get(tip["field"]) for row in spec["datasets"][layer["data"]["name"]])
+                hourly = any(time and not str(time).endswith("T00:00:00") for time in times)
+                tip.setdefault("format", "%-d %b %Y" + ", %H:%M" * hourly)
 
 
 def chart_rows(spec: Spec) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def table_html(frame: pd.DataFrame, digits: int | Mapping[str, int] = 2) -> str:
         footnotes += [cell.footnote for cell in cells if cell.footnote]
         numbers = values.dtype.kind in "iuf" or any(cell.is_number for cell in cells)
         kind = ' class="number"' if numbers else ""
-        head.append(f'<th scope="col"{kind}>{html.escape(_heading(str(name)))}</th>')
+        head.append(f'<th scope="col"{kind}>{html.escape(heading(str(name)))}</th>')
         columns.append([f"<td{kind}>{_cell_html(value, places)}</td>" for value in values])
     rows = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
     return (
@@ -97,11 +97,11 @@ def _data(values: pd.Series) -> pd.DataFrame:
     return pd.DataFrame([one if isinstance(one, dict) else {values.name: one} for one in data])
 
 
-def _heading(name: str) -> str:
+def heading(name: str) -> str:
     """`yesterday_mae_cop_kwh` as `Yesterday MAE, COP/kWh`."""
     for suffix, unit in UNITS.items():
         if name.endswith(suffix):
-            return f"{_heading(name.removesuffix(suffix))}, {unit}"
+            return f"{heading(name.removesuffix(suffix))}, {unit}"
     text = " ".join(word.upper() if word in ACRONYMS else word for word in name.split("_"))
     return text if len(text) == 1 else text[:1].upper() + text[1:]
 

@@ -1,5 +1,7 @@
 """The one Altair theme. It sets no text colour, so that the page's light or dark mode can."""
 
+from typing import Any
+
 import altair as alt
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -12,6 +14,12 @@ BLUE, ORANGE, GREEN, RED, SKY, PINK = (
     "#cc79a7",
 )
 GREY = "#8c8c8c"
+# A tick is named by the largest unit that it begins, so a short axis or a zoom repeats no month.
+DATE_TICKS: Any = {
+    **dict.fromkeys(["year", "quarter", "month"], "%b %Y"),
+    **dict.fromkeys(["week", "date"], "%-d %b %Y"),
+    **dict.fromkeys(["hours", "minutes"], "%H:%M"),
+}
 
 
 @alt.theme.register("colmem", enable=True)
@@ -29,7 +37,12 @@ def _theme() -> alt.theme.ThemeConfig:
                 "titleFontWeight": "normal",
             },
             "axisX": {"grid": False},
-            "axisTemporal": {"format": "%b %Y", "tickCount": 7},
+            "axisTemporal": {
+                "format": DATE_TICKS,
+                "tickCount": 7,
+                "labelSeparation": 8,
+                "labelOverlap": "greedy",
+            },
             "legend": {"orient": "top", "labelFontSize": 12, "labelLimit": 260, "columns": 3},
             "line": {"strokeWidth": 1.5},
             "range": {"category": [BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY]},
