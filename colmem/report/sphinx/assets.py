@@ -10,7 +10,7 @@ from colmem.report import STATIC
 from colmem.report.vega import MATHJAX, mathjax_script, vega_script
 
 # By the class that a page uses, the scripts that it needs.
-SCRIPTS = {"colmem-chart": ["vega.js", "colmem.js"], "colmem-scorecard": ["scorecard.js"]}
+SCRIPTS = {"colmem-chart": ["vega.js"], "colmem-scorecard": ["scorecard.js"]}
 
 
 def setup(app: Sphinx) -> None:
@@ -34,6 +34,7 @@ def _add_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any)
     for used, scripts in SCRIPTS.items():
         for script in scripts if used in context.get("body", "") else ():
             app.add_js_file(script, defer="defer")
+    app.add_js_file("colmem.js", defer="defer")
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
