@@ -1,6 +1,7 @@
 """What a reader can save from a page: each exhibit's data, and the page as a notebook."""
 
 import base64
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,11 @@ def _offer_notebook(app: Sphinx, page: str, template: str, context: Any, tree: A
     if tree is None or not is_notebook(source := Path(app.env.doc2path(page))):
         return
     context["ipynb_source"] = f"{page}.ipynb"
-    nbformat.write(to_notebook(source), _in_site(app, f"_sources/{page}.ipynb"))
+    text = nbformat.writes(to_notebook(source))
+    _in_site(app, f"_sources/{page}.ipynb").write_text(text, encoding="utf-8")
+    script = f"saveNotebook({json.dumps(text)});"  # for a site that is opened from a disk
+    _in_site(app, f"_sources/{page}.ipynb.js").write_text(script, encoding="utf-8")
+    app.add_js_file("notebook.js", defer="defer")
 
 
 def _in_site(app: Sphinx, name: str) -> Path:
