@@ -2,13 +2,14 @@
 
 import base64
 import json
+import re
 from collections.abc import Sequence
 from html import escape
 
 import pandas as pd
 
 from colmem.report.chart_spec import Spec, for_drawing
-from colmem.report.tables import table_csv
+from colmem.report.tables import HHI, footnote_html, table_csv
 
 
 def figure_html(
@@ -21,6 +22,8 @@ def figure_html(
 ) -> str:
     """`body` under its caption, with links to itself and to its data."""
     simulated = label == "simulated"
+    if re.search(r"\bHHI\b", caption + body):
+        body += footnote_html(HHI)
     return (
         f'<figure class="colmem-exhibit {"simulated " * simulated}tex2jax_ignore mathjax_ignore" '
         f'id="{escape(anchor)}" data-made-by="{escape(" ".join(makers))}">'

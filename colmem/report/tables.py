@@ -11,7 +11,11 @@ import pandas as pd
 from colmem.market.export import guarded_text
 
 UNITS = {"_cop_kwh": "COP/kWh", "_mwh": "MWh", "_mw": "MW", "_pct": "%"}
-ACRONYMS = {"mape", "mpe", "mae", "rmse", "hac"}
+ACRONYMS = {"mape", "mpe", "mae", "rmse", "hac", "hhi"}
+HHI = (
+    "HHI is the Herfindahl-Hirschman index, the sum of the firms' squared percentage shares. "
+    "It is 10,000 for a monopoly and 1,000 for ten equal firms."
+)
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,10 @@
   }
 
   function follow(box) {
+    if (box.dataset.spec.includes('"bind":"scales"')) {
+      const hint = { className: "colmem-hint colmem-zooms", textContent: "Hold Shift and scroll to zoom, drag to move, and double-click to reset." };
+      box.after(Object.assign(document.createElement("p"), hint));
+    }
     let drawn, drawnFor, timer;
     let queue = Promise.resolve();
 

@@ -1,4 +1,10 @@
 // Hides the scorecard's rows that its form does not ask for.
+// "Table 7" names an exhibit, and is not a search for "table" and for a 7.
+const EXHIBIT = /\b(tab|fig|sec|app)(?:les?|ures?|s|tions?|endix)?(?:\.?\s*((?:[a-z]-)?\d+(?:\.\d+)*[a-z]?)|\.?\s+([a-z]))\b/i;
+const exhibitIn = (text) => text.match(EXHIBIT)?.slice(1).join("").toLowerCase() ?? "";
+// Section 5 holds 5.2 and 5b, but Table 1 does not hold Table 10.
+const holds = (whole, part) => part.startsWith(whole) && !/^\d/.test(part.slice(whole.length));
+
 for (const card of document.querySelectorAll(".colmem-scorecard")) {
   const form = card.querySelector("form");
   const rows = [...card.querySelectorAll("tbody tr")];
@@ -6,11 +12,13 @@ for (const card of document.querySelectorAll(".colmem-scorecard")) {
 
   const filter = () => {
     const menus = ["paper", "role", "verdict", "inputs"].filter((name) => form.elements[name].value);
-    const words = form.words.value.toLowerCase().split(/\s+/);
+    const asked = exhibitIn(form.words.value);
+    const words = form.words.value.replace(EXHIBIT, "").toLowerCase().split(/\s+/);
     for (const row of rows) {
       const text = row.textContent.toLowerCase();
       row.hidden = !(
         menus.every((name) => row.dataset[name] === form.elements[name].value) &&
+        (!asked || holds(asked, exhibitIn(row.dataset.exhibit))) &&
         words.every((word) => text.includes(word)) &&
         (!form.headline.checked || row.dataset.headline === "True")
       );
