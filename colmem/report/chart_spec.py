@@ -2,11 +2,13 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 import altair as alt
 import pandas as pd
+from altair.vegalite.v6.display import html_renderer
 
 from colmem.report.tables import heading
 from colmem.report.theme import PINK
@@ -103,6 +105,8 @@ def for_jupyter(spec: Spec) -> dict[str, Any]:
         '"width": "container"', f'"width": {NOTEBOOK_WIDTH}'
     )
     drawn = {key: value for key, value in json.loads(sized).items() if key != "$schema"}
+    if "google.colab" in sys.modules:  # which draws only HTML
+        return html_renderer(json.loads(sized))
     return {"application/vnd.vegalite.v5+json": drawn, "text/plain": spec["description"]}
 
 

@@ -5,10 +5,30 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from colmem import __version__
-from colmem.report.sphinx import assets, caching, citing, downloads, exhibit_map, prose, running
+from colmem.report.sphinx import (
+    assets,
+    caching,
+    citing,
+    downloads,
+    exhibit_map,
+    names,
+    prose,
+    repository,
+    running,
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for module in (assets, caching, citing, downloads, exhibit_map, prose, running):
+    for module in (
+        assets,
+        caching,
+        citing,
+        downloads,
+        exhibit_map,
+        names,
+        prose,
+        repository,
+        running,
+    ):
         module.setup(app)
     return {"version": __version__, "parallel_read_safe": False}

@@ -10,7 +10,7 @@ from colmem.report.results import read_result
 from colmem.report.sphinx.prose import is_glued
 
 BLOCK = """\
-{author} ({year}). “{title}”. In *colmem*, version {version}. Data fingerprint `{real}`.
+{author} ({year}). “{title}”. In *colmem*, version {version}. Data fingerprint `{real}`.{link}
 
 {independence} {build} To cite an exhibit, use the link in its caption.
 
@@ -19,7 +19,7 @@ BLOCK = """\
   author       = {{{{{author}}}}},
   title        = {{{{{title}}}}},
   howpublished = {{colmem, version {version}}},
-  year         = {{{year}}},
+  year         = {{{year}}},{url}
   note         = {{Independent replication. Data fingerprint {real}}},
 }}
 ```
@@ -36,7 +36,10 @@ class _CiteThis(SphinxDirective):
         title = self.state.document.next_node(nodes.title).astext()
         if "/papers/" in self.env.docname:  # or it would read as a citation of the paper
             title = f"A replication of {title}"
+        address = self.config.colmem_repository
         text = BLOCK.format(
+            link=f" <{address}>" * bool(address),
+            url=f"\n  url          = {{{address}}}," * bool(address),
             author=self.config.author[:1].upper() + self.config.author[1:],
             year=self.config.copyright,
             title=title,
