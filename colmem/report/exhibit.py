@@ -2,13 +2,14 @@
 
 import base64
 import json
+import re
 from collections.abc import Sequence
 from html import escape
 
 import pandas as pd
 
-from colmem.report.chart_spec import Spec
-from colmem.report.tables import table_csv
+from colmem.report.chart_spec import Spec, for_drawing
+from colmem.report.tables import HHI, footnote_html, table_csv
 
 
 def figure_html(
@@ -21,6 +22,8 @@ def figure_html(
 ) -> str:
     """`body` under its caption, with links to itself and to its data."""
     simulated = label == "simulated"
+    if re.search(r"\bHHI\b", caption + body):
+        body += footnote_html(HHI)
     return (
         f'<figure class="colmem-exhibit {"simulated " * simulated}tex2jax_ignore mathjax_ignore" '
         f'id="{escape(anchor)}" data-made-by="{escape(" ".join(makers))}">'
@@ -32,7 +35,7 @@ def figure_html(
 
 def chart_html(spec: Spec) -> str:
     """The box that `colmem.js` draws a chart in."""
-    text = json.dumps(spec, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    text = json.dumps(for_drawing(spec), separators=(",", ":"), ensure_ascii=False, allow_nan=False)
     # Single quotes around it spare the JSON's many double ones from escaping.
     quoted = escape(text, quote=False).replace("'", "&#39;")
     return f"<div class='colmem-chart' data-spec='{quoted}'></div>"
