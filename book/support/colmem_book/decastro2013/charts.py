@@ -37,7 +37,7 @@ def explorer(
     monthly: pd.DataFrame, profiles: pd.DataFrame, episodes: pd.DataFrame
 ) -> alt.VConcatChart:
     """One measure over time, above its profile by hour, weekday or month. Menus drive both."""
-    rows = profiles.round(1).reset_index()
+    rows = profiles.reset_index()
     measure = _menu("measure", "Measure ", monthly.columns)
     menus = {
         "cycle": _menu("cycle", "Profile by ", rows["cycle"]),
@@ -47,7 +47,7 @@ def explorer(
     value = alt.Tooltip("value:Q", format=",.1f")
     y = alt.Y("value:Q", title=None).scale(zero=False)
     history = (
-        plot(monthly.round(1).rename_axis("date").reset_index())
+        plot(monthly.rename_axis("date").reset_index())
         .transform_calculate(value="datum[measure]")
         .mark_line(color=BLUE)
         .encode(x=alt.X("date:T", title=None), y=y, tooltip=["date:T", value])

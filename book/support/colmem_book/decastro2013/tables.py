@@ -11,6 +11,7 @@ from colmem.inputs.assumptions import assumption_table
 from colmem.inputs.days import REFORM
 from colmem.output import OutputFit, PriceFit
 from colmem.output.identification import STRONG, UNIDENTIFIED, WEAK, WEAK_BELOW_F
+from colmem.report.tables import formatted
 from colmem.studies.finding import Published
 from colmem.studies.units import BILLION, MWH_PER_GWH
 from colmem_book.common import (
@@ -141,7 +142,7 @@ def tabulate_fits(
 
 def in_scientific_notation(table: pd.DataFrame) -> pd.DataFrame:
     """For the polynomials, whose coefficients span a dozen orders of magnitude."""
-    text = table.select_dtypes(float).map("{:.2e}".format, na_action="ignore")
+    text = formatted(table.select_dtypes(float), "{:.2e}".format)
     return text.join(table.select_dtypes(int))
 
 

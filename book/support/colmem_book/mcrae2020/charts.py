@@ -1,9 +1,17 @@
 """Charts of reliability options: the illustration, residual demand and water."""
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
-from colmem.report.chart_parts import PRICE, long_rows, plot, series_colour, series_tooltip
+from colmem.report.chart_parts import (
+    PRICE,
+    long_rows,
+    plot,
+    series_colour,
+    series_tooltip,
+    with_data,
+)
 from colmem.report.theme import BLUE, GREEN, GREY, ORANGE, RED
 
 OUTPUT = "Output, MW"
@@ -69,7 +77,21 @@ def illustration(
         mark.encode(x=encoding["x"], y=encoding["y"], color=encoding["color"], tooltip=tips)
         for mark in marks
     ]
-    return alt.LayerChart(layer=[*layers, words]).add_params(*sliders)
+    chart = alt.LayerChart(layer=[*layers, words]).add_params(*sliders)
+    return with_data(chart, _curves(contracts, firm_energy, scarcity_price))
+
+
+def _curves(contracts: float, firm_energy: float, scarcity_price: float) -> pd.DataFrame:
+    """`REVENUE` where the sliders start."""
+    output = np.arange(81) / 20
+    price = 400 - 100 * output
+    revenue = {
+        series: price * output
+        - np.minimum(price, strike) * contracts
+        - np.maximum(price - strike, 0) * firm_energy
+        for series, strike in ((WITHOUT, 400), (WITH, scarcity_price))
+    }
+    return pd.DataFrame({"output": output, "price": price, **revenue})
 
 
 def residual_demand(
