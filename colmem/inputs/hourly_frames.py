@@ -159,4 +159,4 @@ def _with_hydro_plant(offers: OfferArrays, firm: str, daily_mw: np.ndarray) -> O
     }
     joined = {name: np.hstack([getattr(offers, name), one]) for name, one in added.items()}
     plants = offers.plants.append(pd.Index([NO_BID]))
-    return replace(offers, plants=plants, demand_mw=offers.demand_mw + column, **joined)
+    return replace(offers, plants=plants, demand_mw=offers.demand_mw + column, **joined)  # type: ignore[arg-type]

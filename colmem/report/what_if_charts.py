@@ -43,7 +43,7 @@ def price_chart(result: WhatIf) -> alt.Chart:
         .encode(
             x=alt.X("date:T", title=None, axis=ticks),
             y=alt.Y("value:Q", title=PRICE),
-            color=series_colour(lines, range=[COLOURS[name] for name in lines]),
+            color=series_colour(lines, range=[COLOURS[name] for name in lines.columns]),
             strokeDash=alt.when(dashed).then(alt.value([6, 3])).otherwise(alt.value([1, 0])),
             tooltip=series_tooltip("date:T", PRICE),
         )
@@ -64,7 +64,7 @@ def firm_chart(result: WhatIf) -> alt.Chart:
         .encode(
             x=alt.X("value:Q", title=unit),
             y=alt.Y("firm:N", title=None, sort=alt.EncodingSortField("rank", "min")),
-            yOffset=alt.YOffset("series:N").scale(domain=list(change)),
+            yOffset=alt.YOffset("series:N").scale(domain=list(change.columns)),
             color=series_colour(change),
             tooltip=series_tooltip("firm:N", unit),
         )

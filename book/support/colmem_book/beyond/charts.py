@@ -84,7 +84,7 @@ def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
     title, height = "% of the paper's number", 46 * len(numbers)
     axis = alt.Axis(labelExpr="split(datum.label, ': ')", labelBaseline="bottom", grid=True)
     shape = alt.Shape("series:N", title=None).scale(
-        domain=list(wide), range=["square", "diamond", "circle"]
+        domain=list(wide.columns), range=["square", "diamond", "circle"]
     )
     points = (
         plot(rows, height)

@@ -43,7 +43,7 @@ def with_table_2(year: CournotFrames) -> CournotFrames:
     """With each supplier's mean outputs as printed, and no reservoir under its printed minimum."""
     hours, plants = year.periods["duration_h"], year.plants.copy()
     ours_mw = hours @ year.output_mw / hours.sum()
-    theirs_mw = pd.Series({key: _printed_mw(*key, "mean") for key in year.output_mw.columns})
+    theirs_mw = pd.Series({key: _printed_mw(*key, "mean") for key in year.output_mw.columns})  # type: ignore[call-arg, misc]
     storage_mwh, more_mw = year.storage_mwh.copy(), (theirs_mw - ours_mw)["reservoir"]
     for name in year.water_mwh.index:
         river, dam = ((plants.firm == name) & (plants.kind == kind) for kind in ("fixed", "hydro"))

@@ -31,7 +31,7 @@ def thermal_totals_gw(year: CournotFrames, found: CournotSolution) -> dict[str, 
     """The highest output of each group of thermal plants."""
     groups = {"system": list(found.thermal_mw), "fringe": [FRINGE], "strategic": year.firms}
     return {
-        f"{name}_gw": found.thermal_mw[firms].sum(axis=1).max() / MW_PER_GW
+        f"{name}_gw": found.thermal_mw[firms].sum(axis=1).max() / MW_PER_GW  # type: ignore[call-overload]
         for name, firms in groups.items()
     }
 
