@@ -26,7 +26,8 @@ ON_MARKUPS = {
 }
 ON_THEIR_COSTS = (
     "The public bids of the paper's units, less the mean cost in Balat et al.'s Table 3. This "
-    "tests only that subtraction: the inputs to the estimator are not printed."
+    "tests only that subtraction: the inputs to the estimator are not printed. The weights are "
+    "ours, and others can turn a markup's sign."
 )
 ON_CAPACITY = "The authors' source is ours: XM's capacities."
 
