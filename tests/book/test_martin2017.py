@@ -98,7 +98,7 @@ def test_the_differences_are_the_public_solvers_on_the_same_blocks(run, store):
         widest_interval_share=1e6,
     )
     expected = fit.plants.query("firm != 'GRIG'").dropna(subset="cost_cop_kwh")
-    both = run.exhibit("both-estimators").set_index("name").dropna(subset="differences")
+    both = run.exhibit("costs-by-estimator").set_index("name").dropna(subset="differences")
     assert both["differences"].to_dict() == pytest.approx(expected["cost_cop_kwh"].to_dict())
     assert both["jackknife_error"].to_dict() == pytest.approx(expected["error_cop_kwh"].to_dict())
     assert len(both) > 0

@@ -54,7 +54,10 @@ def test_the_findings_fit_the_first_screen(visit):
     page = visit("index.html", viewport=DESKTOP)
     page.wait_for_url("**/book/index.html")
     limits = page.locator("p", has_text="are proxies").first.bounding_box()
-    assert limits["y"] + limits["height"] < DESKTOP["height"]
+    page.wait_for_function(DRAWN, arg=[400, "#000"])
+    findings = page.locator("#two-answers").bounding_box()
+    for box in (limits, findings):
+        assert box["y"] + box["height"] < DESKTOP["height"]
 
 
 @pytest.mark.parametrize(

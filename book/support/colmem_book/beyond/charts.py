@@ -81,7 +81,7 @@ def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
     wide = numbers[list(series)].rename(columns=series)
     rows = long_rows(wide, "result").dropna()
     rows["share"] = 100 * rows["value"] / rows["result"].map(numbers["published"])
-    title, height = "% of the paper's number", 46 * len(numbers)
+    title, height = "% of the paper's number", 38 * len(numbers)
     axis = alt.Axis(labelExpr="split(datum.label, ': ')", labelBaseline="bottom", grid=True)
     shape = alt.Shape("series:N", title=None).scale(
         domain=list(wide.columns), range=["square", "diamond", "circle"]
@@ -90,7 +90,7 @@ def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
         plot(rows, height)
         .mark_point(size=130, filled=True, opacity=0.85)
         .encode(
-            x=alt.X("share:Q", title=title),
+            x=alt.X("share:Q", title=title).axis(tickCount=5),
             y=alt.Y("result:N", title=None, sort=list(numbers.index), axis=axis),
             color=series_colour(wide, range=[GREY, ORANGE, BLUE]),
             shape=shape,
