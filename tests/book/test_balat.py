@@ -209,7 +209,7 @@ def test_a_bad_setting_is_named(change, message):
 
 def test_the_three_totals_match_a_ledger_of_the_operators_auctions(store):
     days = ["2009-08-01", "2009-08-04"]
-    past = history(store, *map(pd.Timestamp, days), FITTED_STEPS)
+    past = history(store, *map(pd.Timestamp, days), FITTED_STEPS, "in_force")
     bids = pd.DataFrame(past.offers.bid_cop_kwh, past.dates, past.plants)
     bids["DEMO_COSTA"] *= 0.8
     found = as_bid(store, days).by_auction(bids).accounts(0.5 * bids).sum() * BILLION

@@ -26,10 +26,10 @@ class BidHistory(PastDays):
 
 @keep_latest(2)
 def history(
-    store: Store, start: pd.Timestamp, end: pd.Timestamp, without: tuple[str, ...]
+    store: Store, start: pd.Timestamp, end: pd.Timestamp, without: tuple[str, ...], rule: str
 ) -> BidHistory:
     """`without` leaves out steps of the replay. A day that cannot be cleared is an error."""
-    variant = Variant(Recipe(without=without), "fast")
+    variant = Variant(Recipe(without=without), "fast", rule)
     days, clearings = {}, {}
     for month in Period.of(store, start, end).months():
         for date, day, clearing in clear_month(month, variant):

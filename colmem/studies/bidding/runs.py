@@ -60,6 +60,7 @@ def solve_days(
     beliefs: Pools,
     *,
     without: Sequence[str] = (),
+    replayed_by: str = "in_force",
     contract_multiple: float = 1.0,
     bid_cop_kwh: pd.DataFrame | None = None,
     cost_cop_kwh: pd.DataFrame | None = None,
@@ -70,13 +71,14 @@ def solve_days(
 
     The solver is given the store's offers, demand and contracts, and `options`. `beliefs` gives
     each day to be studied the days that it draws from. `without` leaves out steps of the replay,
-    whose days these are. `bid_cop_kwh` replaces the bids that it has, and `cost_cop_kwh` is for
-    `best_bids`. Both are days by plants.
+    whose days these are, and `replayed_by` is its rule. `bid_cop_kwh` replaces the bids that it
+    has, and `cost_cop_kwh` is for `best_bids`. Both are days by plants.
     """
     studied = pd.DatetimeIndex(list(beliefs)).sort_values()
     used = _days_used(beliefs, studied)
     whole = used if options.get("draw_limits", True) else studied
-    past, owners = history(store, whole[0], whole[-1], tuple(without)), Owners.read(store, studied)
+    past = history(store, whole[0], whole[-1], tuple(without), replayed_by)
+    owners = Owners.read(store, studied)
     offers = offer_rows(past, owners)
     if bid_cop_kwh is not None:
         offers.update(_by_date_and_plant(bid_cop_kwh).rename("bid_cop_kwh"))

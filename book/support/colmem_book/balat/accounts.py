@@ -68,9 +68,10 @@ def as_bid(
     window: Sequence[str],
     without: Sequence[str] = FITTED_STEPS,
     startup_multiple: float = 1,
+    rule: str = "in_force",
 ) -> Dispatch:
-    """The actual bids under the rule then in force, by default in the paper's model of dispatch."""
-    past = history(store, pd.Timestamp(window[0]), pd.Timestamp(window[1]), tuple(without))
+    """The actual bids, by default under the rule then in force and in the paper's model."""
+    past = history(store, pd.Timestamp(window[0]), pd.Timestamp(window[1]), tuple(without), rule)
     if startup_multiple != 1:
         past = _with_scaled_starts(past, startup_multiple)
     offers = past.offers

@@ -106,3 +106,24 @@ def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
         .encode(x=alt.X("share:Q", title=title))
     )
     return alt.LayerChart(layer=[zero, points])
+
+
+def errors_by_method(errors: pd.Series, planted: float) -> alt.LayerChart:
+    """A point for each history, method and market. The band reaches `planted` each way."""
+    rows = errors.rename("value").reset_index().rename(columns={"market": "series"})
+    title, height = "Estimate less the truth, points of cost", 56 * rows["method"].nunique()
+    axis = alt.Axis(labelExpr="split(datum.label, ', ')", labelBaseline="bottom", labelLimit=140)
+    points = (
+        plot(rows, height)
+        .mark_circle(size=45, opacity=0.6)
+        .encode(
+            x=alt.X("value:Q", title=title).axis(tickCount=6),
+            y=alt.Y("method:N", title=None, sort=None, axis=axis),
+            yOffset=alt.YOffset("series:N"),
+            color=series_colour(rows["series"].unique(), range=[BLUE, ORANGE]),
+            tooltip=["history:Q", *series_tooltip("method:N", title)],
+        )
+    )
+    ends = pd.DataFrame({"value": [-planted], "to": [planted]})
+    band = plot(ends, height).mark_rect(color=GREY, opacity=0.25)
+    return alt.LayerChart(layer=[band.encode(x=alt.X("value:Q", title=title), x2="to:Q"), points])

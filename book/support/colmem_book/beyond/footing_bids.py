@@ -12,7 +12,7 @@ from colmem.studies.units import BILLION
 from colmem_book.balat.accounts import as_bid
 from colmem_book.balat.bids import Case
 from colmem_book.balat.procedure import cases_of, old_auction_bids
-from colmem_book.beyond.valuing import value_cop
+from colmem_book.beyond.valuing import values_cop
 from colmem_book.martin2017.estimator import estimator_settings
 
 SAME_BIDS = "Dispatch, same bids"
@@ -41,7 +41,7 @@ def by_auction_cop(
     for method, bids in ((SAME_BIDS, actual), (GMM, made.all_bids)):
         previous = current.by_auction(bids)
         change_mw = (previous.output_mw - current.output_mw).reshape(HOURS * len(actual), -1)
-        energy = value_cop(pd.DataFrame(change_mw, hours, actual.columns), cost_cop_kwh)
+        energy = values_cop(pd.DataFrame(change_mw, hours, actual.columns), cost_cop_kwh).sum()
         old, new = (arm.accounts(actual)["startups"].sum() for arm in (previous, current))
         rows[method] = energy, BILLION * (old - new)
     return rows

@@ -10,7 +10,7 @@ import pandas as pd
 from colmem.inputs.costs import CostRecipe
 from colmem.inputs.grids import hours_of
 from colmem.market import Store
-from colmem_book.beyond.valuing import value_cop
+from colmem_book.beyond.valuing import values_cop
 from colmem_book.decastro2013.panels import LEAST_DAYS, study_panel
 from colmem_book.decastro2013.refits import mixed_output
 
@@ -33,4 +33,4 @@ def reduced_form_cop(
     panel = replace(panel, cost_cop_kwh=cost_cop_kwh.reindex_like(panel.cost_cop_kwh))
     predicted, _ = mixed_output(panel, reform, decastro)
     change_mw = (panel.scaled(predicted) - panel.output_mwh).loc[hours_of(days)]
-    return value_cop(change_mw, panel.cost_cop_kwh), np.nan
+    return values_cop(change_mw, panel.cost_cop_kwh).sum(), np.nan

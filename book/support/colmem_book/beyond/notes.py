@@ -1,9 +1,15 @@
-"""The names of the specification curve's choices, and the reason for each option."""
+"""The names of the methods and of the curve's choices, and the reason for each option."""
 
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+METHODS = {
+    "Reduced form": "Regressions",
+    "Dispatch, before and after": "Before and after",
+    "Dispatch, same bids": "Same bids",
+    "GMM bids": "Best responses",
+}
 NAMES = {
     "fuel": "Fuel",
     "water": "Water",

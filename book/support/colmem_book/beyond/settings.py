@@ -11,6 +11,8 @@ from colmem.report.settings import default_settings, demo_changes
 
 TABLES = (*RECORD_TABLES, *COST_TABLES, "spot_price", "oni")
 LEAST = {
+    "planted_weeks": 9,
+    "planted_every": 1,
     "hac_months": 0,
     "exact_every": 1,
     "exact_draws": 0,

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from colmem import welfare
+from colmem.dispatch.problem import KWH_PER_MWH
 
 
-def value_cop(output_mw: pd.DataFrame, cost_cop_kwh: pd.DataFrame) -> float:
-    """A plant has no cost on a day when it makes no offer."""
-    cost = cost_cop_kwh.reindex_like(output_mw).fillna(0)
-    return float(welfare.energy_cost_cop(output_mw.fillna(0).to_numpy(), cost.to_numpy()).sum())
+def values_cop(output_mw: pd.DataFrame, cost_cop_kwh: pd.DataFrame) -> pd.Series:
+    """By hour. A plant has no cost on a day when it makes no offer."""
+    return KWH_PER_MWH * (output_mw * cost_cop_kwh.reindex_like(output_mw)).sum(axis=1)

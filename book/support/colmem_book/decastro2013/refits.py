@@ -34,15 +34,20 @@ def mixed_output(
     This is for other chapters, which cannot call the chapter's cells. `method` has its settings
     `price_terms`, `output_terms`, `paths` and `seed`.
     """
-    sample, observed = panel.before(reform), panel.market["price"]
-    curves = output.fit_prices(
-        sample.market, price="price", demand="demand", **method["price_terms"], drop_redundant=True
-    )
-    simulated = curves.paths(panel.market, draws=method["paths"], seed=method["seed"]).mean(axis=1)
-    price = observed.where(panel.hours < reform, simulated)
-    fits = _fit_plants(sample, method["output_terms"])
+    price = mixed_price(panel, reform, method)
+    fits = _fit_plants(panel.before(reform), method["output_terms"])
     predicted = {plant: fit.predict(panel.plant(plant, price)) for plant, fit in fits.items()}
     return panel.bounded(pd.DataFrame(predicted)), pd.Series([f.r2 for f in fits.values()]).mean()
+
+
+def mixed_price(panel: HourlyPanel, reform: pd.Timestamp, method: Method) -> pd.Series:
+    """The observed price before `reform`, and from then on the mean of its simulated paths."""
+    sample = panel.before(reform).market
+    curves = output.fit_prices(
+        sample, price="price", demand="demand", **method["price_terms"], drop_redundant=True
+    )
+    simulated = curves.paths(panel.market, draws=method["paths"], seed=method["seed"]).mean(axis=1)
+    return panel.market["price"].where(panel.hours < reform, simulated)
 
 
 def panels_by_source(

@@ -40,7 +40,7 @@ def check_draws(
     """
     window = pd.DatetimeIndex(list(pools))
     first = min(window[0], *(others.min() for others in pools.values()))
-    past, owners = history(store, first, window[-1], ()), Owners.read(store, window)
+    past, owners = history(store, first, window[-1], (), "in_force"), Owners.read(store, window)
     multiples = tuple(terms.index.unique("multiple").tolist())
     near = terms[terms["thermal"] & (terms["margin_chance"] >= LEAST_CHANCE)].reset_index()
 

@@ -134,7 +134,7 @@ def _on_days(
     window = pd.DatetimeIndex(list(pools))
     first = min(window[0], *(others.min() for others in pools.values()))
     last = max(window[-1], *(others.max() for others in pools.values()))
-    past, owners = history(store, first, last, ()), Owners.read(store, window)
+    past, owners = history(store, first, last, (), "in_force"), Owners.read(store, window)
 
     def task(date: pd.Timestamp) -> tuple[Auction, list[str]]:
         day = past.days[date]
