@@ -179,3 +179,20 @@
   let timer;
   if (article) new ResizeObserver(() => (clearTimeout(timer), (timer = setTimeout(mark, 100)))).observe(article);
 })();
+
+// Shows the verdicts at the prices that the reader chose. The page holds them all, already judged.
+for (const box of document.querySelectorAll(".colmem-prices")) {
+  const form = box.querySelector("form");
+  const choose = () => {
+    for (const rows of box.querySelectorAll("tbody")) {
+      rows.hidden = ["fuel", "startup"].some((price) => rows.dataset[price] !== form.elements[price].value);
+      if (!rows.hidden) form.querySelector("output").value = rows.dataset.summary;
+    }
+    box.classList.toggle("with-reasons", form.elements.reasons.checked);
+  };
+  form.addEventListener("input", choose);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  window.addEventListener("pageshow", choose); // going back restores the form
+  form.hidden = false;
+  choose();
+}

@@ -55,6 +55,8 @@ def judge(grounds: Grounds, placebo_share: float) -> tuple[str, str]:
         return UNDECIDED, f"{finding}, with a 95% interval of {low:z,.1f} to {high:z,.1f}."
     tried = sum(pd.Series(values).count() for values in grounds.varied.values())
     unanimous = f", and none of {tried} alternatives reverses that" if tried else ""
+    if tried == 1:
+        unanimous = ", and the one alternative does not reverse that"
     return HOLDS if estimate > 0 else FAILS, f"{finding}{unanimous}."
 
 
