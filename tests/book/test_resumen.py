@@ -102,7 +102,7 @@ def test_a_changed_verdict_shows_in_its_table_and_its_counts_and_fails_its_prose
     changes = before.tables["veredictos"].compare(after.tables["veredictos"])
     assert changes.to_numpy().tolist() == [["Se sostiene", "No se sostiene"]]
     failing = (read("beyond_verdicts").verdict == "fails").sum()
-    assert f"no se sostienen {failing}." in after.text
+    assert f"y {failing} no se sostienen." in after.text
 
 
 def test_a_verdict_with_no_translation_stops_the_page(summary):
@@ -134,7 +134,7 @@ def test_each_figure_stands_where_it_belongs(summary):
         f"frente a {paper[water]:.2f} en el estudio",
         f"de solo {ours[water]:.2f} TWh",
         "reproducimos {claims_reproduced} de {claim_rows} cifras".format(**claim_counts(scores)),
-        "calcular {claim_rows}. De ellas reproducimos {claims_reproduced},".format(**on_theirs),
+        "calcular {claim_rows}. De ellas reproducimos {claims_reproduced};".format(**on_theirs),
     ]
     text = summary().text
     assert [one for one in sentences if re.sub(r"\.(?=\d)", ",", one) not in text] == []

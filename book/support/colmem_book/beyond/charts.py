@@ -81,7 +81,7 @@ def against_the_papers(numbers: pd.DataFrame) -> alt.LayerChart:
     wide = numbers[list(series)].rename(columns=series)
     rows = long_rows(wide, "result").dropna()
     rows["share"] = 100 * rows["value"] / rows["result"].map(numbers["published"])
-    title, height = "% of the paper's number", 38 * len(numbers)
+    title, height = "% of the paper's number", 35 * len(numbers)
     axis = alt.Axis(labelExpr="split(datum.label, ': ')", labelBaseline="bottom", grid=True)
     shape = alt.Shape("series:N", title=None).scale(
         domain=list(wide.columns), range=["square", "diamond", "circle"]

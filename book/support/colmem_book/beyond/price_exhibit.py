@@ -67,7 +67,7 @@ def _ranges() -> str:
     return (
         f"Cheap and dear are the ends of the plausible ranges: {gas} our price for gas, {coal} for "
         f"coal, and {start} for a start. Gas's transport moves too, unless a row's reason "
-        "says otherwise."
+        "says otherwise. Liquid fuels move in only some of the runs."
     )
 
 

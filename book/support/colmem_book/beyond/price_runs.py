@@ -96,7 +96,7 @@ def _curve(read: Read) -> pd.DataFrame:
     wide = read("beyond_curve")
     wide = wide.set_index([choice for choice in CURVE_BASE if choice in wide])
     regrouping = [choice for choice in CURVE_BASE if choice not in wide.index.names]
-    names = [tuple(column.split("|")) for column in wide]
+    names = [tuple(str(column).split("|")) for column in wide]
     wide.columns = pd.MultiIndex.from_tuples(names, names=[None, *regrouping])
     return pd.DataFrame(wide.stack(regrouping, future_stack=True)).dropna().sort_index()
 
@@ -205,7 +205,7 @@ def _option_effect(column: str) -> Callable[[Read, Prices], Run]:
 
 
 PRICED: Mapping[str, Priced] = {
-    "The reform cut the deadweight loss.": Priced("points less loss", 1, _loss_fell),
+    "The reform cut the deadweight loss.": Priced("points lower", 1, _loss_fell),
     "Thermal plants' under-production eased.": Priced(
         "points of output regained", 1, _under_production_eased
     ),
@@ -213,7 +213,7 @@ PRICED: Mapping[str, Priced] = {
         "% of cost saved", 1, _cost_fell_by_regressions
     ),
     "By its dispatch model, the loss without start-ups fell.": Priced(
-        "points less loss", 1, _loss_fell_without_startups
+        "points lower", 1, _loss_fell_without_startups
     ),
     "Prices rose by more than costs.": Priced("COP/kWh more", 0, _prices_outran_costs),
     "Costs that bids reveal exceed the engineering formula's.": Priced(
