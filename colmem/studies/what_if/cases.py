@@ -126,7 +126,9 @@ def _apply(
         generation_mw=record.generation_mw + more_mw,
     )
     added = np.tile([new_bid for _, _, new_bid in task.added], (HOURS, 1))
-    return changed, [np.where(thermal, change.cost_cop_kwh, water), np.hstack([cost, added])]
+    both = np.where(thermal, change.cost_cop_kwh, water), np.hstack([cost, added])
+    # A sum's last digit follows the layout in memory, and equal cases must give equal costs.
+    return changed, [np.ascontiguousarray(one) for one in both]
 
 
 def _revalued(
