@@ -15,7 +15,9 @@ from colmem.inputs.offers import build_offers
 from colmem.inputs.records import read_year
 from colmem.market import Store, import_frames
 from colmem.paths import PACKAGE
-from colmem.studies.status import chapter_needs, table_status
+from colmem.studies import replay_what_if
+from colmem.studies.status import READ_BUT_UNUSED, chapter_needs, table_status
+from colmem_book.beyond.incidence import totals_of
 
 DAY = pd.Timestamp("2009-08-10")
 
@@ -103,3 +105,19 @@ def test_status_knows_what_every_chapter_reads():
     assert pages <= set(needs)
     assert {"bids", "unit_parameters"} <= needs["replay"].tables
     assert "firm_energy" not in needs["replay"].tables
+
+
+def test_the_synthesis_totals_ignore_the_tables_that_status_calls_unused(make_store, small_market):
+    def accounts(**edits):
+        store = make_store(**dict.fromkeys(small_market.tables, lambda rows: rows) | edits)
+        return replay_what_if(store, DAY, DAY, scarcity_price_cop_kwh=1, workers=1).accounts
+
+    edits = {
+        "firm_energy": lambda rows: rows.assign(firm_energy_mwh=1000.0),
+        "spill": lambda rows: rows.assign(spill_mwh=rows["spill_mwh"] + 1000),
+    }
+    assert {"reform": set(edits)} == READ_BUT_UNUSED
+    usual, edited = accounts(), accounts(**edits)
+    assert not usual["payment_after_options_cop"].equals(edited["payment_after_options_cop"])
+    for case in ("baseline", "scenario"):
+        assert totals_of(usual, case).equals(totals_of(edited, case))

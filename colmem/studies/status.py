@@ -20,11 +20,13 @@ HELD_DAYS = {
 ARCHIVE_START = "2006-01-01"  # a chapter that starts earlier takes whichever years are held
 MOST_SPANS_SHOWN = 3
 COVERED_SHARE = 0.99  # a few lost days do not limit a chapter
+# A what-if always settles the options and reports stored water. This chapter keeps neither.
+READ_BUT_UNUSED = {"reform": {"firm_energy", "spill"}}
 
 
 @dataclass(frozen=True)
 class Needs:
-    """The days that a chapter studies, and the tables that it reads or has stand-ins for."""
+    """The days that a chapter studies, and the tables that it uses or has proxies for."""
 
     first: str
     last: str
@@ -38,6 +40,7 @@ def chapter_needs() -> dict[str, Needs]:
         reads = (TABLES.keys() & run["read"].get(OWN_STORE, ()) for run in index["runs"].values())
         # A run that reads every table is an inventory, which no gap limits.
         tables = frozenset().union(*(read for read in reads if len(read) < len(TABLES)))
+        tables -= READ_BUT_UNUSED.get(key, set())
         start, end = index["settings"]["start"], index["settings"]["end"]
         needs[key] = Needs(max(start, ARCHIVE_START), end, tables)
     return needs
