@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import vl_convert
+from pandas.testing import assert_frame_equal
 
 from colmem import InputError, capacity
 from colmem.capacity.payoff import best_choice
@@ -129,7 +130,14 @@ def test_the_gap_splits_into_the_charge_and_the_strategic_part(year, base):
 
 
 def test_what_follows_the_settings_and_what_does_not(base, moved):
-    same = {name for name, data in moved.exhibits.items() if base.exhibits[name] == data}
+    def unmoved(name):  # to 1e-9, since a solver's last digits follow its path
+        try:
+            assert_frame_equal(moved.exhibit(name), base.exhibit(name), rtol=1e-9, atol=0)
+        except AssertionError:
+            return False
+        return True
+
+    same = set(filter(unmoved, moved.exhibits))
     observed = {"inputs", "fig-1", "fig-2", "fig-4", "fig-5", "fig-a-1", "table-2"}
     unscored = {"toy", "fig-3", "appendix", "tally"}
     water = {"fig-9-storage", "fig-9-inflow", "fig-12"}  # one month uses all that it has

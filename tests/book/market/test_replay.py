@@ -40,7 +40,7 @@ def test_the_errors_follow_the_assumptions(run, seven_weeks):
 def test_the_replayed_uplift_is_the_replays_own(run, seven_weeks):
     replay = replay_market(seven_weeks, "2009-08-01", LAST, engine="fast", recipe=Recipe(OWN))
     drawn = run.exhibit("uplift").set_index("series")["value"]["Replayed"]
-    assert drawn == round(replay.hourly["uplift_cop_kwh"].mean(), 3)  # as a chart keeps it
+    assert drawn == pytest.approx(replay.hourly["uplift_cop_kwh"].mean(), rel=1e-9)
 
 
 def test_the_alternatives_start_from_the_assumptions(run, seven_weeks):
