@@ -1,4 +1,4 @@
-"""The manual's examples, run as a reader would run them. The demo market stands in for `store/`."""
+"""The manual's examples, run as a reader would run them, with the demo market as `store/`."""
 
 import ast
 import re

@@ -230,7 +230,7 @@ def _costs(conditions: pd.DataFrame) -> Tables:
         "fuel_prices": prices,
         "plant_fuel_prices": prices.merge(THERMAL.query("fuel == 'gas'")["fuel"].reset_index()),
         "heat_rates": rates.reset_index(),
-        # Only the peaker's, so that the demo goes on showing the stand-ins at work.
+        # Only the peaker's, so that the demo goes on showing the proxies at work.
         "unit_parameters": THERMAL.query("fuel == 'diesel'")[["min_down_h"]].reset_index(),
     }
 

@@ -1,4 +1,4 @@
-"""The stand-ins for inputs that the operator does not publish, and which of them to use."""
+"""The proxies for inputs that the operator does not publish, and which of them to use."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping

@@ -1,4 +1,4 @@
-"""The stand-ins behind thermal costs, their plausible ranges, and which of them to use."""
+"""The proxies behind thermal costs, their plausible ranges, and which of them to use."""
 
 import math
 from collections.abc import Mapping
@@ -59,7 +59,7 @@ class CostRecipe:
     """How a store becomes thermal costs.
 
     The multipliers and a constant path act on supplied prices too; the other price assumptions act
-    only on stand-ins. Gas and diesel follow published prices from 2008 to June 2016, and rules on
+    only on proxies. Gas and diesel follow published prices from 2008 to June 2016, and rules on
     other days. To change a rule's number (``gas.index_gallons_mbtu``, ``gas.freed_usd_mbtu`` or
     ``liquid.delivery_usd_mbtu``) is to use that rule in place of the published prices.
 

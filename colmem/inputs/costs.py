@@ -42,7 +42,7 @@ class PlantCosts:
     :ivar fuel: The name of the fuel burned.
     :ivar fuel_usd_mbtu: That fuel's delivered price.
     :ivar heat_rate_mbtu_mwh: The plant's heat rate on that fuel.
-    :ivar label: The weakest label among the inputs. Any stand-in, or any change to the recipe,
+    :ivar label: The weakest label among the inputs. Any proxy, or any change to the recipe,
         makes it ``proxy`` at best.
     """
 
@@ -60,14 +60,14 @@ def plant_costs(
     """The costs of the centrally dispatched thermal plants, on each day that they bid.
 
     The formula is :func:`~colmem.costs.marginal_cost`. The store's fuel prices, heat rates and
-    start-up prices replace the recipe's stand-ins where they have values.
+    start-up prices replace the recipe's proxies where they have values.
 
     :param store: A :class:`~colmem.market.Store`.
     :param start: The first day.
     :param end: The last day, which is included.
     :param recipe: A :class:`CostRecipe`, or None for the default.
     :returns: :class:`PlantCosts`.
-    :raises InputError: For an input with no value and no stand-in, naming the plants and dates.
+    :raises InputError: For an input with no value and no proxy, naming the plants and dates.
 
     >>> from colmem.demo import demo_store
     >>> from colmem.inputs.costs import plant_costs
@@ -108,8 +108,8 @@ def plant_costs(
         heat_rate = heat_rate.mask(burns, rates["heat_rate_mbtu_mwh"], axis=1)
         vom = vom.mask(burns, rates["vom_usd_mwh"].fillna(usual_vom), axis=1)
         _warn_of_lapses(prices.supplied_or_blended(name), burns, f"{name} prices")
-        stand_in = prices.supplied(name).loc[days, plants].isna() | rates["vom_usd_mwh"].isna()
-        assumed |= bool((burns & stand_in).any(axis=None))
+        proxy = prices.supplied(name).loc[days, plants].isna() | rates["vom_usd_mwh"].isna()
+        assumed |= bool((burns & proxy).any(axis=None))
 
     startup = startups.cop(days)[plants].where(bidding)
     for values, what, remedy in (

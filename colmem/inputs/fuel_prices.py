@@ -1,6 +1,6 @@
-"""Delivered fuel prices: a plant's own if supplied, else the fuel's, else a stand-in.
+"""Delivered fuel prices: a plant's own if supplied, else the fuel's, else a proxy.
 
-The stand-ins for gas and diesel are the published prices where there are any, and else a rule.
+The proxies for gas and diesel are the published prices where there are any, and else a rule.
 """
 
 from functools import cached_property
@@ -56,9 +56,9 @@ class FuelPrices:
         self.store, self.days, self.plants, self.recipe = store, days, plants, recipe
 
     def delivered(self, fuel: str) -> pd.DataFrame:
-        """Days by plants, with NaN where there is neither a price nor a stand-in."""
+        """Days by plants, with NaN where there is neither a price nor a proxy."""
         price = self.supplied_or_blended(fuel)
-        price = price.where(price.notna(), self._stand_in(fuel))
+        price = price.where(price.notna(), self._proxy(fuel))
         if self.recipe.fuel_path == "constant":
             price = 0 * price + price.loc[STUDY].mean()
         return price * self.recipe.values.get(f"{FAMILY.get(fuel)}.price_multiplier", 1)
@@ -101,7 +101,7 @@ class FuelPrices:
     def liquid_by_rule(self, fuel: str) -> pd.Series:
         return self.international(fuel) + self.recipe.values["liquid.delivery_usd_mbtu"]
 
-    def _stand_in(self, fuel: str) -> pd.DataFrame:
+    def _proxy(self, fuel: str) -> pd.DataFrame:
         if FAMILY.get(fuel) == "gas":
             return self._gas()
         if fuel == "coal":

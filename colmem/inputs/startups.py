@@ -1,4 +1,4 @@
-"""Start-up prices by plant and day: declared where the store has them, else stand-ins.
+"""Start-up prices by plant and day: declared where the store has them, else proxies.
 
 No electricity price or generation is read here, so a replay may use them.
 """
@@ -57,7 +57,7 @@ class Startups:
         return cls(store, fleet, FuelPrices(store, calendar, fleet.plants, recipe), recipe)
 
     def cop(self, days: pd.DatetimeIndex) -> pd.DataFrame:
-        """Declared prices, else the stand-in after the reform and the backcast before it."""
+        """Declared prices, else the proxy after the reform and the backcast before it."""
         usd = self.stand_in_usd.copy()
         if days[0] < economy.REFORM:
             usd = usd.mask(pd.Series(usd.index < economy.REFORM, usd.index), self._backcast_usd())
@@ -123,8 +123,8 @@ class Startups:
         """What a backcast starts from in 2009-12: a plant's declared prices, if it has any."""
         sample = slice(economy.REFORM, economy.LAST_FITTED_DAY)
         declared = self.known_usd.loc[sample]
-        stand_in = self.stand_in_usd.loc[sample].loc[:, declared.isna().all()]
-        return declared.fillna(stand_in).reindex(self.fuel_prices.days)
+        proxy = self.stand_in_usd.loc[sample].loc[:, declared.isna().all()]
+        return declared.fillna(proxy).reindex(self.fuel_prices.days)
 
     def regression_fuels(self, plant: str) -> list[str]:
         main = self.fleet.main_fuel[plant]

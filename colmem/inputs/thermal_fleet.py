@@ -68,7 +68,7 @@ class ThermalFleet:
         for liquid in (name for name, family in FAMILY.items() if family == "liquid"):
             paid_usd_mbtu = net_bid_usd_mwh / rates[liquid]
             too_low = paid_usd_mbtu.lt(prices.international(liquid)[days], axis=0)
-            # A supplied price is never given up for a stand-in.
+            # A supplied price is never given up for a proxy.
             free = prices.supplied(liquid).loc[days, plants].isna() | gas_supplied
             on_gas |= (fuel == liquid) & too_low & free
         on_gas.loc[: STUDY.stop] = False

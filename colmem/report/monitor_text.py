@@ -67,7 +67,7 @@ TEXTS = {
             "The markup is the bid less the cost, and its percentage is of the bid (the Lerner "
             "index). Means are weighted by availability, so they include offers that never ran. "
             "Thermal cost is fuel, operation and levies, with no start-ups. Where the store has no "
-            "fuel prices they are indexed stand-ins, which miss a plant's own contracts and a "
+            "fuel prices they are proxies, which miss a plant's own contracts and a "
             "shortage of gas. A plant costed on gas while it burns diesel shows a false markup.",
             "Hydro cost is the benchmark's value of water. A hydro markup is therefore never "
             "negative, and measures only how far bids exceed the dearest running thermal cost. "

@@ -66,8 +66,8 @@ def plant_generation(
     """Generation by plant from `start` to `end`, both included.
 
     Each day comes from the table of that `kind`, `ideal` or `real`. Failing that, ideal
-    generation stands in for real, and a reconstruction for ideal. With a date left out, the range
-    runs to the store's edge and skips days that have no source.
+    generation is the proxy for real, and a reconstruction for ideal. With a date left out, the
+    range runs to the store's edge and skips days that have no source.
     """
     if kind not in TABLES_BY_KIND:
         raise InputError(f"The kind {kind!r} is not one of {', '.join(TABLES_BY_KIND)}.")

@@ -14,7 +14,7 @@ def startup_fit(store: Store, recipe: CostRecipe | None = None) -> pd.DataFrame:
     """Camelo's Table B-2, by plant code, for the plants that bid from the reform to 2012.
 
     `binding` says that a slope is held at zero. `observed` says that the plant's start-up and
-    fuel prices were all observed; on a stand-in the fit only reflects how that was built.
+    fuel prices were all observed; on a proxy the fit only reflects how that was built.
     """
     days = days_between(REFORM, STUDY.stop)
     startups = Startups.read(store, days, recipe or CostRecipe())

@@ -115,7 +115,7 @@ def test_the_other_coal_prices_and_constant_prices(plain):
     assert prices(plain, "2009-10-10")["TGJ1"] < constant[DAY] < prices(plain)["TGJ1"]
 
 
-def test_a_users_files_replace_the_stand_ins_only_where_they_have_values(tmp_path, plain):
+def test_a_users_files_replace_the_proxies_only_where_they_have_values(tmp_path, plain):
     store_of(tmp_path)
     files = {
         "all.csv": "date,fuel,price_usd_mbtu\n2010-01-01,gas,7\n2010-02-01,GAS,8\n",
@@ -272,9 +272,9 @@ def test_declared_start_up_prices_by_configuration(tmp_path, plain):
     offers = pd.DataFrame(keys | {"plant": ["CTG1", "TBST"], "configuration": [4, 1]})
     both = pd.concat([rows, rows.assign(plant="CTG1")])
     store = store_of(tmp_path, startup_prices=both, offers=offers)
-    cop, stand_in = (startup_prices(s, "2009-12-31", "2010-04-03") for s in (store, plain))
+    cop, proxy = (startup_prices(s, "2009-12-31", "2010-04-03") for s in (store, plain))
     assert cop.loc["2010-04-02", ["TBST", "CTG1"]].tolist() == [4e7, 9e7]
-    assert_frame_equal(cop.iloc[[0, -1]], stand_in.iloc[[0, -1]])
+    assert_frame_equal(cop.iloc[[0, -1]], proxy.iloc[[0, -1]])
 
 
 def test_start_up_prices_are_none_or_nan_when_tables_are_missing(tmp_path):

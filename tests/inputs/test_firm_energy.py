@@ -98,7 +98,7 @@ def test_offers_carry_the_days_uplift(supplied, small_market):
 
 
 @pytest.mark.archive
-def test_the_stand_in_is_calibrated_to_the_appendix(archive_store):
+def test_the_proxy_is_calibrated_to_the_appendix(archive_store):
     offers = hourly_offers(archive_store, "2015-05-28", "2015-05-28")
     owed = firm_energy(archive_store, offers, monthly_shares=False)
     gwh, unbid_gwh_per_mw = owed.by_firm.iloc[0] / 1000, 0.35 * 24 / 1000

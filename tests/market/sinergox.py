@@ -1,4 +1,4 @@
-"""A local stand-in for XM's service. Its values can be worked out by hand."""
+"""A local imitation of XM's service. Its values can be worked out by hand."""
 
 import json
 import threading

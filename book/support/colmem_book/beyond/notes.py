@@ -16,7 +16,7 @@ NAMES = {
 }
 REASONS = {
     "fuel": {
-        "Base": "The stand-ins of cost_assumptions.csv. Each choice's first option is Camelo et "
+        "Base": "The proxies of cost_assumptions.csv. Each choice's first option is Camelo et "
         "al.'s definition, or our base input.",
         "Cheap": "Gas, its transport, coal and liquid fuels all at the low end of their ranges.",
         "Dear": "All at the high end.",
@@ -27,7 +27,7 @@ REASONS = {
         "At its bid": "No cap: hydro plants are taken to bid what their water is worth.",
     },
     "startup_price": {
-        "Base": "The stand-in of cost_assumptions.csv.",
+        "Base": "The proxy of cost_assumptions.csv.",
         "Half": "The low end of its range.",
         "Double": "The high end.",
     },
