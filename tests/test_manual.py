@@ -71,6 +71,12 @@ def test_a_pages_python_runs_and_gives_what_it_states(page):
     run_page(page)
 
 
+def test_the_printed_regression_is_what_the_example_prints(capsys):
+    run_page("output.md")
+    (shown,) = blocks("output.md", "text")
+    assert capsys.readouterr().out.split() == shown.split()
+
+
 @pytest.mark.filterwarnings("ignore:colmem.* is deprecated")
 @pytest.mark.parametrize("page", sorted(RELEASED.glob("manual-*/*.md")), ids=lambda page: page.stem)
 def test_the_examples_of_an_earlier_manual_still_run(page):
