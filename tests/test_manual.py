@@ -1,4 +1,4 @@
-"""The manual's examples, run as a reader would run them. The demo market stands in for `store/`."""
+"""The manual's examples, run as a reader would run them, with the demo market as `store/`."""
 
 import ast
 import re
@@ -69,6 +69,12 @@ def run_page(page):
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_a_pages_python_runs_and_gives_what_it_states(page):
     run_page(page)
+
+
+def test_the_printed_regression_is_what_the_example_prints(capsys):
+    run_page("output.md")
+    (shown,) = blocks("output.md", "text")
+    assert capsys.readouterr().out.split() == shown.split()
 
 
 @pytest.mark.filterwarnings("ignore:colmem.* is deprecated")
