@@ -14,5 +14,5 @@ from colmem.errors import InputError
 moved.forward_old_names()
 loaded.watch_imports()  # last, so that it sees every import first
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["InputError", "__version__"]

@@ -70,10 +70,12 @@ def untrue(text, read):
     camelo = read("camelo2018_alternatives").set_index("alternative").loc["Base"]
     option = read("mcrae2020_gap_variants").set_index("variant").loc["Base"]
     balat = read("balat_alternatives").query("run == 'main' and kind == 'base'").iloc[0]
+    passing = read("beyond_planted").query("passes").method
     saving = "balat.t6.cost_saving"
     true = {words: verdicts[number] == verdict for words, (number, verdict) in STATED.items()}
     true |= {
         "la nueva regla abarata un poco": read("beyond_rule").saved_by_rule.between(0, 3).all(),
+        "Solo el de Balat et al. distingue": set(passing) == {"Best responses"},
         "menores con ella": balat.payments_total_pct < 0,
         "el nivel se repite": scores.authors_inputs_verdict["camelo2018.t7.before"] == "reproduced",
         "la caída no es significativa": theirs["camelo2018.t7.t"] < 1.645,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colmem.bidding import BestBids, BidMoments, match_days
+from colmem.bidding import BestBids, BidMoments, ImpliedCosts, match_days
 from colmem.bidding.matching import Pools
 from colmem.compute import Workers
 from colmem.errors import InputError
@@ -25,7 +25,7 @@ from colmem.runs.cache import Cache
 from colmem.runs.tasks import run_tasks
 from colmem.studies.bidding.history import Owners, history, offer_rows
 
-BiddingSolver = Callable[..., BidMoments | BestBids]
+BiddingSolver = Callable[..., BidMoments | BestBids | ImpliedCosts]
 
 BELIEFS = ("similar", "recent")
 MOST_DAYS_A_TASK = 25
@@ -120,7 +120,7 @@ def solve_days(
     return pd.concat(tables).sort_index()
 
 
-def _solve_group(call: Callable[[], BidMoments | BestBids]) -> pd.DataFrame:
+def _solve_group(call: Callable[[], BidMoments | BestBids | ImpliedCosts]) -> pd.DataFrame:
     found = call()
     if isinstance(found, BestBids):
         return found.bids

@@ -28,7 +28,7 @@ from colmem_book.decastro2013.panels import BY_PLANT, HourlyPanel
 # By market, the rule after its reform. Both have the old auction before it.
 SAVING, NO_SAVING = "A saving", "No saving"
 MARKETS = {SAVING: "commitment", NO_SAVING: "auction"}
-Span = Sequence[str]
+Span = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class History:
     after: tuple[Span, ...]
 
 
-def spans_from(starts: Sequence[str], weeks: int) -> list[tuple[str, str]]:
+def spans_from(starts: Sequence[str], weeks: int) -> list[Span]:
     """Whole weeks, from the first Monday on or after each start."""
     days = read_dates(starts, "planted_starts").sort_values()
     mondays = pd.DatetimeIndex(days.map(pd.offsets.Week(weekday=0).rollforward))
@@ -65,7 +65,7 @@ def has_days(store: Store, start: str, end: str, spans: Sequence[Span]) -> bool:
 
 def dispatches(store: Store, span: Span) -> dict[str, Dispatch]:
     """By market, the span's days if they stand after the reform."""
-    committed = as_bid(store, list(span), rule="commitment")
+    committed = as_bid(store, span, rule="commitment")
     by_rule = {"commitment": committed, "auction": committed.by_auction(committed.actual)}
     return {market: by_rule[rule] for market, rule in MARKETS.items()}
 

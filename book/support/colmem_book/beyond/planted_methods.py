@@ -63,7 +63,7 @@ def best_responses(store: Store, span: Span, balat: Settings, every: int) -> pd.
     Costs and bids are solved on one day in `every`, and what they change is scaled up to all days.
     """
     kind = balat["beliefs"]
-    pools = belief_days(store, span[0], span[1], kind, balat[f"{kind}_days"])
+    pools = belief_days(store, *span, kind, balat[f"{kind}_days"])
     some = {day: pools[day] for day in list(pools)[::every]}
     rows = {}
     for market, dispatch in dispatches(store, span).items():
