@@ -12,7 +12,12 @@ from colmem.report.execution import Kernel
 from colmem.report.settings import demo_changes
 from colmem.studies import replay_market, simulate_benchmark
 from colmem.studies.simulations import FITTED_STEPS
-from colmem_book.beyond import planted
+from colmem_book.balat.accounts import as_bid
+from colmem_book.balat.bids import OldAuctionBids
+from colmem_book.balat.counterfactual import daily_accounts
+from colmem_book.balat.procedure import old_auction_bids
+from colmem_book.beyond import planted, planted_methods
+from colmem_book.beyond.settings import settings_of
 
 SPANS = planted.spans_from(["2009-02-01", "2010-02-01"], 10)
 EARLY, LATE = SPANS
@@ -59,6 +64,41 @@ def test_a_history_puts_its_spans_end_to_end_under_the_auction():
         output = part.output_mwh[replay.output_mw.columns]
         assert output.to_numpy() == pytest.approx(replay.output_mw.to_numpy())
         assert list(part.market["price"]) == list(replay.hourly["marginal_price_cop_kwh"])
+
+
+def test_a_prediction_that_is_too_high_is_a_positive_error_in_pesos(monkeypatch):
+    panel, reform = planted.auction_panel(demo_store(), planted.History((EARLY,), (LATE,)))
+    monkeypatch.setattr(planted_methods, "mixed_output", lambda p, *_: (1.1 * p.output_mwh, 0))
+    dearer = panel.market["price"] + 2 * (panel.hours >= reform)
+    monkeypatch.setattr(planted_methods, "mixed_price", lambda *_: dearer)
+    plain, scaled = planted_methods.predict_old_auction((panel, reform, {})).to_numpy()
+    after = planted.ledger(demo_store(), LATE)[planted.NO_SAVING].sum()
+    load_kwh = 1000 * panel.market["demand"][reform:].sum()
+    assert plain == pytest.approx([0.1 * (after["cost"] - after["startups"]), 2 * load_kwh])
+    assert scaled[0] == pytest.approx(0, abs=1)
+
+
+def test_best_responses_on_every_day_are_the_chapters_and_a_sample_is_scaled_up(monkeypatch):
+    store, weeks = demo_store(), ("2009-08-24", "2009-09-20")
+    balat = settings_of("balat", "demo") | {"similar_days": 3, "bid_draws": 3}
+    case = {"window": weeks, "estimated": weeks}
+    case["method"] = {"costs": "daily", "step_multiple": 1.0, "draws": 3}
+    daily = daily_accounts(as_bid(store, weeks), old_auction_bids(store, case, balat))
+    assert daily["response", "cost"].any()
+    found = planted_methods.best_responses(store, weeks, balat, 1).loc[planted.SAVING]
+    assert list(found) == pytest.approx(list(daily.sum()[found.index]))
+
+    def costs_of_zero(store, pools, actual, *_):
+        nothing = actual * float("nan")
+        return OldAuctionBids(
+            actual, actual, (0 * actual).loc[list(pools)].reindex_like(actual), nothing, nothing
+        )
+
+    monkeypatch.setattr(planted_methods, "_solve", costs_of_zero)
+    half = planted_methods.best_responses.__wrapped__(store, weeks, balat, 2).loc[planted.SAVING]
+    now = daily["current"]
+    energy = now["revenue"] - now["startups"]  # at the bids
+    assert half["current", "cost"] == pytest.approx(now["revenue"].sum() - 2 * energy[::2].sum())
 
 
 @pytest.fixture(scope="module")

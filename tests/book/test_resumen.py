@@ -75,7 +75,7 @@ def untrue(text, read):
     true = {words: verdicts[number] == verdict for words, (number, verdict) in STATED.items()}
     true |= {
         "la nueva regla abarata un poco": read("beyond_rule").saved_by_rule.between(0, 3).all(),
-        "Solo el de Balat et al. distingue": set(passing) == {"Best responses"},
+        "Solo nuestra variante del de Balat": set(passing) == {"Best responses"},
         "menores con ella": balat.payments_total_pct < 0,
         "el nivel se repite": scores.authors_inputs_verdict["camelo2018.t7.before"] == "reproduced",
         "la caída no es significativa": theirs["camelo2018.t7.t"] < 1.645,

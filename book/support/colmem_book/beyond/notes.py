@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 METHODS = {
-    "Reduced form": "Regressions",
+    "Reduced form": "Regressions, scaled to demand",
     "Dispatch, before and after": "Before and after",
     "Dispatch, same bids": "Same bids",
     "GMM bids": "Best responses",

@@ -88,8 +88,16 @@ def ledger(store: Store, span: Span) -> pd.DataFrame:
     return pd.concat(ledgers | {"least": pd.DataFrame(least)}, axis=1)
 
 
-def totals(store: Store, spans: Sequence[Span]) -> pd.Series:
-    return pd.concat(ledger(store, span) for span in spans).sum()
+@cached
+def totals(store: Store, spans: Sequence[Span]) -> pd.DataFrame:
+    """Each span's ledger summed, by its first day."""
+    return pd.DataFrame({span[0]: ledger(store, span).sum() for span in spans}).T
+
+
+def sides(by_span: pd.DataFrame, history: History) -> tuple[pd.Series, pd.Series]:
+    """The `totals` of the spans before the reform, and of those after it."""
+    before, after = ([first for first, _ in side] for side in (history.before, history.after))
+    return by_span.loc[before].sum(), by_span.loc[after].sum()
 
 
 def auction_panel(store: Store, history: History) -> tuple[HourlyPanel, pd.Timestamp]:

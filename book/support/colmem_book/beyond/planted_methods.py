@@ -89,5 +89,7 @@ def _solve(
     }
     terms = solve_days(store, bidding.implied_costs, pools, rule=rule, **options)
     cost = terms["cost_cop_kwh"].unstack().reindex_like(actual).round(4)
+    if cost.isna().all(axis=None):
+        return OldAuctionBids(actual, actual, cost, cost, cost)
     search = solve_days(store, bidding.revise_bids, pools, cost_cop_kwh=cost, **options)
     return OldAuctionBids.of(actual, actual, cost, search)
