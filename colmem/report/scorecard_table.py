@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from fnmatch import fnmatchcase
 from html import escape
 from typing import Any
 
@@ -12,7 +13,7 @@ from IPython.display import HTML, display
 from colmem.paths import DATA
 from colmem.report.exhibit import badge, figure_html
 from colmem.report.scorecard import AUTHORS, OURS, PAPERS, RANGE, for_reading, number_text
-from colmem.report.tables import footnote_html, table_csv
+from colmem.report.tables import book_link, footnote_html, table_csv
 from colmem.report.verdicts import ROLES, VERDICTS
 
 MAKER = "colmem.report.chapter.Chapter.scorecard"
@@ -20,11 +21,7 @@ HEADINGS = ["Exhibit", "Number", "Published", AUTHORS, OURS]
 
 
 def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headline: bool) -> None:
-    """For a page at the book's top. With `headline`, it opens on the headline numbers alone.
-
-    A row of `Table 7` links to its chapter's `table-7`, unless `data/exhibits.csv` says otherwise.
-    """
-    places = pd.read_csv(DATA / "exhibits.csv").rename(columns={"anchor": "place"})
+    """With `headline`, it opens on the headline numbers alone."""
     header, *lines = _csv_lines(scorecard)
     reading = for_reading(scorecard)
     rows = scorecard.reset_index(drop=True).assign(
@@ -34,9 +31,7 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
         published=reading["published"].map(str),
         range=reading["range"].map(str),
     )
-    rows = rows.merge(places, how="left", on=["paper", "exhibit"], validate="many_to_one")
-    own_anchor = rows["exhibit"].str.lower().str.replace(r"\W+", "-", regex=True).str.strip("-")
-    rows["place"] = rows["place"].fillna("papers/" + rows["paper"] + "#" + own_anchor)
+    rows = rows.join(_places(rows))
     rows["first"] = ~rows.duplicated(["paper", "exhibit"])
     controls = [
         _menu("paper", "Paper", PAPERS),
@@ -58,6 +53,27 @@ def show_scorecard(scorecard: pd.DataFrame, anchor: str, caption: str, *, headli
     display(HTML(figure_html(body, scorecard, anchor, caption, None, [MAKER])))
 
 
+def _places(rows: pd.DataFrame) -> pd.DataFrame:
+    """The exhibit that shows each row's number, and the one for the authors' inputs.
+
+    A row of `Table 7` has its chapter's `table-7` for both, unless `data/exhibits.csv` says
+    otherwise. A line there picks rows by `exhibit`, or by a pattern of `ids` such as `t7.*`.
+    A later line overrides an earlier one, and a blank anchor changes nothing.
+    """
+    own_anchor = rows["exhibit"].str.lower().str.replace(r"\W+", "-", regex=True).str.strip("-")
+    places = pd.DataFrame({"place": "papers/" + rows["paper"] + "#" + own_anchor})
+    places["authors_place"] = None
+    for line in pd.read_csv(DATA / "exhibits.csv", dtype=str).fillna("").to_dict("records"):
+        pattern = f"{line['paper']}.{line['ids'] or '*'}"
+        meant = pd.Series([fnmatchcase(one, pattern) for one in rows["id"]], rows.index, bool)
+        if line["exhibit"]:
+            meant &= rows["exhibit"] == line["exhibit"]
+        for column, name in (("place", "anchor"), ("authors_place", "authors_anchor")):
+            if line[name]:
+                places[column] = places[column].mask(meant, line[name])
+    return places.assign(authors_place=places["authors_place"].fillna(places["place"]))
+
+
 def _csv_lines(scorecard: pd.DataFrame) -> list[str]:
     """The CSV by row, for the page to save those that it shows. A note may span lines."""
     lines = []
@@ -74,18 +90,16 @@ def _menu(name: str, title: str, options: dict[str, str]) -> str:
 
 
 def _row(row: Any) -> str:
-    page, _, anchor = row.place.partition("#")
-    exhibit = f'{PAPERS[row.paper]}<br><a href="{page}.html#{anchor}">{escape(row.exhibit)}</a>'
+    exhibit = f"{PAPERS[row.paper]}<br>{book_link(row.exhibit, row.place)}"
     if row.first:
         # Camelo et al.'s anchors have no prefix, and stay so for those who link to them.
         name = row.exhibit if row.paper == "camelo2018" else f"{row.paper} {row.exhibit}"
         exhibit += '<span id="{}"></span>'.format(re.sub(r"\W", "-", name.lower()))
-    authors = ""
+    authors = _linked(row.authors_inputs, row.authors_place)
     if pd.notna(row.authors_inputs_verdict):
-        authors = number_text(row.authors_inputs) + _verdict(row.authors_inputs_verdict)
-    ours = (
-        number_text(row.ours) + _verdict(row.verdict) + _small(row.range and f"range {row.range}")
-    )
+        authors += _verdict(row.authors_inputs_verdict)
+    ours = _linked(row.ours, row.place) + _verdict(row.verdict)
+    ours += _small(row.range and f"range {row.range}")
     cells = [
         f"<td>{exhibit}{_small(row.role)}</td>",
         f"<td>{escape(row.description)}{_small(row.note)}</td>",
@@ -98,6 +112,10 @@ def _row(row: Any) -> str:
         for name in ("paper", "exhibit", "role", "verdict", "inputs", "headline", "csv")
     )
     return f'<tr id="{escape(row.id)}"{fields}>{"".join(cells)}</tr>'
+
+
+def _linked(number: float, place: str) -> str:
+    return book_link(number_text(number), place) if pd.notna(number) else ""
 
 
 def _verdict(verdict: str) -> str:

@@ -22,7 +22,7 @@ HHI = (
 class TableCell:
     """`text` over `small` for a reader, and `data` for the CSV: a value, or several by column.
 
-    A `footnote` goes under the table, once.
+    A `footnote` goes under the table, once. With a `place`, the text is a `book_link`.
     """
 
     text: str
@@ -30,6 +30,7 @@ class TableCell:
     small: str = ""
     footnote: str = ""
     is_number: bool = True
+    place: str = ""
 
     def __str__(self) -> str:
         return self.text
@@ -65,12 +66,16 @@ def footnote_html(text: str) -> str:
     return f'<p class="colmem-hint">{html.escape(text)}</p>'
 
 
+def book_link(text: str, place: str) -> str:
+    """A link to a place such as `papers/balat#table-6`. Outside the site it is plain text."""
+    return f'<a data-place="{html.escape(place)}">{html.escape(text)}</a>'
+
+
 def _cell_html(value: Any, places: int) -> str:
     if not isinstance(value, TableCell):
         return html.escape(_text(value, places))
-    return html.escape(value.text) + f"<small>{html.escape(value.small)}</small>" * bool(
-        value.small
-    )
+    text = book_link(value.text, value.place) if value.place else html.escape(value.text)
+    return text + f"<small>{html.escape(value.small)}</small>" * bool(value.small)
 
 
 def table_csv(frame: pd.DataFrame) -> str:

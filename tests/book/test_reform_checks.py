@@ -1,6 +1,7 @@
 """The synthesis's side checks and verdicts, on planted numbers."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from colmem import InputError
 from colmem.inputs.days import REFORM
+from colmem.market import TABLES
 from colmem.report.results import read_result
 from colmem.report.settings import default_settings
 from colmem_book.beyond import checks, curve, footing, incidence, windows
@@ -169,3 +171,26 @@ def test_a_verdict_turns_with_its_results():
 def test_a_missing_row_number_or_table_leaves_out_only_its_claim(edit):
     whole, found = (verdicts_with("camelo2018_alternatives", one) for one in (pd.DataFrame, edit))
     assert found.equals(whole.drop("Thermal plants' under-production eased."))
+
+
+def tables_named(text):
+    return [word for word in re.findall(r"\((\w+)\)", text) if word in TABLES]
+
+
+def test_an_undecided_claim_names_one_table_unless_the_method_cannot_tell():
+    undecided = read_result("beyond_verdicts").query("verdict == 'undecided'")
+    assert set(undecided["cannot_tell"]) == {"the data", "the method"}
+    for row in undecided.itertuples():
+        by_method = row.cannot_tell == "the method"
+        assert row.settled_by.startswith("No table would") == by_method, row.claim
+        assert len(tables_named(row.settled_by)) == (not by_method), row.claim
+
+
+def test_a_claim_that_passes_its_placebo_can_be_settled_by_a_table():
+    def read(name):
+        table = read_result(name)
+        return table.assign(loss_pct=0.0) if name == "decastro2013_reduced_placebos" else table
+
+    claim = "By its regressions, the reform cut the cost of production."
+    judged, _ = verdict_table(read, NOT_COMPUTED, 0.5)
+    assert tables_named(judged.set_index("claim")["settled_by"][claim]) == ["real_generation"]

@@ -13,6 +13,7 @@ from colmem.paths import DATA
 from colmem.report import charts, page
 from colmem.report.request import BUILDING
 from colmem.report.sphinx.caching import build_digest
+from colmem.report.tables import TableCell, table_html
 
 HOSTILE = "<b>x</b> ' onclick='y \" &amp;"
 
@@ -43,6 +44,14 @@ def test_names_stay_text_in_a_table(monkeypatch):
     parsed = shown(monkeypatch, pd.DataFrame({"plant": [HOSTILE], "output_mw": [1234.567]}))
     assert "b" not in parsed.tags
     assert {HOSTILE, "1,234.57", "Output, MW", "proxy"} <= set(parsed.text)
+
+
+def test_a_linked_cell_stays_text_and_leads_nowhere_outside_the_site():
+    cell = TableCell(HOSTILE, HOSTILE, place=HOSTILE)
+    parsed = Parsed(table_html(pd.DataFrame({"evidence": [cell]})))
+    assert "b" not in parsed.tags
+    assert parsed.tags["a"] == {"data-place": HOSTILE}
+    assert HOSTILE in parsed.text
 
 
 def test_names_stay_text_in_a_chart(monkeypatch):

@@ -119,7 +119,7 @@ def test_no_figure_or_notice_says_that_a_chapter_is_simulated(chapters):
 def test_no_row_of_the_scorecard_leads_to_a_simulated_exhibit(site, pages, exhibits):
     links = pages[site / "book/scorecard.html"].select(".colmem-scorecard tbody a")
     places = {link["href"].replace(".html", "") for link in links}
-    assert len(links) == len(read_result("scorecard"))
+    assert len(links) > len(read_result("scorecard"))
     assert [one for one in places & set(exhibits) if "simulated" in exhibits[one]["class"]] == []
 
 

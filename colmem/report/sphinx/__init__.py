@@ -7,6 +7,7 @@ from sphinx.application import Sphinx
 from colmem import __version__
 from colmem.report.sphinx import (
     assets,
+    book_links,
     caching,
     citing,
     downloads,
@@ -21,6 +22,7 @@ from colmem.report.sphinx import (
 def setup(app: Sphinx) -> dict[str, Any]:
     for module in (
         assets,
+        book_links,
         caching,
         citing,
         downloads,

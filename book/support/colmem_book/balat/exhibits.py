@@ -1,6 +1,7 @@
 """The counterfactual's totals, laid out for the chapter."""
 
 from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from colmem.studies.finding import Published
 from colmem_book.balat.accounts import MEASURES
 from colmem_book.balat.counterfactual import ARMS
+from colmem_book.printed import beside_the_paper
 
 published = Published("balat")
 
@@ -24,6 +26,30 @@ def side_by_side(totals: pd.DataFrame) -> pd.DataFrame:
             rows[measure, "observed"] = [values["observed"], np.nan, np.nan]
     index = pd.MultiIndex.from_tuples(list(rows), names=["measure", "rule"])
     return pd.DataFrame(list(rows.values()), index, ["ours", "low", "high"])
+
+
+def table_5(bids: pd.DataFrame) -> pd.DataFrame:
+    """With a row for the fall in the mean bid."""
+    table = published.beside(bids, {str(name): f"t5.{{}}_{name}" for name in bids})
+    means = table[["published_mean", "mean"]].T
+    table.loc["current less previous"] = means["current"] - means["previous"]
+    return table
+
+
+def on_authors_costs(run: Mapping[str, Any]) -> pd.DataFrame:
+    """The numbers of Tables 5 and 6 that rest on costs."""
+    bids, totals = run["bids"].T, run["totals"]
+    table_5 = bids["previous"].add_prefix("previous_")
+    table_5["mean_fall"] = bids["current"]["mean"] - bids["previous"]["mean"]
+    table_6 = {
+        f"{name}_{rule}": totals[rule][name] for name in ("cost", "revenue") for rule in ARMS
+    }
+    table_6["cost_saving"] = run["base"]["cost_saving_pct"]
+    table_6["revenue_rise"] = -totals["difference"]["revenue"]
+    return pd.concat(
+        beside_the_paper(published, exhibit, authors_inputs=numbers)
+        for exhibit, numbers in (("t5", table_5), ("t6", table_6))
+    )
 
 
 def table_6(totals: pd.DataFrame) -> pd.DataFrame:

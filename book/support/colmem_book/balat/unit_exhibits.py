@@ -78,7 +78,7 @@ def weekly_paths(found: UnitCosts, authors: AuthorsCosts, own_cost: pd.DataFrame
     for name, wide in (("Tables 8 to 11", authors.cost_cop_kwh), ("Daily cost", own_cost)):
         rows[name] = wide.unstack().reindex(rows.index) if wide.size else np.nan
     rows = rows.join(found.units[["fuel", "name"]]).reset_index("date")
-    return rows.groupby(["fuel", "name", pd.Grouper(key="date", freq="W")]).median().round(1)
+    return rows.groupby(["fuel", "name", pd.Grouper(key="date", freq="W")]).median()
 
 
 def figures(paths: pd.DataFrame) -> Iterator[tuple[alt.Chart, str, str]]:

@@ -31,15 +31,21 @@ ASSUMPTIONS = {
 }
 BALAT_INPUTS = "start-up costs, contracts or forced running"
 TO_CHEAPEST = "about {at:.0%} of the way to the cheapest plausible {name}"
-FUEL_DATA = "Delivered fuel prices by plant."
-FIRM_DATA = "Each firm's hourly net contracts and firm energy, for all the years."
+FUEL_DATA = "The fuel prices that each plant paid (plant_fuel_prices)."
+STARTUP_DATA = "Plants' declared start-up prices (startup_prices)."
+CONTRACT_DATA = "Each firm's whole forward position (net_contracts)."
+FAILED_PLACEBO = "It finds a similar effect where there is none."
 
 
 @dataclass(frozen=True)
 class Claim:
     """`number` is the id of the published number that stands for it on the authors' inputs.
 
-    `settled_by` names the data that would settle it. `grounds` reads tables by their names.
+    `grounds` reads tables by their names. The `exhibit` shows the number that its finding states,
+    which is the estimate unless `stated` gives another.
+
+    `settled_by` names the data that would settle it, with the store's table in brackets. If the
+    method cannot tell, no data would, and `method_limit` says why.
     """
 
     paper: str
@@ -47,17 +53,44 @@ class Claim:
     number: str
     settled_by: str
     grounds: Gather
+    exhibit: str
+    stated: Callable[[Read, float], float]
+    method_limit: str
 
 
 CLAIMS: list[Claim] = []
 
 
-def _claim(paper: str, text: str, number: str, settled_by: str) -> Callable[[Gather], Gather]:
+def _claim(
+    paper: str,
+    text: str,
+    number: str,
+    settled_by: str,
+    *,
+    anchor: str,
+    stated: Callable[[Read, float], float] = lambda _, estimate: estimate,
+    method_limit: str = FAILED_PLACEBO,
+) -> Callable[[Gather], Gather]:
     def add(grounds: Gather) -> Gather:
-        CLAIMS.append(Claim(paper, text, number, settled_by, grounds))
+        exhibit = f"papers/{paper}#{anchor}"
+        CLAIMS.append(
+            Claim(paper, text, number, settled_by, grounds, exhibit, stated, method_limit)
+        )
         return grounds
 
     return add
+
+
+def _negated(_: Read, estimate: float) -> float:
+    return -estimate
+
+
+def _price_error(read: Read, whose: str) -> float:
+    return read("camelo2018_price").set_index(["frequency", "measure"])[whose]["daily", "mape"]
+
+
+def _option_gaps(read: Read, column: str) -> pd.Series:
+    return read("mcrae2020_gap_variants").set_index("variant")[column]
 
 
 def _interval(estimate: float, error: float) -> tuple[float, float]:
@@ -69,10 +102,11 @@ def _interval(estimate: float, error: float) -> tuple[float, float]:
     "A dispatch model tracks the spot price.",
     "camelo2018.t1.daily_mape",
     "Nothing more is needed.",
+    anchor="table-1",
+    stated=lambda read, _: _price_error(read, "ours"),
 )
 def _price_is_tracked(read: Read) -> Grounds:
-    price = read("camelo2018_price").set_index(["frequency", "measure"])
-    ours, theirs = (price[name]["daily", "mape"] for name in ("ours", "published"))
+    ours, theirs = _price_error(read, "ours"), _price_error(read, "published")
     finding = f"Ours misses the daily price by {ours:.1f}%, against the paper's {theirs:.1f}%"
     return Grounds(finding, theirs - ours)
 
@@ -81,7 +115,9 @@ def _price_is_tracked(read: Read) -> Grounds:
     "camelo2018",
     "The reform cut the deadweight loss.",
     "camelo2018.t7.fall",
-    "Plants' declared start-up prices.",
+    STARTUP_DATA,
+    anchor="t-test",
+    method_limit="Comparing before with after cannot separate the reform from other changes.",
 )
 def _loss_fell(read: Read) -> Grounds:
     fall, error = read("camelo2018_tests").iloc[-1][["fall", "standard_error"]]
@@ -98,7 +134,14 @@ def _loss_fell(read: Read) -> Grounds:
     )
 
 
-@_claim("camelo2018", "Thermal plants' under-production eased.", "", FUEL_DATA)
+@_claim(
+    "camelo2018",
+    "Thermal plants' under-production eased.",
+    "",
+    FUEL_DATA,
+    anchor="alternatives-table",
+    stated=_negated,
+)
 def _under_production_eased(read: Read) -> Grounds:
     cases = read("camelo2018_alternatives").set_index("alternative")
     eased = cases["hydro_excess_before"] - cases["hydro_excess_after"]
@@ -117,7 +160,9 @@ def _under_production_eased(read: Read) -> Grounds:
     "decastro2013",
     "By its regressions, the reform cut the cost of production.",
     "decastro2013.s5.t5.mixed.loss_after",
-    "No table would. The regressions also fail on a simulated market, where every input is known.",
+    "What each plant produced (real_generation).",
+    anchor="saving-bridge",
+    method_limit="The regressions also fail on a simulated market, where every input is known.",
 )
 def _cost_fell_by_regressions(read: Read) -> Grounds:
     saving = -read("decastro2013_reduced_losses").set_index("case").T["mixed"]["ours"]
@@ -129,7 +174,9 @@ def _cost_fell_by_regressions(read: Read) -> Grounds:
     "decastro2013",
     "By its dispatch model, the loss without start-ups fell.",
     "decastro2013.s6f.energy.fall",
-    "Ideal generation and delivered fuel prices by plant.",
+    FUEL_DATA,
+    anchor="alternatives",
+    stated=_negated,
 )
 def _loss_fell_without_startups(read: Read) -> Grounds:
     cases = read("decastro2013_alternatives").set_index("alternative")
@@ -155,6 +202,7 @@ def _loss_fell_without_startups(read: Read) -> Grounds:
     "Prices rose by more than costs.",
     "decastro2013.s6e.peak_gap",
     "A dynamic value of water, to tell markups from scarcity; the cause would stay open.",
+    anchor="price-gaps",
 )
 def _prices_outran_costs(read: Read) -> Grounds:
     gaps = read("decastro2013_price_gaps").set_index("alternative")
@@ -170,7 +218,8 @@ def _prices_outran_costs(read: Read) -> Grounds:
     "decastro2013",
     "Plants declared more tests.",
     "decastro2013.s7.on_test.increase_pct",
-    "Each plant's hours on test in 2006-2012.",
+    "Each plant's hours on test in 2006-2012 (offer_unit_hours).",
+    anchor="test-scores",
 )
 def _more_tests(read: Read) -> Grounds:
     rise = read("scorecard").set_index("id")["ours"]["decastro2013.s7.on_test.increase_pct"]
@@ -179,6 +228,10 @@ def _more_tests(read: Read) -> Grounds:
 
 def _units_with_costs(read: Read) -> pd.DataFrame:
     return read("martin2017_differences").set_index("plant").dropna(subset="cost_cop_kwh")
+
+
+def _markups_by_fuel(read: Read) -> pd.Series:
+    return _units_with_costs(read).groupby("fuel")["markup_cop_kwh"].mean()
 
 
 def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
@@ -191,7 +244,8 @@ def _mean_over_units(values: pd.Series) -> tuple[float, tuple[float, float]]:
     "martin2017",
     "Thermal units bid above their costs.",
     "martin2017.markups.gas_mean",
-    "Each firm's whole forward position.",
+    CONTRACT_DATA,
+    anchor="unit-means",
 )
 def _bids_exceed_costs(read: Read) -> Grounds:
     units = _units_with_costs(read)
@@ -204,10 +258,13 @@ def _bids_exceed_costs(read: Read) -> Grounds:
     "martin2017",
     "Fuel-oil units have the largest markups.",
     "martin2017.markups.fuel_oil_mean",
-    "Those units' fuel invoices, since their bids reveal no cost.",
+    CONTRACT_DATA,
+    anchor="bounds",
+    stated=lambda read, _: _markups_by_fuel(read).get("fuel_oil", float("nan")),
+    method_limit="A bid that cannot set the price reveals no cost.",
 )
 def _oil_has_the_largest_markups(read: Read) -> Grounds:
-    by_fuel = _units_with_costs(read).groupby("fuel")["markup_cop_kwh"].mean()
+    by_fuel = _markups_by_fuel(read)
     oil = by_fuel.get("fuel_oil", float("nan"))
     return Grounds(
         f"Theirs is {oil:.0f} COP/kWh",
@@ -222,6 +279,7 @@ def _oil_has_the_largest_markups(read: Read) -> Grounds:
     "Costs that bids reveal exceed the engineering formula's.",
     "balat.t3.gas_excess",
     FUEL_DATA,
+    anchor="unit-means",
 )
 def _revealed_costs_are_higher(read: Read) -> Grounds:
     units = _units_with_costs(read)
@@ -255,7 +313,8 @@ def _balat_interval(read: Read, measure: str) -> tuple[float, float]:
     "balat",
     "The reform cut the cost of production.",
     "balat.t6.cost_saving",
-    "Plants' declared start-up prices, and the authors' hydro bids and value of water.",
+    STARTUP_DATA,
+    anchor="alternatives",
 )
 def _cost_fell_by_best_responses(read: Read) -> Grounds:
     saving, placebo, inputs = _balat_runs(read, "cost_total_pct")
@@ -268,13 +327,15 @@ def _cost_fell_by_best_responses(read: Read) -> Grounds:
     "The reform cost consumers money.",
     "balat.t6.revenue_rise",
     "Contract prices and volumes, which set what consumers paid.",
+    anchor="alternatives",
+    stated=_negated,
 )
 def _consumers_lost(read: Read) -> Grounds:
     paid, placebo, inputs = _balat_runs(read, "payments_total_pct")
     revenue, _, _ = _balat_runs(read, "revenue")
     high, low = (-end for end in _balat_interval(read, "payments"))
     return Grounds(
-        f"Spot payments are {-paid:.1f}% lower under the old auction",
+        f"The old auction changes spot payments by {paid:+.1f}%",
         -paid,
         -placebo,
         (low, high),
@@ -287,6 +348,7 @@ def _consumers_lost(read: Read) -> Grounds:
     "The three largest firms can at times choose whether scarcity occurs.",
     "mcrae2020.t1.EPM_choice",
     "Nothing more is needed, though verified availability would fix how often.",
+    anchor="table-1-variants",
 )
 def _firms_can_choose(read: Read) -> Grounds:
     hours = read("mcrae2020_table_1")
@@ -302,7 +364,9 @@ def _firms_can_choose(read: Read) -> Grounds:
     "mcrae2020",
     "They cause scarcity when the option makes it pay.",
     "mcrae2020.t1.EPM_optimal_scarce_pct",
-    FIRM_DATA,
+    CONTRACT_DATA,
+    anchor="lift",
+    method_limit="Scarcity is about as easy to predict with the option left out.",
 )
 def _scarcity_follows_the_option(read: Read) -> Grounds:
     calls = read("mcrae2020_predictors").query("months == 'All'")
@@ -316,7 +380,12 @@ def _scarcity_follows_the_option(read: Read) -> Grounds:
 
 
 @_claim(
-    "mcrae2020", "The option, with its charge, raises prices.", "mcrae2020.t3.price_gap", FUEL_DATA
+    "mcrae2020",
+    "The option, with its charge, raises prices.",
+    "mcrae2020.t3.price_gap",
+    FUEL_DATA,
+    anchor="gap-variants",
+    stated=lambda read, _: _option_gaps(read, "price_gap")[BASE],
 )
 def _option_raises_prices(read: Read) -> Grounds:
     return _option_effect(read, "price_gap", "They rise by {:.1f} US$/MWh")
@@ -327,6 +396,8 @@ def _option_raises_prices(read: Read) -> Grounds:
     "The option itself makes firms use their water early.",
     "mcrae2020.t3.wet_hydro_gap",
     FUEL_DATA,
+    anchor="gap-variants",
+    stated=lambda read, _: _option_gaps(read, "wet_hydro_strategic")[BASE],
 )
 def _option_spends_water(read: Read) -> Grounds:
     finding = "Apart from its charge, it adds {:z.2f} TWh in the wet season"
@@ -337,7 +408,7 @@ def _option_spends_water(read: Read) -> Grounds:
 
 
 def _option_effect(read: Read, column: str, finding: str) -> Grounds:
-    gap = read("mcrae2020_gap_variants").set_index("variant")[column].round(3)
+    gap = _option_gaps(read, column).round(3)
     ends = assumption_table("capacity").T["contract_multiplier"]
     multiples = {"Low contracts": ends["low"], BASE: 1, "High contracts": ends["high"]}
     swept = gap.index.intersection(list(multiples))  # the base alone, where positions are published

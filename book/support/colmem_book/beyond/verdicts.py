@@ -7,14 +7,16 @@ from contextlib import suppress
 import pandas as pd
 
 from colmem.report.scorecard import PAPERS
+from colmem.report.tables import TableCell
 from colmem_book.beyond.claims import CLAIMS, Claim
-from colmem_book.beyond.rules import UNDECIDED, cannot_tell, judge
+from colmem_book.beyond.rules import METHOD, UNDECIDED, cannot_tell, judge
 
 COLUMNS = [
     *("paper", "claim", "verdict", "evidence", "settled_by"),
-    *("cannot_tell", "number", "on_authors_inputs"),
+    *("cannot_tell", "number", "on_authors_inputs", "stated", "exhibit"),
 ]
 NOT_RUN = "not tested"
+NO_TABLE = "No table would, by this method."
 
 
 def verdict_table(
@@ -48,21 +50,26 @@ def verdict_table(
             verdict, evidence = judge(grounds, placebo_share)
             why = cannot_tell(grounds, placebo_share) if verdict == UNDECIDED else ""
             theirs = claim.number, on_authors.get(claim.number, NOT_RUN)
+            settled_by = f"{NO_TABLE} {claim.method_limit}" if why == METHOD else claim.settled_by
+            shown = claim.stated(read, grounds.estimate), claim.exhibit
             rows.append(
-                (claim.paper, claim.text, verdict, evidence, claim.settled_by, why, *theirs)
+                (claim.paper, claim.text, verdict, evidence, settled_by, why, *theirs, *shown)
             )
     return pd.DataFrame(rows, columns=COLUMNS), left_out
 
 
 def both_answers(judged: pd.DataFrame) -> pd.DataFrame:
-    """The table for reading. An undecided claim says what cannot tell."""
+    """The table for reading. An undecided claim says what cannot tell, and evidence is a link."""
     why = judged["cannot_tell"].fillna("")
     columns = {
         "paper": judged["paper"].replace(PAPERS),
         "claim": judged["claim"],
         "On the authors' inputs": judged["on_authors_inputs"],
         "On ours": judged["verdict"].mask(why != "", f"{UNDECIDED}: " + why + " cannot tell"),
-        "evidence": judged["evidence"],
+        "evidence": [
+            TableCell(text, text, is_number=False, place=place)
+            for text, place in zip(judged["evidence"], judged["exhibit"], strict=True)
+        ],
         "settled_by": judged["settled_by"],
     }
     return pd.DataFrame(columns)

@@ -68,6 +68,13 @@ def one_row(
     )
 
 
+def with_fall(eras: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The rows before and after the reform, and a third with the fall in one column."""
+    table = eras.reindex([*eras.index, "fall"])
+    table.loc["fall", column] = eras[column]["before"] - eras[column]["after"]
+    return table
+
+
 def tabulate_tests(tests: Mapping[str, welfare.FallTest]) -> pd.DataFrame:
     columns = [field.name for field in fields(welfare.FallTest)]
     index = pd.Index(tests, name="test")

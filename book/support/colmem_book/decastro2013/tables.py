@@ -222,6 +222,19 @@ def startups_billion_cop(totals: pd.DataFrame, first: str, last: str) -> pd.Data
     return pd.DataFrame(table).assign(real_dispatch=metered, ratio_on_it_pct=ratio)
 
 
+def loss_beside_printed(found: Mapping[str, Any], exhibit: str) -> pd.DataFrame:
+    """One of §6f's two tables, `energy` or `total`."""
+    patterns = {name: f"s6f.{exhibit}.{{}}_{name}" for name in ("real", "competitive", "ratio")}
+    return published.beside(found[exhibit], patterns)
+
+
+def with_change(table: pd.DataFrame) -> pd.DataFrame:
+    """With `after` less `before`, beside those columns."""
+    table = table.copy()
+    table.insert(list(table).index("after") + 1, "change", table["after"] - table["before"])
+    return table
+
+
 def printed_loss_pct(panel: HourlyPanel) -> float:
     """The loss between Table A3's actual and predicted output, at the panel's mean costs."""
     predicted_gwh = published_prediction_gwh().rename(columns={"2009_after": "2009AR"})

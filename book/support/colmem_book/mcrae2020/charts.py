@@ -120,7 +120,10 @@ def residual_demand(
     lines = {"Residual demand": steps[near]}
     rules = [("The firm's limits", "min_mw"), ("The firm's limits", "max_mw")]
     points = []
-    tips = [alt.Tooltip("output_mw:Q", title=OUTPUT), alt.Tooltip("price_cop_kwh:Q", title=PRICE)]
+    tips = [
+        alt.Tooltip("output_mw:Q", title=OUTPUT, format=",.0f"),
+        alt.Tooltip("price_cop_kwh:Q", title=PRICE, format=",.1f"),
+    ]
     if costs is not None:
         lines["Marginal cost"] = costs
         rules.append(("Contracts", "contracts_mw"))

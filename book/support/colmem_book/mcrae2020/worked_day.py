@@ -156,8 +156,8 @@ def _curves(
     ):
         rows = curve.steps(int(day), hour).query("to_mw > 0")
         corners = {
-            "output_mw": rows[["from_mw", "to_mw"]].to_numpy().ravel().clip(0).round(),
-            "price_cop_kwh": rows["price_cop_kwh"].to_numpy().repeat(2).round(1),
+            "output_mw": rows[["from_mw", "to_mw"]].to_numpy().ravel().clip(0),
+            "price_cop_kwh": rows["price_cop_kwh"].to_numpy().repeat(2),
         }
         steps.append(pd.DataFrame(corners).assign(panel=panel).rename_axis("order").reset_index())
     marks = hours.assign(
