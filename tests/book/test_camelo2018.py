@@ -114,7 +114,12 @@ def test_table_1_matches_plain_arithmetic(column, without, store, base):
 def test_every_exhibit_that_rests_on_costs_follows_the_price_of_gas(base, cheap_gas):
     same = {name for name, data in cheap_gas.exhibits.items() if base.exhibits[name] == data}
     on_bids_or_observed = {"fig-1", "fig-2", "fig-3", "fig-d-1", "table-1", "table-c-1"}
-    assert same - {"tally"} == on_bids_or_observed | {"toy", "fig-a-1", "tables-compared"}
+    assert same - {"tally"} == on_bids_or_observed | {
+        "toy",
+        "fig-a-1",
+        "tables-compared",
+        "trade-share",
+    }
 
 
 def test_the_alternatives_give_the_range_and_start_from_the_settings(base, cheap_gas):

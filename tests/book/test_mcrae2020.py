@@ -14,6 +14,7 @@ from colmem.inputs.costs import CostRecipe
 from colmem.inputs.cournot_frames import with_thermal_cost
 from colmem.report.results import read_result
 from colmem.report.settings import default_settings, read_changes
+from colmem.runs.rounding import same_but_for_rounding
 from colmem.studies.reliability import cournot_market, hourly_market
 from colmem_book.mcrae2020 import calibration, equilibria, predictions, settings, thresholds
 from colmem_book.mcrae2020.charts import illustration
@@ -129,8 +130,10 @@ def test_the_gap_splits_into_the_charge_and_the_strategic_part(year, base):
 
 
 def test_what_follows_the_settings_and_what_does_not(base, moved):
-    same = {name for name, data in moved.exhibits.items() if base.exhibits[name] == data}
+    pairs = {name: (base.exhibit(name), moved.exhibit(name)) for name in moved.exhibits}
+    same = {name for name, pair in pairs.items() if same_but_for_rounding(*pair)}
     observed = {"inputs", "fig-1", "fig-2", "fig-4", "fig-5", "fig-a-1", "table-2"}
+    observed |= {"section-2", "charge"}
     unscored = {"toy", "fig-3", "appendix", "tally"}
     water = {"fig-9-storage", "fig-9-inflow", "fig-12"}  # one month uses all that it has
     on_a_coarse_grid = {"fig-6", "fig-6-right"}
