@@ -1,6 +1,7 @@
 """Runs pages in a kernel of this Python."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -23,6 +24,7 @@ from colmem.report.request import BUILDING, RESULTS_VARIABLE, LackingDays, Reque
 from colmem.report.settings import chapter_page, with_settings
 
 USER_ERRORS = {error.__name__: error for error in (InputError, LackingDays)}
+CLEAR_LINE = "\x1b[K"
 CLEAN_SLATE = "import os; os.environ.update({environment!r}); os.chdir({folder!r})\n%reset -f"
 
 
@@ -38,7 +40,10 @@ class _Client(NotebookClient):
     def output(self, outs: list[Any], msg: dict[str, Any], *rest: Any) -> Any:
         """Progress and warnings go to the terminal as they come, and stay out of the notebook."""
         if msg["msg_type"] == "stream" and msg["content"]["name"] == "stderr":
-            return print(msg["content"]["text"], end="", file=sys.stderr, flush=True)
+            text = msg["content"]["text"]
+            if sys.stderr.isatty():  # two chapters' progress bars may take turns on one line
+                text = re.sub("\r(?!\n)", "\r" + CLEAR_LINE, text)
+            return print(text, end="", file=sys.stderr, flush=True)
         return super().output(outs, msg, *rest)
 
 
@@ -62,6 +67,12 @@ class Kernel(ExitStack):
         """End the process and its workers. The next page starts another."""
         self._running.close()
         self._client = None
+
+    def kill(self) -> None:
+        """From another thread, end the process. The page that it is running then fails."""
+        manager = self._client.km if self._client else None
+        if process := getattr(manager and manager.provisioner, "process", None):
+            process.kill()
 
     def run(
         self, notebook: NotebookNode, request: Request, variables: Mapping[str, str], folder: Path

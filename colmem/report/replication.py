@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from threading import Lock
 
 from colmem.compute import Workers
 from colmem.errors import InputError
@@ -14,6 +15,7 @@ from colmem.market.fetch import missing_from_archive
 from colmem.market.importer import add_files
 from colmem.market.manifest import MANIFEST
 from colmem.report.execution import Kernel
+from colmem.report.lanes import run_in_lanes
 from colmem.report.request import LackingDays
 from colmem.report.results import write_results
 from colmem.report.settings import chapter_pages
@@ -23,6 +25,8 @@ log = logging.getLogger(__name__)
 # The download includes these, so local copies beside the archive are taken too.
 BESIDE_THE_ARCHIVE = ("year-2003", "additions")
 LIGHT_PART = "market"
+# Each group reads no other's results, and shares few runs with them. The last has every worker.
+APART = (("martin2017", "balat"), ("monitor",), ("mcrae2020",))
 
 
 def chosen_chapters(names: Sequence[str]) -> list[str]:
@@ -55,23 +59,38 @@ def replicate(store: Store, keys: Sequence[str], data: Path, workers: Workers | 
     A chapter runs whole before anything of it is written, so a failure leaves its old results.
     """
     _refuse_simulated(store)
-    results, left_out = data / "results", []
     data.mkdir(parents=True, exist_ok=True)
-    with Kernel(workers) as kernel:
-        for number, key in enumerate(keys, 1):
-            if chapter_pages()[key].parent.name != LIGHT_PART:
-                kernel.restart()  # or each long chapter's memory adds to the last one's
-            began = time.monotonic()
-            print(f"Chapter {number} of {len(keys)}: {key}", file=sys.stderr)
-            try:
-                done = kernel.run_chapter(key, store, {}, publish_to=data / "runs", results=results)
-            except LackingDays as error:
-                log.warning("%s So %s is left out, and its results stay.", error, key)
-                left_out.append(key)
-                continue
+    results, left_out, writing = data / "results", set(), Lock()
+
+    def run(kernel: Kernel, key: str) -> None:
+        if chapter_pages()[key].parent.name != LIGHT_PART:
+            kernel.restart()  # or each long chapter's memory adds to the last one's
+        began = time.monotonic()
+        print(f"Chapter {keys.index(key) + 1} of {len(keys)}: {key}", file=sys.stderr)
+        try:
+            done = kernel.run_chapter(key, store, {}, publish_to=data / "runs", results=results)
+        except LackingDays as error:
+            log.warning("%s So %s is left out, and its results stay.", error, key)
+            left_out.add(key)
+            return
+        with writing:
             write_results(done.tables, results, store.fingerprint())
-            print(f"{key} took {time.monotonic() - began:.0f} s.", file=sys.stderr)
-    return left_out
+        print(f"{key} took {time.monotonic() - began:.0f} s.", file=sys.stderr)
+
+    groups, last = grouped(keys)
+    run_in_lanes(run, groups, workers)
+    run_in_lanes(run, [last], workers)
+    return [key for key in keys if key in left_out]
+
+
+def grouped(keys: Sequence[str]) -> tuple[list[list[str]], list[str]]:
+    """Groups that can run side by side, and the chapters that wait to read their results."""
+    apart = [[key for key in group if key in keys] for group in APART]
+    rest = [key for key in keys if not any(key in group for group in apart)]
+    pages = chapter_pages()
+    last = [key for key in rest if "read_result" in pages[key].read_text(encoding="utf-8")]
+    first = [key for key in rest if key not in last]
+    return [group for group in (first, *apart) if group], last
 
 
 def _refuse_simulated(store: Store) -> None:

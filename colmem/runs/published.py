@@ -7,9 +7,13 @@ computed them.
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
+from filelock import FileLock
+
 from colmem import __version__
+from colmem.digests import digest_of
 from colmem.paths import DATA
 from colmem.runs import codec
 from colmem.runs.cache import SavedRun
@@ -48,6 +52,14 @@ def publish(folder: Path, chapter: str, runs: Mapping[Key, SavedRun], **about: A
     A file stays as it is unless a number in it really changed.
     """
     folder.mkdir(parents=True, exist_ok=True)
+    # Chapters run side by side, and one must not delete runs that another has yet to list.
+    with FileLock(Path(gettempdir()) / f"colmem-{digest_of(str(folder.resolve()))}.lock"):
+        _replace_runs(folder, chapter, runs, about)
+
+
+def _replace_runs(
+    folder: Path, chapter: str, runs: Mapping[Key, SavedRun], about: Mapping[str, Any]
+) -> None:
     records = {}
     for key, entry in runs.items():
         path = folder / file_name(key)

@@ -1,0 +1,53 @@
+"""Chapters side by side."""
+
+import re
+import time
+
+import pytest
+from nbclient.exceptions import CellExecutionError
+from nbformat import v4
+
+from colmem.compute import Workers
+from colmem.report.lanes import run_in_lanes
+from colmem.report.replication import APART, chosen_chapters, grouped
+from colmem.report.request import Request
+from colmem.report.settings import chapter_pages
+
+WAIT_FOR = "import pathlib, time\nwhile not pathlib.Path({!r}).exists(): time.sleep(0.1)"
+RECORD = "import os, pathlib; pathlib.Path({!r}).write_text(os.environ['COLMEM_JOBS'])"
+
+
+def run_cells(groups, folder):
+    def run(kernel, cell):
+        kernel.run(v4.new_notebook(cells=[v4.new_code_cell(cell)]), Request(), {}, folder)
+
+    run_in_lanes(run, groups, Workers(2))
+
+
+def test_groups_run_at_once_and_the_last_has_every_worker(tmp_path):
+    waits = [WAIT_FOR.format("c"), RECORD.format("a")]
+    run_cells([waits, [RECORD.format("b")], [RECORD.format("c")]], tmp_path)
+    assert [(tmp_path / name).read_text() for name in "abc"] == ["1", "1", "2"]
+
+
+def test_an_error_stops_the_other_lane_and_what_is_waiting(tmp_path):
+    began = time.monotonic()
+    with pytest.raises(CellExecutionError, match="ZeroDivisionError"):
+        run_cells([["import time; time.sleep(300)"], ["1 / 0"], [RECORD.format("c")]], tmp_path)
+    assert time.monotonic() - began < 200
+    assert not (tmp_path / "c").exists()
+
+
+def test_every_chapter_runs_once_and_after_those_whose_results_it_reads():
+    keys = chosen_chapters([])
+    groups, last = grouped(keys)
+    assert sorted(key for group in (*groups, last) for key in group) == sorted(keys)
+    assert last == ["reform"]
+    for group in APART:
+        for place, key in enumerate(group):
+            text = chapter_pages()[key].read_text(encoding="utf-8")
+            assert set(re.findall(r'read_result\("([^_"]+)', text)) <= set(group[:place])
+
+
+def test_only_the_chosen_chapters_are_grouped():
+    assert grouped(["price", "balat"]) == ([["price"], ["balat"]], [])
