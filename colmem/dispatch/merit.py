@@ -21,8 +21,11 @@ def merit_order(
     # A batch spends its time on memory, so two arrays are reused throughout.
     wanted_mw = np.zeros_like(room_mw)
     cheaper, room = np.moveaxis(wanted_mw, -2, 0), np.moveaxis(room_mw, -2, 0)
-    for rank in range(len(room) - 1):  # quicker than cumsum over a batch's middle axis
-        np.add(cheaper[rank], room[rank], out=cheaper[rank + 1])
+    if variants:  # quicker than cumsum over a batch's middle axis
+        for rank in range(len(room) - 1):
+            np.add(cheaper[rank], room[rank], out=cheaper[rank + 1])
+    else:
+        np.cumsum(room[:-1], axis=0, out=cheaper[1:])
     np.subtract((demand_mw - floor_mw.sum(axis=-2))[..., None, :], wanted_mw, out=wanted_mw)
     wanted_mw[wanted_mw < TOLERANCE_MW / 100] = 0  # rounding must not load one more unit
     output_mw = room_mw

@@ -56,10 +56,8 @@ def whole_offers(rows: pd.DataFrame, hours: Mapping[pd.Timestamp, pd.DatetimeInd
     """The units on each date of `hours`."""
     rows = rows[rows["date"].isin(list(hours))]
     hourly = _hourly_limits(rows, hours) if "time" in rows else {}
-    daily = {
-        name: once_a_day(rows, name) for name in _DEFAULTS if name in rows.columns.drop(hourly)
-    }
-    return _fleets(pd.DataFrame(daily).assign(**hourly))
+    daily = [name for name in _DEFAULTS if name in rows and name not in hourly]
+    return _fleets(_daily_cells(rows, daily).assign(**hourly))
 
 
 def bare_bids(rows: pd.DataFrame) -> Fleets:
@@ -76,14 +74,25 @@ def day_on(date: pd.Timestamp, demand_mw: np.ndarray, fleets: Fleets) -> Day:
 
 def once_a_day(rows: pd.DataFrame, column: str) -> pd.Series:
     """A column by date and plant, with None for a blank."""
+    return _daily_cells(rows, [column])[column]
+
+
+def _daily_cells(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     first = ~rows.duplicated(_KEYS).to_numpy()
-    cells = rows[column].astype(object).map(_hashable)
-    codes = pd.factorize(cells)[0]
-    if (changed := rows[_KEYS][codes != codes[first][first.cumsum() - 1]]).size:
-        where = frames.some(changed.drop_duplicates().itertuples(index=False))
-        raise InputError(f"offers: {column} must be the same in all hours of a day, for {where}.")
-    cells = cells[first].astype(object).set_axis(pd.MultiIndex.from_frame(rows[_KEYS][first]))
-    return cells.where(cells.notna(), None)
+    daily = {}
+    for column in columns:
+        cells = rows[column].astype(object)
+        if rows[column].dtype == object:
+            cells = cells.map(_hashable)
+        if not first.all():
+            codes = pd.factorize(cells)[0]
+            if (changed := rows[_KEYS][codes != codes[first][first.cumsum() - 1]]).size:
+                where = frames.some(changed.drop_duplicates().itertuples(index=False))
+                raise InputError(
+                    f"offers: {column} must be the same in all hours of a day, for {where}."
+                )
+        daily[column] = np.where(cells.isna(), None, cells.astype(object))[first]
+    return pd.DataFrame(daily, pd.MultiIndex.from_frame(rows[_KEYS][first]), dtype=object)
 
 
 def _hashable(cell: Any) -> Any:
@@ -116,7 +125,9 @@ def _hourly_limits(
 
 def _fleets(table: pd.DataFrame) -> Fleets:
     fleets = defaultdict(list)
-    for (date, plant), row in zip(table.index, table.to_dict("records"), strict=True):
+    columns = table.columns.tolist()
+    for (date, plant), cells in zip(table.index, table.to_numpy(object).tolist(), strict=True):
+        row = dict(zip(columns, cells, strict=True))
         # A blank is the default in a hydro plant's row, and where the default is to have none.
         given = {
             str(name): cell

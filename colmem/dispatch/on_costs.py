@@ -57,9 +57,9 @@ def at_costs(problem: Problem, cost_cop_kwh: np.ndarray) -> Problem:
         return replace(problem, bid_cop_kwh=cost[:, 0])
     # Parts are in name order like any units, which settles ties between them.
     parts = sorted(
-        (f"{name} from hour {hour}" if varies[row] else name, row, hour)
-        for row, name in enumerate(problem.name.tolist())
-        for hour in (np.unique(cost[row], return_index=True)[1].tolist() if varies[row] else [0])
+        (f"{name} from hour {hour}" if changes else name, row, hour)
+        for row, (name, changes) in enumerate(zip(problem.name, varies.tolist(), strict=True))
+        for hour in (_first_places(cost[row].tolist()) if changes else [0])
     )
     if len(parts) > (most := min(MAX_UNITS, MAX_UNIT_HOURS // cost.shape[1])):
         raise InputError(
@@ -75,6 +75,10 @@ def at_costs(problem: Problem, cost_cop_kwh: np.ndarray) -> Problem:
         max_mw=hours * split.max_mw,
         declared_min_mw=hours * split.declared_min_mw,
     )
+
+
+def _first_places(values: list[float]) -> list[int]:
+    return [values.index(value) for value in set(values)]
 
 
 def _check_costs(problem: Problem, cost_cop_kwh: np.ndarray, varies: np.ndarray) -> None:

@@ -44,7 +44,16 @@ class Problem:
     initial_mw: np.ndarray
 
     @classmethod
-    def of(cls, day: Day) -> Self:
+    def of(cls, day: Day) -> "Problem":
+        """The latest is kept, since a day is often cleared many times over. Do not write to it."""
+        global _latest
+        latest = _latest
+        if latest is None or latest[0] is not day:
+            latest = _latest = day, cls._of(day)
+        return latest[1]
+
+    @classmethod
+    def _of(cls, day: Day) -> Self:
         position = sorted(range(len(day.units)), key=lambda i: day.units[i].name)
         units = [day.units[i] for i in position]
         hours = len(day.demand_mw)
@@ -112,6 +121,9 @@ class Problem:
         """The same single day with only the units that a mask or index picks."""
         names = (field.name for field in fields(self) if field.name != "demand_mw")
         return replace(self, **{name: getattr(self, name)[units] for name in names})
+
+
+_latest: tuple[Day, Problem] | None = None
 
 
 class Schedule(NamedTuple):

@@ -121,16 +121,19 @@ def clear_days(
 
 
 def hourly_frame(
-    days: Sequence[Day], clearings: Sequence[Clearing], time: "pd.DatetimeIndex"
+    days: Sequence[Day | Problem], clearings: Sequence[Clearing], time: "pd.DatetimeIndex"
 ) -> "pd.DataFrame":
     import pandas as pd
 
     def joined(name: str) -> np.ndarray:
-        parts = [np.broadcast_to(getattr(one, name), one.unserved_mw.shape) for one in clearings]
+        parts = [getattr(one, name) for one in clearings]
+        if name == "uplift_cop_kwh":
+            return np.repeat(parts, [len(one.unserved_mw) for one in clearings])
         return np.concatenate(parts)
 
+    setters = [name for one in clearings for name in one.price_setter]
     return pd.DataFrame({name: joined(name) for name in PRICE_COLUMNS}, index=time).assign(
-        price_setter=pd.Series(joined("price_setter"), time, dtype="str"),
+        price_setter=pd.Series(setters, time, dtype="str"),
         demand_mw=np.concatenate([day.demand_mw for day in days]),
         unserved_mw=joined("unserved_mw"),
     )

@@ -10,5 +10,5 @@ Checked = TypeVar("Checked", Unit, State)
 def replace_unchecked(original: Checked, /, **changes: Any) -> Checked:
     """`dataclasses.replace`, for values that are valid and of the types that the class stores."""
     changed = object.__new__(type(original))
-    vars(changed).update(vars(original), **changes)
+    object.__setattr__(changed, "__dict__", vars(original) | changes)
     return changed

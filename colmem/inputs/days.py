@@ -9,6 +9,8 @@ import numpy as np
 
 from colmem.dispatch import Day, State, Unit
 from colmem.dispatch.day import MAX_COP, MAX_COP_KWH, MAX_MW
+from colmem.dispatch.midnight import resumed
+from colmem.dispatch.problem import Problem
 from colmem.dispatch.unchecked import replace_unchecked
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.availability import Fill
@@ -30,6 +32,34 @@ class _FamilyLimits(NamedTuple):
     soak_h: float
     desync_h: float
     startup_cop_per_mw: float
+
+
+class _Numbers(NamedTuple):
+    """What changes from day to day. Arrays run over the record's plants, then hours."""
+
+    demand_mw: np.ndarray
+    bid_cop_kwh: np.ndarray
+    max_mw: np.ndarray
+    floor_mw: np.ndarray  # of hydro plants
+    startup_cop: np.ndarray  # of thermal plants
+    cap_cop_kwh: float | None  # on the reconciliation price
+    forced_mw: np.ndarray | None  # out of merit
+
+    def are_usual(self) -> bool:
+        """They are checked all at once. If one is unusual, each unit must check its own."""
+        forced = () if self.forced_mw is None else (self.forced_mw,)
+        return (
+            _within(np.vstack([self.max_mw, self.floor_mw, self.demand_mw, *forced]), MAX_MW)
+            and _within(np.append(self.bid_cop_kwh, self.cap_cop_kwh or 0), MAX_COP_KWH)
+            and _within(self.startup_cop, MAX_COP)
+        )
+
+
+class _Fleet(NamedTuple):
+    """The plants' lasting limits, with no offer yet."""
+
+    units: list[Unit]
+    problem: Problem  # with the block that is out of merit, if there is one
 
 
 def demand_parts_mw(record: DayRecord, recipe: Recipe) -> dict[str, np.ndarray | float]:
@@ -66,7 +96,60 @@ def believed_exports_mw(record: DayRecord, recipe: Recipe) -> float:
 
 def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) -> Day:
     """The day's problem, with thermal units starting from `states`, or off if not listed."""
-    max_mw = record.available_mw.copy()
+    numbers, fleet = _numbers_and_fleet(record, recipe)
+    fill: Callable[..., Unit] = replace_unchecked if numbers.are_usual() else replace
+    columns = (numbers.bid_cop_kwh, numbers.max_mw, numbers.startup_cop)
+    cap, units = numbers.cap_cop_kwh, []
+    offers = zip(fleet.units, numbers.floor_mw, *(one.tolist() for one in columns), strict=True)
+    for unit, floor_mw, bid, most_mw, startup_cop in offers:
+        if unit.kind == "thermal":
+            offer = fill(
+                unit,
+                bid_cop_kwh=bid,
+                max_mw=tuple(most_mw),
+                startup_cop=startup_cop,
+                initial=states.get(unit.name),
+                reconciliation_cop_kwh=None if cap is None else min(bid, cap),
+            )
+        else:
+            least_mw = tuple(floor_mw.tolist())
+            offer = fill(unit, bid_cop_kwh=bid, max_mw=tuple(most_mw), min_mw=least_mw)
+        units.append(offer)
+    if (mw := numbers.forced_mw) is not None:
+        # Which plants were forced on is not published, so one block stands for them all. It
+        # has no commitment to decide, which is what the kind "hydro" means to the engines.
+        units.append(Unit(OUT_OF_MERIT, "hydro", 0.0, mw, mw, reconciliation_cop_kwh=cap))
+    return Day(numbers.demand_mw, tuple(units))
+
+
+def build_problem(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) -> Problem:
+    """`build_day` as arrays. Making its units would take longer than clearing it."""
+    numbers, fleet = _numbers_and_fleet(record, recipe)
+    if not numbers.are_usual():
+        return Problem.of(build_day(record, recipe, states))
+    lasting, cap = fleet.problem, -np.inf if numbers.cap_cop_kwh is None else numbers.cap_cop_kwh
+
+    def by_unit(values: np.ndarray, out_of_merit: np.ndarray | float | None) -> np.ndarray:
+        if numbers.forced_mw is not None:
+            values = np.concatenate([values, np.array([out_of_merit])])
+        return values[lasting.position]
+
+    paid = np.where(record.thermal, np.minimum(numbers.bid_cop_kwh, cap), -np.inf)
+    floor_mw = by_unit(numbers.floor_mw, numbers.forced_mw)
+    problem = replace(
+        lasting,
+        demand_mw=numbers.demand_mw,
+        bid_cop_kwh=by_unit(numbers.bid_cop_kwh, 0),
+        startup_cop=by_unit(np.where(record.thermal, numbers.startup_cop, 0), 0),
+        reconciliation_cop_kwh=by_unit(paid, cap),
+        declared_min_mw=np.where(lasting.thermal[:, None], lasting.declared_min_mw, floor_mw),
+        max_mw=by_unit(numbers.max_mw, numbers.forced_mw),
+    )
+    return resumed(problem, states)
+
+
+def _numbers_and_fleet(record: DayRecord, recipe: Recipe) -> tuple[_Numbers, _Fleet]:
+    max_mw = record.available_mw.astype(float)
     if not recipe.uses("holes"):
         max_mw[record.fill != Fill.DECLARED] = 0
     if recipe.uses("outages"):
@@ -82,16 +165,24 @@ def build_day(record: DayRecord, recipe: Recipe, states: Mapping[str, State]) ->
     max_mw[record.thermal] *= max(delivered - forced_share, 0)
 
     demand_mw = np.maximum(sum(demand_parts_mw(record, recipe).values()), 0)
-    cap = _reconciliation_cap(record, recipe, max_mw, demand_mw)
-    units = _offers(record, recipe, max_mw, cap, states)
-    if forced_share:
-        # Which plants were forced on is not published, so one block stands for them all. It
-        # has no commitment to decide, which is what the kind "hydro" means to the engines.
-        forced_mw = forced_share * thermal_mw
-        units.append(
-            Unit(OUT_OF_MERIT, "hydro", 0.0, forced_mw, forced_mw, reconciliation_cop_kwh=cap)
-        )
-    return Day(demand_mw, tuple(units))
+    limits = _family_limits(record, recipe)
+    per_mw = np.array([one.startup_cop_per_mw for one in limits])
+    startup_cop = np.where(
+        np.isnan(record.startup_cop), per_mw * record.capacity_mw, record.startup_cop
+    )
+    numbers = _Numbers(
+        demand_mw=demand_mw,
+        bid_cop_kwh=record.bid_cop_kwh.astype(float),
+        max_mw=max_mw,
+        floor_mw=np.minimum(_hydro_floor_mw(record, recipe), max_mw),
+        startup_cop=startup_cop * startup_paid_share(recipe),
+        cap_cop_kwh=_reconciliation_cap(record, recipe, max_mw, demand_mw),
+        forced_mw=forced_share * thermal_mw if forced_share else None,
+    )
+    columns = (one.tolist() for one in (record.plants, record.thermal, record.capacity_mw))
+    plants = tuple(zip(*columns, limits, strict=True))
+    supplied = tuple((plant, tuple(own.items())) for plant, own in record.parameters.items())
+    return numbers, _fleet(plants, supplied, len(demand_mw), bool(forced_share))
 
 
 def river_minimum_mw(
@@ -116,49 +207,6 @@ def _reconciliation_cap(
     return float(bid) + recipe.values["reconciliation_premium_cop_kwh"]
 
 
-def _offers(
-    record: DayRecord,
-    recipe: Recipe,
-    max_mw: np.ndarray,
-    cap_cop_kwh: float | None,
-    states: Mapping[str, State],
-) -> list[Unit]:
-    """Each plant's lasting limits, with the day's own numbers put in."""
-    plants, bids = record.plants.tolist(), record.bid_cop_kwh.astype(float).tolist()
-    limits = _family_limits(record, recipe)
-    floor_mw = np.minimum(_hydro_floor_mw(record, recipe), max_mw)
-    per_mw = np.array([one.startup_cop_per_mw for one in limits])
-    startup_cop = np.where(
-        np.isnan(record.startup_cop), per_mw * record.capacity_mw, record.startup_cop
-    ) * startup_paid_share(recipe)
-
-    # The numbers are checked all at once. If one is unusual, each unit checks its own.
-    usual = (
-        _within(np.array([max_mw, floor_mw]), MAX_MW)
-        and _within(np.array([*bids, cap_cop_kwh or 0]), MAX_COP_KWH)
-        and _within(startup_cop, MAX_COP)
-    )
-    fill: Callable[..., Unit] = replace_unchecked if usual else replace
-
-    units = []
-    for i, (plant, bid, most_mw) in enumerate(zip(plants, bids, max_mw.tolist(), strict=True)):
-        if record.thermal[i]:
-            supplied = tuple(record.parameters.get(plant, {}).items())
-            unit = fill(
-                _thermal_unit(plant, float(record.capacity_mw[i]), limits[i], supplied),
-                bid_cop_kwh=bid,
-                max_mw=tuple(most_mw),
-                startup_cop=float(startup_cop[i]),
-                initial=states.get(plant),
-                reconciliation_cop_kwh=None if cap_cop_kwh is None else min(bid, cap_cop_kwh),
-            )
-        else:
-            least_mw = tuple(floor_mw[i].tolist())
-            unit = fill(_hydro_unit(plant), bid_cop_kwh=bid, max_mw=tuple(most_mw), min_mw=least_mw)
-        units.append(unit)
-    return units
-
-
 def _within(values: np.ndarray, most: float) -> bool:
     return bool(0 <= values.min() <= values.max() <= most)  # NaN fails too
 
@@ -180,6 +228,24 @@ def _family_limits(record: DayRecord, recipe: Recipe) -> list[_FamilyLimits]:
         assumed = (recipe.values[f"{family}.{name}"] for name in _FamilyLimits._fields)
         limits[fuel] = _FamilyLimits(*assumed)
     return [limits[fuel] for fuel in fuels]
+
+
+@lru_cache(256)
+def _fleet(
+    plants: tuple[tuple[str, bool, float, _FamilyLimits], ...],
+    parameters: tuple[tuple[str, tuple[tuple[str, float], ...]], ...],
+    hours: int,
+    out_of_merit: bool,
+) -> _Fleet:
+    supplied = dict(parameters)
+    units = [
+        _thermal_unit(plant, float(capacity_mw), limits, supplied.get(plant, ()))
+        if thermal
+        else _hydro_unit(plant)
+        for plant, thermal, capacity_mw, limits in plants
+    ]
+    every = [*units, *[_hydro_unit(OUT_OF_MERIT)] * out_of_merit]
+    return _Fleet(units, Problem.of(Day(np.zeros(hours), every)))
 
 
 @lru_cache(1024)

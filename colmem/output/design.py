@@ -83,12 +83,17 @@ def assemble_design(
             "the controls."
         )
 
-    powers, expansions = zip(
-        *(_powers(values[used], order) for values in markups.to_numpy().T), strict=True
-    )
-    parts = [frame.to_numpy(float).T.compress(used, axis=1).T for frame in given_frames]
     # Each column is contiguous, as LAPACK and the moving sums of the errors want it.
-    columns = np.vstack([*(part.T for part in (*parts, *powers)), output.to_numpy()[used]]).T
+    columns = np.empty((used.sum(), len(labels) + 1), order="F")
+    given = np.split(columns, np.cumsum([frame.shape[1] for frame in given_frames]), axis=1)
+    for frame, part in zip(given_frames, given, strict=False):
+        for place, (_, values) in enumerate(frame.items()):
+            part[:, place] = values.to_numpy()[used]
+    expansions, of_markups = [], np.split(given[-1][:, :-1], markups.shape[1], axis=1)
+    for values, part in zip(markups.to_numpy().T, of_markups, strict=True):
+        part[:], expansion = _powers(values[used], order)
+        expansions.append(expansion)
+    columns[:, -1] = output.to_numpy()[used]
     factor = chunked_triangular(columns)
 
     kept = independent_columns(factor, list(range(exogenous)))
@@ -155,7 +160,7 @@ def _powers(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     return np.array(list(powers)).T, np.array(expansion)
 
 
-def _to_given_units(terms: list[str], expansions: tuple[np.ndarray, ...]) -> np.ndarray:
+def _to_given_units(terms: list[str], expansions: list[np.ndarray]) -> np.ndarray:
     matrix, order = np.eye(len(terms)), expansions[0].shape[1]
     for i, expansion in enumerate(expansions):
         first = len(terms) - order * (len(expansions) - i)

@@ -17,6 +17,8 @@ def bartlett_root(scores: np.ndarray, used: np.ndarray, lags: int) -> np.ndarray
 
 def bartlett_norms(scores: np.ndarray, used: np.ndarray, lags: int) -> np.ndarray:
     """The length of each column of `bartlett_root`, which is all that standard errors need."""
+    if not lags:
+        return np.sqrt(np.einsum("tc,tc->c", scores, scores))
     return np.sqrt([sums @ sums / (lags + 1) for sums in _moving_sums(scores, used, lags)])
 
 

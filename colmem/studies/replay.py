@@ -1,18 +1,20 @@
 """The market cleared again, day by day, from bids, availability and demand."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from colmem.compute import Workers
 from colmem.dispatch import ENGINES, Clearing, Day, clear_auction, clear_day
-from colmem.dispatch.midnight import States, carry_state
+from colmem.dispatch.midnight import Posed, States, carry_state
+from colmem.dispatch.problem import Problem
+from colmem.dispatch.rules import by_auction, by_commitment
 from colmem.dispatch.sequence import hourly_frame
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe, as_recipe, require_plants
-from colmem.inputs.days import REFORM, build_day
+from colmem.inputs.days import REFORM, build_day, build_problem
 from colmem.inputs.grids import hours_of
 from colmem.inputs.records import DayRecord
 from colmem.market import Store
@@ -60,6 +62,13 @@ class Variant:
     def clear(self, record: DayRecord, states: States) -> tuple[Day, Clearing]:
         day = build_day(record, self.recipe, states)
         return day, clear_day(day, self.engine) if self.commits(record.date) else clear_auction(day)
+
+    def clear_arrays(self, record: DayRecord, states: States) -> tuple[Problem, Clearing]:
+        """`clear`, for a caller that needs no `Day`."""
+        problem = build_problem(record, self.recipe, states)
+        if self.commits(record.date):
+            return problem, by_commitment(problem, self.engine)
+        return problem, by_auction(problem)
 
 
 def replay_market(
@@ -128,17 +137,24 @@ def replayed_days(store: Store, start: DateLike, end: DateLike) -> Iterator[Clea
 
 def clear_month(month: Month, variant: Variant) -> Iterator[Cleared]:
     """The month's own days, after any that warm the state up."""
+    return _clear_in_turn(month, variant, variant.clear)
+
+
+def _clear_in_turn(
+    month: Month, variant: Variant, clear: Callable[[DayRecord, States], tuple[Posed, Clearing]]
+) -> Iterator[tuple[pd.Timestamp, Posed, Clearing]]:
     records = month.by_date()
     stateless = not variant.commits(month.records[-1].date)
     cleared = carry_state(
         [date for date in records if date >= month.first or not stateless],
-        lambda date, states: variant.clear(records[date], {} if stateless else states),
+        lambda date, states: clear(records[date], {} if stateless else states),
     )
     return ((date, day, clearing) for date, day, clearing in cleared if date >= month.first)
 
 
 def _replay_month(task: tuple[Month, Variant]) -> Frames:
-    cleared = list(clear_month(*task))
+    month, variant = task
+    cleared = list(_clear_in_turn(month, variant, variant.clear_arrays))
     hourly = _hourly(cleared)
     output_mw = pd.concat([clearing.output_mw for _, _, clearing in cleared])
     return {"hourly": hourly, "output_mw": output_mw.set_axis(hourly.index)}
@@ -146,9 +162,9 @@ def _replay_month(task: tuple[Month, Variant]) -> Frames:
 
 def _vary_month(task: tuple[Month, Sequence[Variant]]) -> Frames:
     month, variants = task
-    return stack_variants(_hourly(clear_month(month, one)) for one in variants)
+    return stack_variants(_hourly(_clear_in_turn(month, one, one.clear_arrays)) for one in variants)
 
 
-def _hourly(cleared: Iterable[Cleared]) -> pd.DataFrame:
+def _hourly(cleared: Iterable[tuple[pd.Timestamp, Problem, Clearing]]) -> pd.DataFrame:
     dates, days, clearings = zip(*cleared, strict=True)
     return hourly_frame(days, clearings, hours_of(pd.DatetimeIndex(dates)))

@@ -9,8 +9,13 @@ import numpy as np
 from colmem.dispatch.fast.compiled import Record, inner_kernel, kernel
 from colmem.dispatch.fast.stack import band_cost
 
-# A bound is lowered by the price of this much unserved energy, to cover its rounding.
 _DOUBT_MWH = 1e-6
+
+
+@inner_kernel
+def doubt(steps: np.ndarray) -> float:
+    """A bound is lowered by the price of a little unserved energy, to cover its rounding."""
+    return float(_DOUBT_MWH * steps[0, -1].bid)
 
 
 @kernel
@@ -25,7 +30,7 @@ def bound_starts(unit: Record, plan: np.ndarray, steps: np.ndarray, hours: np.nd
 
     `run_bound` is for a unit that is dispatchable until that hour.
     """
-    bid, doubt, lowest_mw = unit.bid_cop_kwh, _DOUBT_MWH * steps[0, -1].bid, np.inf
+    bid, margin, lowest_mw = unit.bid_cop_kwh, doubt(steps), np.inf
     for t in range(len(plan) - 1, -1, -1):
         cell, hour = plan[t], hours[t]
         hour.least_cost, hour.run_bound = 0.0, onward(hours, t + unit.min_down_h)
@@ -37,21 +42,21 @@ def bound_starts(unit: Record, plan: np.ndarray, steps: np.ndarray, hours: np.nd
                 hour.least_cost = running
             elif hour.ideal_mw > 0:
                 hour.least_cost = band_cost(steps, hour, t, bid, 0.0, cell.max_mw)
-            stopping = _blocks_bound(hours, t, unit.desync_h)
+            stopping = blocks_bound(hours, t, unit.desync_h)
             stopping += onward(hours, t + unit.desync_h + unit.min_down_h)
-            hour.run_bound = min(running + _run_bound(hours, t + 1), stopping)
-        starting = unit.startup + _blocks_bound(hours, t, unit.soak_h)
-        hour.start_bound = starting + _run_bound(hours, t + unit.soak_h) - doubt
+            hour.run_bound = min(running + run_bound(hours, t + 1), stopping)
+        starting = unit.startup + blocks_bound(hours, t, unit.soak_h)
+        hour.start_bound = starting + run_bound(hours, t + unit.soak_h) - margin
         hour.onward = min(onward(hours, t + 1), hour.start_bound)
 
 
 @kernel
-def _run_bound(hours: np.ndarray, t: int) -> float:
+def run_bound(hours: np.ndarray, t: int) -> float:
     return float(hours[t].run_bound) if t < len(hours) else 0.0
 
 
 @inner_kernel
-def _blocks_bound(hours: np.ndarray, first: int, count: int) -> float:
+def blocks_bound(hours: np.ndarray, first: int, count: int) -> float:
     cost = 0.0
     for t in range(first, min(first + count, len(hours))):
         cost += hours[t].least_cost

@@ -36,11 +36,13 @@ CELL = _record(float64="min_mw max_mw floor_mw ceiling_mw", int64="phase")
 # By hour and step of the merit order: the room and cost of all cheaper bands, the demand above
 # their floors, and the step's bid.
 STEP = _record(float64="mw cost residual_mw bid")
-# By hour: demand above the floors, the step that it ends on, and the working values of one move.
+# By hour: demand above the floors, the step that it ends on, that step's bid (zero if there is no
+# such demand), and the working values of one move.
 HOUR = _record(
-    float64="residual_mw price wanted_mw cheaper_mw room_mw ideal_mw idle_cost "
-    "reach_mw base_cost climb_cost stop_cost least_cost run_bound start_bound onward target_mw",
-    int64="marginal spell_end descent_h leave",
+    float64="residual_mw marginal_bid price wanted_mw cheaper_mw room_mw ideal_mw idle_cost "
+    "reach_mw base_cost climb_cost run_cost stop_cost least_cost run_bound start_bound stop_bound "
+    "onward target_mw",
+    int64="marginal spell_end climb_end descent_h leave",
 )
 
 

@@ -15,7 +15,6 @@ from colmem.dispatch.fast.stack import (
     band_cost,
     face_others,
     face_price,
-    marginal_bid,
     restack,
     supply_cost,
 )
@@ -74,8 +73,8 @@ def plan_cost(board: Board, k: int, plan: np.ndarray) -> float:
 
 
 @kernel
-def draft_plan(board: Board, k: int, recommit: bool, safe: bool) -> float:
-    """Draft unit k's best bands, and its phases too if `recommit`. Returns their cost."""
+def draft_plan(board: Board, k: int, recommit: bool, safe: bool) -> None:
+    """Draft unit k's best bands, and its phases too if `recommit`."""
     unit, draft = board.units[k], board.draft
     for t in range(len(draft)):
         draft[t] = board.cells[k, t]
@@ -88,7 +87,16 @@ def draft_plan(board: Board, k: int, recommit: bool, safe: bool) -> float:
     if safe and not is_safe(unit, draft):
         aim(unit, draft, board.steps, board.hours)
         narrow(unit, draft, board.hours)
-    return plan_cost(board, k, draft)
+
+
+@kernel
+def _draft_gains(board: Board, k: int, least_gain: float) -> bool:
+    plan, draft = board.cells[k], board.draft
+    for t in range(len(draft)):  # most drafts are the plan itself, and need no costing
+        old, new = plan[t], draft[t]
+        if (old.phase, old.floor_mw, old.ceiling_mw) != (new.phase, new.floor_mw, new.ceiling_mw):
+            return plan_cost(board, k, draft) < plan_cost(board, k, plan) - least_gain
+    return False
 
 
 @kernel
@@ -111,14 +119,20 @@ def is_settled(board: Board, k: int) -> bool:
     unit = board.units[k]
     if not unit.thermal:
         return True
-    idle, full, margin = not unit.initial_on, unit.initial_on, 0.0
-    for t in range(len(board.hours)):
-        cell, hour = board.cells[k, t], board.hours[t]
-        spread = marginal_bid(board.steps, hour, t) - unit.bid_cop_kwh
-        margin += max(spread, 0.0) * cell.max_mw
-        idle = idle and cell.phase == OFF
-        full = full and spread > 0 and cell.phase == DISPATCHABLE and cell.ceiling_mw == cell.max_mw
-    return bool(full or (idle and margin <= unit.startup))
+    plan, hours = board.cells[k], board.hours
+    if unit.initial_on:
+        for t in range(len(hours)):
+            full = plan[t].phase == DISPATCHABLE and plan[t].ceiling_mw == plan[t].max_mw
+            if not (full and hours[t].marginal_bid > unit.bid_cop_kwh):
+                return False
+        return True
+    margin = 0.0
+    for t in range(len(hours)):
+        if plan[t].phase != OFF:
+            return False
+        if hours[t].marginal_bid > unit.bid_cop_kwh:
+            margin += (hours[t].marginal_bid - unit.bid_cop_kwh) * plan[t].max_mw
+    return bool(margin <= unit.startup)
 
 
 @kernel
@@ -127,15 +141,16 @@ def improve(board: Board, k: int, safe: bool, least_gain: float) -> bool:
     if is_settled(board, k):
         return False
     face_others(board.cells, board.steps, board.hours, k)
-    goal = plan_cost(board, k, board.cells[k]) - least_gain
-    if draft_plan(board, k, True, safe) < goal:
+    draft_plan(board, k, True, safe)
+    if _draft_gains(board, k, least_gain):
         return adopt(board, k)
     if safe:  # the new phases may have looked better only because they ignore some ramps
         same = True
         for t in range(len(board.draft)):
             same = same and board.draft[t].phase == board.cells[k, t].phase
-        if not same and draft_plan(board, k, False, safe) < goal:
-            return adopt(board, k)
+        if not same:
+            draft_plan(board, k, False, safe)
+            return _draft_gains(board, k, least_gain) and adopt(board, k)
     return False
 
 
@@ -156,8 +171,8 @@ def descend(board: Board, turns: np.ndarray, safe: bool, least_gain: float, held
 
 @kernel
 def draft_at_price(board: Board, k: int, safe: bool) -> float:
-    """Draft what unit k would do as a price taker."""
+    """Draft what unit k would do as a price taker. Returns its cost."""
     for t in range(len(board.hours)):
-        price = marginal_bid(board.steps, board.hours[t], t)
-        face_price(board.hours[t], board.units[k].bid_cop_kwh, price)
-    return draft_plan(board, k, True, safe)
+        face_price(board.hours[t], board.units[k].bid_cop_kwh, board.hours[t].marginal_bid)
+    draft_plan(board, k, True, safe)
+    return plan_cost(board, k, board.draft)

@@ -124,12 +124,14 @@ def _shake(
     _copy(board.cells, saved)
     quiet = 0
     for attempt in range(_ROUNDS):
-        before, turns = best, board.turns[attempt % len(board.turns)]
+        before, turns, largest = best, board.turns[attempt % len(board.turns)], 0.0
         for k in turns:
             if is_settled(board, k):
                 continue
             wished = draft_at_price(board, k, safe)
-            if plan_cost(board, k, board.cells[k]) - wished < least_regret * (1 + 4 * quiet):
+            regret = plan_cost(board, k, board.cells[k]) - wished
+            largest = max(largest, regret)
+            if regret < least_regret * (1 + 4 * quiet):
                 continue
             adopt(board, k)
             descend(board, turns, safe, least_gain, k)
@@ -142,7 +144,8 @@ def _shake(
                 for t in range(len(board.hours)):
                     restack(board.cells, board.steps, board.hours, t, 0)
         quiet = quiet + 1 if best > before - least_regret else 0
-        if quiet == len(board.turns):
+        nothing_to_retry = best == before and largest < least_regret * (1 + 4 * quiet)
+        if quiet == len(board.turns) or nothing_to_retry:
             break
     return best
 

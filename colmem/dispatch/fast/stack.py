@@ -23,6 +23,7 @@ def restack(cells: np.ndarray, steps: np.ndarray, hours: np.ndarray, t: int, fir
         step.residual_mw, step.mw, step.cost = residual_mw, mw, cost
     hour.residual_mw = residual_mw
     hour.marginal = step_at(steps, hour, t, residual_mw)
+    hour.marginal_bid = steps[t, hour.marginal].bid if residual_mw > EPS_MW else 0.0
 
 
 @inner_kernel
@@ -64,11 +65,6 @@ def face_price(hour: Record, bid: float, price: float) -> None:
     """Make `net_cost` value output in this hour at a fixed price."""
     hour.price = price
     hour.ideal_mw = np.inf if price > bid else 0.0
-
-
-@kernel
-def marginal_bid(steps: np.ndarray, hour: Record, t: int) -> float:
-    return float(steps[t, hour.marginal].bid) if hour.residual_mw > EPS_MW else 0.0
 
 
 @inner_kernel
