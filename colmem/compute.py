@@ -18,6 +18,9 @@ __all__ = ["Workers"]
 
 # Steps run in parallel as processes, and linear algebra's own threads would fight them for cores.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each large temporary array back to the system, and fault in its pages again.
+REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+TUNING = ONE_THREAD | REUSE_MEMORY
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def executor_of(workers: Workers, task_count: int) -> Iterator[tuple[Executor | 
 
     # Workers take seconds to import the library, so they wait a while for the next step.
     pool = get_reusable_executor(
-        jobs, timeout=60, initializer=_exit_with_parent, initargs=(os.getpid(),), env=ONE_THREAD
+        jobs, timeout=60, initializer=_exit_with_parent, initargs=(os.getpid(),), env=TUNING
     )
     try:
         yield pool, jobs

@@ -31,6 +31,7 @@ class RivalSupply:
         rivals = np.flatnonzero(~own)
         self._rivals = rivals[np.argsort(bids[:, rivals], kind="stable")]  # by draw and rank
         self._rival_bids = bids[self._draws, self._rivals]
+        self._bid_of_rank = np.hstack([np.full((len(bids), 1), -np.inf), self._rival_bids])
         self._room_mw = room_mw[self._draws, :, self._rivals]  # by draw, rank and hour
         self._cheaper_mw = np.pad(self._room_mw, [(0, 0), (1, 0), (0, 0)]).cumsum(axis=1)
         ranks = np.arange(1, len(rivals) + 1, dtype=np.int16)[:, None]
@@ -42,19 +43,19 @@ class RivalSupply:
         own_first = self._loads_first(bid_cop_kwh, self._own, bid_cop_kwh).astype(float)
         ahead_mw = self._cheaper_mw[self._draws, place] + own_first @ self._own_room_mw
         load_mw = (self._wanted_mw[:, None] - ahead_mw).clip(0, self._own_room_mw)
-        left_mw = self._wanted_mw - load_mw.sum(axis=1)
+        loaded_mw = load_mw.sum(axis=1)
+        left_mw = self._wanted_mw - loaded_mw
 
         reached = self._cheaper_mw[:, :-1] < (left_mw - TOLERANCE_MW)[:, None]
         rank = (reached * self._rank_if_room).max(axis=1, initial=0)
-        by_rank = np.pad(self._rival_bids, [(0, 0), (1, 0)], constant_values=-np.inf)
         own_price = np.where(load_mw > TOLERANCE_MW, bid_cop_kwh[:, None], -np.inf).max(axis=1)
-        price = np.maximum(by_rank[self._draws, rank], own_price)
+        price = np.maximum(self._bid_of_rank[self._draws, rank], own_price)
         if (rigid := np.isinf(price)).any():  # the dearest unit that must run, if any, sets it
             bids = self._bids.copy()
             bids[:, self._own] = bid_cop_kwh
             dearest = np.where(self._must_run, bids[:, None], -np.inf).max(axis=2)
             price = np.where(rigid, np.nan_to_num(dearest, neginf=0), price)
-        return price, self._own_floor_mw + load_mw.sum(axis=1)
+        return price, self._own_floor_mw + loaded_mw
 
     def stakes(
         self, bid_cop_kwh: np.ndarray, price: np.ndarray, net_mw: np.ndarray, bandwidth: float

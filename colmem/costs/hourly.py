@@ -65,6 +65,17 @@ def cost_table(
     """Hours by units, from the thermal units' costs in the day's order."""
     thermal = np.array([unit.kind == "thermal" for unit in day.units])
     bid = np.array([unit.bid_cop_kwh for unit in day.units])
+    return costs_of_bids(bid, thermal, thermal_cop_kwh, output_mw, water)
+
+
+def costs_of_bids(
+    bid: np.ndarray,
+    thermal: np.ndarray,
+    thermal_cop_kwh: np.ndarray,
+    output_mw: np.ndarray,
+    water: str,
+) -> np.ndarray:
+    """`cost_table`, from each unit's bid and whether it is thermal."""
     cost = np.tile(bid, (len(output_mw), 1))
     cost[:, thermal] = thermal_cop_kwh
     if water != "bid":

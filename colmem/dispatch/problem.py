@@ -1,6 +1,7 @@
 """A day as arrays, and the schedule that an engine returns for it."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -87,7 +88,7 @@ class Problem:
             initial_mw=output_mw,
         )
 
-    @property
+    @cached_property
     def min_mw(self) -> np.ndarray:
         """The minimum in force: a lower maximum lowers it."""
         return np.minimum(self.declared_min_mw, self.max_mw)

@@ -103,7 +103,7 @@ def clear_variants(
         raise InputError(f"the arrays differ in their number of variants: {lengths}")
     total = max(lengths.values(), default=1)
 
-    rows = np.argsort(base.position)
+    rows = _places(np.argsort(base.position))
     result: dict[str, np.ndarray] = {}
     size = max(_CELLS_AT_ONCE // (count * hours), 1)
     for first in range(0, total, size):
@@ -113,7 +113,7 @@ def clear_variants(
         found = settle(problem, schedule)._asdict() | schedule._asdict()
         found["price_setter"] = np.append(base.position, -1)[found["price_setter"]]
         for name in ("output_mw", "on", "flexible", "shortfall_cop", "di_cop"):
-            found[name] = np.moveaxis(found[name][:, rows], 1, -1)
+            found[name] = found[name][:, rows].swapaxes(1, -1)
         for field in fields(Variants):
             values = found[field.name]
             if not first:
@@ -132,8 +132,14 @@ def _batch(base: Problem, given: dict[str, np.ndarray], part: slice) -> Problem:
         elif name == "demand_mw":
             changes[field] = given[name]
         else:
-            changes[field] = np.ascontiguousarray(np.moveaxis(given[name], -1, 1)[:, base.position])
+            by_unit = given[name].swapaxes(1, -1)[:, _places(base.position)]
+            changes[field] = np.ascontiguousarray(by_unit)
     return replace(base, **changes)
+
+
+def _places(order: np.ndarray) -> np.ndarray | slice:
+    """Units that are in order already need no copy."""
+    return slice(None) if (order[1:] > order[:-1]).all() else order
 
 
 def _checked(

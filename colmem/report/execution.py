@@ -16,7 +16,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode, v4
 
-from colmem.compute import ONE_THREAD, Workers, worker_variables
+from colmem.compute import TUNING, Workers, worker_variables
 from colmem.errors import InputError
 from colmem.market import Store
 from colmem.report.notebooks import to_notebook
@@ -108,7 +108,7 @@ class Kernel(ExitStack):
         client = _Client(
             v4.new_notebook(), km=_manager(self._folder), timeout=None, record_timing=False
         )
-        environment = {**ONE_THREAD, **os.environ, **cache, **self._workers}
+        environment = {**TUNING, **os.environ, **cache, **self._workers}
         started = client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment)
         self._running.enter_context(started)
         assert client.kc

@@ -81,8 +81,12 @@ class _Description:
     def of(self, value: Any, place: str) -> Any:
         if type(value) in PLAIN:  # most of what a task holds
             return value
+        if type(value) is tuple and all(type(one) in PLAIN for one in value):
+            return ["tuple", *value]
         inner = partial(self.of, place=place)
         match value:
+            case type():  # that of each dataclass, of which a task can hold thousands
+                return self._named(value, place)
             case Enum():
                 return [inner(type(value)), value.name]
             case np.bool_() | np.number() | np.str_():

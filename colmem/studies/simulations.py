@@ -1,24 +1,25 @@
 """The real market beside its benchmark, by day (Camelo et al. §4; de Castro et al. §6)."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from colmem import scenarios, welfare
 from colmem.compute import Workers
-from colmem.costs.hourly import cost_table, require_water_rule
+from colmem.costs.hourly import costs_of_bids, require_water_rule
 from colmem.dispatch import Day
 from colmem.dispatch.day import MAX_COP
 from colmem.dispatch.midnight import States, carry_state, resumed
 from colmem.dispatch.on_costs import at_costs
 from colmem.dispatch.problem import Problem
-from colmem.dispatch.rules import by_commitment
+from colmem.dispatch.rules import by_auction, by_commitment
 from colmem.errors import InputError
 from colmem.inputs.assumptions import Recipe
 from colmem.inputs.costs import CostRecipe, PlantCosts, plant_costs
-from colmem.inputs.days import build_day, startup_paid_share
+from colmem.inputs.days import build_day, build_problem, startup_paid_share
 from colmem.inputs.grids import hours_of
 from colmem.runs.tasks import Frames
 from colmem.scenarios import Outcome
@@ -91,17 +92,26 @@ class _MonthCosts:
 class _RealDay:
     """The real side of a day, which many variants share. Arrays run over the day's units."""
 
-    day: Day
     problem: Problem
     outcome: Outcome
+    day: Callable[[], Day]  # few variants need it, and it is slow to make
     thermal: np.ndarray
+    bid_cop_kwh: np.ndarray
     starts: dict[bool, np.ndarray]  # by `bridge_stops`
 
     @classmethod
-    def of(cls, day: Day, outcome: Outcome) -> "_RealDay":
-        thermal = np.array([unit.kind == "thermal" for unit in day.units])
-        starts = {one: welfare.thermal_starts(day, outcome.on, one) for one in (False, True)}
-        return cls(day, Problem.of(day), outcome, thermal, starts)
+    def of(cls, problem: Problem, outcome: Outcome, day: Callable[[], Day]) -> "_RealDay":
+        rows = np.argsort(problem.position)
+        thermal, off_h = problem.thermal[rows], problem.initial_h.clip(1) * ~problem.initial_on
+        starts = {
+            bridged: welfare.count_starts(outcome.on, off_h[rows], least_off_h) * thermal
+            for bridged, least_off_h in ((False, 1), (True, problem.min_down_h[rows]))
+        }
+        return cls(problem, outcome, day, thermal, problem.bid_cop_kwh[rows], starts)
+
+    @property
+    def final_state(self) -> States:
+        return self.outcome.final_state
 
 
 _RealDays = dict[pd.Timestamp, _RealDay]
@@ -239,17 +249,23 @@ def _real_days(month: Month, costs: _MonthCosts, two_step_price: bool) -> _RealD
     startup_cop = _by_day(month, costs.startup_cop)
     observed = None if costs.observed_mw is None else _by_day(month, costs.observed_mw)
 
-    def clear(date: pd.Timestamp, states: States) -> tuple[Day, Outcome]:
+    def clear(date: pd.Timestamp, states: States) -> tuple[Problem, _RealDay]:
         record = replace(records[date], startup_cop=startup_cop[date])
-        day = build_day(record, market.recipe, states)
+        build = partial(build_day, record, market.recipe, states)
         if observed is not None:
-            return scenarios.as_observed(day, observed[date].T)
+            day, outcome = scenarios.as_observed(build(), observed[date].T)
+            problem = Problem.of(day)
+            return problem, _RealDay.of(problem, outcome, lambda: day)
+        problem = build_problem(record, market.recipe, states)
         if market.commits(date):
-            return day, scenarios.centralized_commitment(day, market.engine)
-        priced = two_step_price and date >= month.first
-        return day, scenarios.self_commitment(day, market.engine if priced else None)
+            outcome = Outcome.of(by_commitment(problem, market.engine))
+        elif two_step_price and date >= month.first:
+            outcome = scenarios.self_commitment(build(), market.engine)
+        else:
+            outcome = Outcome.of(by_auction(problem))
+        return problem, _RealDay.of(problem, outcome, build)
 
-    return {date: _RealDay.of(day, outcome) for date, day, outcome in carry_state(records, clear)}
+    return {date: real for date, _, real in carry_state(records, clear)}
 
 
 def _compare(
@@ -264,8 +280,12 @@ def _compare(
         # A benchmark with no state of its own has none to warm up.
         if date >= month.first or not specification.shared_state:
             thermal, output_mw = records[date].thermal, real.outcome.output_mw
-            cost[date] = cost_table(
-                real.day, marginal[date][thermal], output_mw, specification.water
+            cost[date] = costs_of_bids(
+                real.bid_cop_kwh,
+                real.thermal,
+                marginal[date][thermal],
+                output_mw,
+                specification.water,
             )
             startup[date] = np.zeros(len(real.thermal))
             startup[date][real.thermal] = offered[date][thermal]
@@ -274,7 +294,7 @@ def _compare(
         real = real_days[date]
         problem = real.problem
         if specification.thermal_only:
-            problem = Problem.of(scenarios.thermal_only(real.day, real.outcome))
+            problem = Problem.of(scenarios.thermal_only(real.day(), real.outcome))
         # A shared real day may have been built with another variant's start-up prices.
         problem = replace(problem, startup_cop=startup[date][problem.position])
         if not specification.shared_state:
