@@ -55,7 +55,7 @@ class Kernel(ExitStack):
 
     def __init__(self, workers: Workers | None = None) -> None:
         super().__init__()
-        self._workers = worker_variables(workers)
+        self._workers = self._in_force = worker_variables(workers)
         self._client: _Client | None = None
 
     def __enter__(self) -> Self:
@@ -67,6 +67,10 @@ class Kernel(ExitStack):
         """End the process and its workers. The next page starts another."""
         self._running.close()
         self._client = None
+
+    def use(self, workers: Workers) -> None:
+        """From the next cell on. Another thread may call it."""
+        self._workers = worker_variables(workers)
 
     def kill(self) -> None:
         """From another thread, end the process. The page that it is running then fails."""
@@ -83,9 +87,9 @@ class Kernel(ExitStack):
             request = replace(request, answers=answers)
             environment = {**variables, **request.environment()}
             reset = CLEAN_SLATE.format(environment=environment, folder=str(folder))
-            _run_cells(client, v4.new_notebook(cells=[v4.new_code_cell(reset)]), history=False)
+            self._run_cells(client, v4.new_notebook(cells=[v4.new_code_cell(reset)]), history=False)
             notebook.metadata["language_info"] = self._language
-            _run_cells(client, notebook, history=True)
+            self._run_cells(client, notebook, history=True)
             return Executed(notebook, request.answered())
 
     def run_chapter(
@@ -108,7 +112,8 @@ class Kernel(ExitStack):
         client = _Client(
             v4.new_notebook(), km=_manager(self._folder), timeout=None, record_timing=False
         )
-        environment = {**TUNING, **os.environ, **cache, **self._workers}
+        self._in_force = self._workers
+        environment = {**TUNING, **os.environ, **cache, **self._in_force}
         started = client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment)
         self._running.enter_context(started)
         assert client.kc
@@ -117,20 +122,28 @@ class Kernel(ExitStack):
         self._language = reply["content"]["language_info"]
         return client
 
+    def _run_cells(self, client: _Client, notebook: NotebookNode, *, history: bool) -> None:
+        client.nb = notebook
+        client.reset_execution_trackers()
+        for place, cell in enumerate(notebook.cells):
+            try:
+                self._pass_on_workers(client)
+                client.execute_cell(cell, place, client.code_cells_executed + 1, history)
+            except CellExecutionError as error:
+                if error.ename in USER_ERRORS:
+                    raise USER_ERRORS[error.ename](error.evalue) from None
+                raise
+            except KeyboardInterrupt:
+                # A busy kernel would print tracebacks as it ends.
+                client.shutdown_kernel = "immediate"
+                raise
 
-def _run_cells(client: _Client, notebook: NotebookNode, *, history: bool) -> None:
-    client.nb = notebook
-    client.reset_execution_trackers()
-    for place, cell in enumerate(notebook.cells):
-        try:
-            client.execute_cell(cell, place, client.code_cells_executed + 1, history)
-        except CellExecutionError as error:
-            if error.ename in USER_ERRORS:
-                raise USER_ERRORS[error.ename](error.evalue) from None
-            raise
-        except KeyboardInterrupt:
-            client.shutdown_kernel = "immediate"  # a busy kernel would print tracebacks as it ends
-            raise
+    def _pass_on_workers(self, client: _Client) -> None:
+        if (wanted := self._workers) != self._in_force:
+            assert client.kc
+            code = f"__import__('os').environ.update({wanted!r})"
+            client.wait_for_reply(client.kc.execute(code, silent=True))
+            self._in_force = wanted
 
 
 def _absolute(path: Path | str | None) -> str:

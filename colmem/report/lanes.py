@@ -21,7 +21,7 @@ def run_in_lanes(
 ) -> None:
     """`run` each group's chapters in turn, in a kernel of its own. An error stops them all.
 
-    The lanes divide the workers. The last group has them all, since the other lane soon ends.
+    The lanes divide the workers, and a lane that is left alone gets them all.
     """
     chosen = workers_of(workers)
     jobs = chosen.jobs or joblib.cpu_count()
@@ -37,9 +37,10 @@ def run_in_lanes(
         try:
             while waiting or running:
                 while waiting and len(running) < lanes:
-                    keys = waiting.pop(0)
-                    kernel = Kernel(replace(chosen, jobs=jobs // lanes) if waiting else chosen)
-                    running[pool.submit(serve, kernel, keys)] = kernel
+                    kernel = Kernel(chosen)
+                    running[pool.submit(serve, kernel, waiting.pop(0))] = kernel
+                for kernel in running.values():
+                    kernel.use(replace(chosen, jobs=jobs // len(running)))
                 for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
                     del running[future]
                     future.result()

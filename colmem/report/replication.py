@@ -25,8 +25,9 @@ log = logging.getLogger(__name__)
 # The download includes these, so local copies beside the archive are taken too.
 BESIDE_THE_ARCHIVE = ("year-2003", "additions")
 LIGHT_PART = "market"
-# Each group reads no other's results, and shares few runs with them. The last has every worker.
-APART = (("martin2017", "balat"), ("monitor",), ("mcrae2020",))
+# Each group reads no other's results, and shares few runs with them. The last to run is one that
+# can use every worker.
+APART = (("mcrae2020",), ("monitor",), ("martin2017", "balat"))
 
 
 def chosen_chapters(names: Sequence[str]) -> list[str]:

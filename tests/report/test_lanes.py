@@ -14,26 +14,42 @@ from colmem.report.request import Request
 from colmem.report.settings import chapter_pages
 
 WAIT_FOR = "import pathlib, time\nwhile not pathlib.Path({!r}).exists(): time.sleep(0.1)"
-RECORD = "import os, pathlib; pathlib.Path({!r}).write_text(os.environ['COLMEM_JOBS'])"
+RECORD = "import pathlib; pathlib.Path({!r}).touch()"
 
 
-def run_cells(groups, folder):
-    def run(kernel, cell):
-        kernel.run(v4.new_notebook(cells=[v4.new_code_cell(cell)]), Request(), {}, folder)
+def test_groups_run_at_once_and_one_left_alone_gets_every_worker(tmp_path):
+    def jobs(kernel, cell):
+        cells = [cell, "import os; int(os.environ['COLMEM_JOBS'])"]
+        notebook = v4.new_notebook(cells=list(map(v4.new_code_cell, cells)))
+        shown = kernel.run(notebook, Request(), {}, tmp_path).notebook.cells[1].outputs[0]
+        return shown.data["text/plain"]
 
-    run_in_lanes(run, groups, Workers(2))
+    def run(kernel, key):
+        if key == "short":
+            seen[key] = jobs(kernel, WAIT_FOR.format("begun"))
+            return
+        seen[key] = [jobs(kernel, "")]
+        jobs(kernel, RECORD.format("begun"))
+        for _ in range(600):
+            if (latest := jobs(kernel, "import time; time.sleep(0.1)")) != "1":
+                break
+        seen[key].append(latest)
 
-
-def test_groups_run_at_once_and_the_last_has_every_worker(tmp_path):
-    waits = [WAIT_FOR.format("c"), RECORD.format("a")]
-    run_cells([waits, [RECORD.format("b")], [RECORD.format("c")]], tmp_path)
-    assert [(tmp_path / name).read_text() for name in "abc"] == ["1", "1", "2"]
+    seen = {}
+    run_in_lanes(run, [["long"], ["short"]], Workers(2))
+    assert seen == {"long": ["1", "2"], "short": "1"}
 
 
 def test_an_error_stops_the_other_lane_and_what_is_waiting(tmp_path):
-    began = time.monotonic()
+    def run(kernel, cell):
+        kernel.run(v4.new_notebook(cells=[v4.new_code_cell(cell)]), Request(), {}, tmp_path)
+
+    began, groups = (
+        time.monotonic(),
+        [["import time; time.sleep(300)"], ["1 / 0"], [RECORD.format("c")]],
+    )
     with pytest.raises(CellExecutionError, match="ZeroDivisionError"):
-        run_cells([["import time; time.sleep(300)"], ["1 / 0"], [RECORD.format("c")]], tmp_path)
+        run_in_lanes(run, groups, Workers(2))
     assert time.monotonic() - began < 200
     assert not (tmp_path / "c").exists()
 
