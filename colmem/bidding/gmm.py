@@ -12,6 +12,7 @@ A sample in blocks is fitted in one step, since a few blocks cannot estimate a w
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ class PlantSample:
     def in_blocks(self) -> bool:
         return "block" in self.moments
 
-    @property
+    @cached_property
     def at_margin(self) -> np.ndarray:
         """The days on which the bid can matter. On the others the moment says nothing."""
         if self.in_blocks:  # a difference is noisy, so choosing days by its sign would bias it
@@ -70,7 +71,7 @@ class PlantSample:
         lost = self.moments["lost"][self.at_margin].sum()
         return totals[self.at_margin].sum() / lost if lost > 0 else np.nan
 
-    @property
+    @cached_property
     def mean_bid_cop_kwh(self) -> float:
         return self.at_the_margin(self.moments["lost"] * self.moments["bid_cop_kwh"])
 

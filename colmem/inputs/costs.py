@@ -1,7 +1,9 @@
 """Each thermal plant's marginal and start-up cost, on every day that it bids."""
 
 import logging
+from copy import deepcopy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from colmem.dispatch.problem import KWH_PER_MWH
 from colmem.errors import InputError
 from colmem.inputs import economy
 from colmem.inputs.cost_assumptions import (
+    CHOICES,
     CostRecipe,
     as_cost_recipe,
     cost_assumption_table,
@@ -21,6 +24,7 @@ from colmem.inputs.labels import input_label
 from colmem.inputs.startups import STARTUP_TABLES, Startups
 from colmem.market import Store
 from colmem.market.store import as_store
+from colmem.runs.memory import keep_latest
 
 __all__ = ["CostRecipe", "PlantCosts", "cost_assumption_table", "cost_variants", "plant_costs"]
 
@@ -79,6 +83,23 @@ def plant_costs(
     """
     store, recipe = as_store(store), as_cost_recipe(recipe)
     days = economy.days_between(start, end)
+    choices = {name: getattr(recipe, name) for name in CHOICES}
+    kept = _kept_costs(store, days[0], days[-1], tuple(recipe.values.items()), **choices)
+    return deepcopy(kept)
+
+
+@keep_latest(16)  # a chapter asks for the same few recipes again and again
+def _kept_costs(
+    store: Store,
+    first: pd.Timestamp,
+    last: pd.Timestamp,
+    values: tuple[tuple[str, float], ...],
+    **choices: Any,
+) -> PlantCosts:
+    return _costs_on(store, economy.days_between(first, last), CostRecipe(dict(values), **choices))
+
+
+def _costs_on(store: Store, days: pd.DatetimeIndex, recipe: CostRecipe) -> PlantCosts:
     startups = Startups.read(store, days, recipe)
     fleet, prices = startups.fleet, startups.fuel_prices
     bids = ideal_bids(store, days, fleet.plants)

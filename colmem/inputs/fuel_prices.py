@@ -54,6 +54,7 @@ class FuelPrices:
         self, store: Store, days: pd.DatetimeIndex, plants: pd.Index, recipe: CostRecipe
     ) -> None:
         self.store, self.days, self.plants, self.recipe = store, days, plants, recipe
+        self._monthly: dict[str, pd.Series] = {}
 
     def delivered(self, fuel: str) -> pd.DataFrame:
         """Days by plants, with NaN where there is neither a price nor a stand-in."""
@@ -153,8 +154,10 @@ class FuelPrices:
         return export * domestic.loc[STUDY].mean() / export.loc[STUDY].mean()
 
     def _benchmark(self, name: str) -> pd.Series:
-        rows = self._benchmarks
-        return rows["price_usd"][rows["series"] == name].resample("MS").mean()
+        if name not in self._monthly:
+            rows = self._benchmarks
+            self._monthly[name] = rows["price_usd"][rows["series"] == name].resample("MS").mean()
+        return self._monthly[name]
 
     @cached_property
     def _benchmarks(self) -> pd.DataFrame:

@@ -150,7 +150,7 @@ class OutputFit(Printed):
                 for by_level, level in effects:
                     rest += by_level[row].take(level)
             total = chosen.markup_part(powers[row], jumps[row], markup, timeline)
-            outputs[i] = (total + rest).take(timeline.places)
+            outputs[i] = timeline.gather(total + rest)
 
         predicted = timeline.places[np.isfinite(outputs).any(axis=0)]
         held = [level for levels in calendar for level in levels[predicted].unique()]

@@ -73,9 +73,19 @@ class Timeline:
 
     def spread(self, by_row: np.ndarray) -> np.ndarray:
         """By period, with NaN where the frame has no row."""
+        if self._in_order:
+            return by_row.astype(float)
         values = np.full(len(self), np.nan)
         values[self.places] = by_row
         return values
+
+    def gather(self, by_period: np.ndarray) -> np.ndarray:
+        """By the frame's rows."""
+        return by_period if self._in_order else by_period.take(self.places)
+
+    @cached_property
+    def _in_order(self) -> bool:
+        return np.array_equal(self.places, np.arange(len(self)))
 
     @property
     def day(self) -> np.ndarray:

@@ -1,7 +1,8 @@
 """A store's days as its bidders faced them: offers, owners and contracts."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ class BidHistory(PastDays):
     clearings: dict[pd.Timestamp, Clearing]
 
 
-@keep_latest(2)
+@keep_latest(4)
 def history(
     store: Store, start: pd.Timestamp, end: pd.Timestamp, without: tuple[str, ...]
 ) -> BidHistory:
@@ -45,19 +46,28 @@ class Owners:
     firm_of_plant: pd.DataFrame
     position_mw: pd.DataFrame
 
-    @classmethod
-    def read(cls, store: Store, days: pd.DatetimeIndex) -> Self:
-        span = days[0], days[-1]
-        return cls(plant_firms(store, *span), net_contracts(store, *span).position_mw)
+    @staticmethod
+    def read(store: Store, days: pd.DatetimeIndex) -> "Owners":
+        return _owners_between(store, days[0], days[-1])
 
     def firms(self, date: pd.Timestamp, day: Day) -> np.ndarray:
         """By unit. One with no listed owner is a firm of its own."""
-        listed = self.firm_of_plant.reindex([date]).iloc[0].dropna().to_dict()
+        listed = self._listed.get(date, {})
         return np.array([listed.get(unit.name, unit.name) for unit in day.units])
+
+    @cached_property
+    def _listed(self) -> dict[Any, dict[Any, str]]:
+        rows = self.firm_of_plant.to_dict("index").items()
+        return {date: {k: firm for k, firm in row.items() if pd.notna(firm)} for date, row in rows}
 
     def contracts_mw(self, dates: pd.DatetimeIndex, firms: list[str]) -> pd.DataFrame:
         """Hours by firms. A firm that is in neither contract table gets zero."""
         return self.position_mw.loc[hours_of(dates)].reindex(columns=firms, fill_value=0.0).round(3)
+
+
+@keep_latest(4)
+def _owners_between(store: Store, first: pd.Timestamp, last: pd.Timestamp) -> Owners:
+    return Owners(plant_firms(store, first, last), net_contracts(store, first, last).position_mw)
 
 
 def offer_rows(past: PastDays, owners: Owners) -> pd.DataFrame:
