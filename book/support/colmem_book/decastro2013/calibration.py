@@ -12,7 +12,7 @@ The fitting rule, fixed before it was first run:
    scored, and every one that fits is reported.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, Self
@@ -86,19 +86,29 @@ class Ingredients:
         )
 
     def panel_under(self, inputs: Inputs) -> HourlyPanel:
-        gas = self.gas_cop_kwh[inputs["gas_follows"], inputs["one_gas_price"]]
-        daily = self.other_cop_kwh + inputs["gas"] * gas + inputs["coal"] * self.coal_cop_kwh
+        daily = self.thermal_cop_kwh(inputs)
         output = self.printed_mwh if inputs["printed_output"] else self.panel.output_mwh
-        thermal, bid = (
-            one.to_numpy().repeat(HOURS, axis=0) for one in (daily, self.hydro_bid_cop_kwh)
-        )
-        # `colmem.costs.water_value`, for all hours at once.
-        running = (output[daily.columns].to_numpy() > 0) & ~np.isnan(thermal)
-        dearest = thermal.max(axis=1, where=running, initial=-np.inf)
-        water = np.minimum(bid, np.where(running.any(axis=1), dearest, np.inf)[:, None])
+        water = self.water_cop_kwh(daily, _by_day(output[daily.columns]) > 0)
+        hourly = daily.to_numpy().repeat(HOURS, axis=0), water.reshape(len(output), -1)
         plants = [*daily.columns, *self.hydro_bid_cop_kwh.columns]
-        cost = pd.DataFrame(np.hstack([thermal, water]), output.index, plants)
+        cost = pd.DataFrame(np.hstack(hourly), output.index, plants)
         return replace(self.panel, output_mwh=output, cost_cop_kwh=cost[output.columns])
+
+    def thermal_cop_kwh(self, inputs: Inputs) -> pd.DataFrame:
+        gas = self.gas_cop_kwh[inputs["gas_follows"], inputs["one_gas_price"]]
+        return self.other_cop_kwh + inputs["gas"] * gas + inputs["coal"] * self.coal_cop_kwh
+
+    def water_cop_kwh(self, thermal_cop_kwh: pd.DataFrame, running: np.ndarray) -> np.ndarray:
+        """`colmem.costs.water_value` for all days at once. Arrays are by day, hour and plant."""
+        cost = thermal_cop_kwh.fillna(-np.inf).to_numpy()[:, None]
+        dearest = np.where(running, cost, -np.inf).max(axis=2, keepdims=True, initial=-np.inf)
+        bid = self.hydro_bid_cop_kwh.to_numpy()[:, None]
+        return np.minimum(bid, np.where(dearest > -np.inf, dearest, np.inf))
+
+
+def _by_day(hourly: pd.DataFrame) -> np.ndarray:
+    """By day, hour and plant."""
+    return hourly.to_numpy().reshape(len(hourly) // HOURS, HOURS, -1)
 
 
 def table_a3_mwh() -> pd.DataFrame:
@@ -143,14 +153,33 @@ def costs_of_totals(panel: HourlyPanel, totals_mwh: pd.DataFrame) -> pd.Series:
 
     A plant with no output in a period adds nothing.
     """
-    period = periods(panel.days)
-    mwh = panel.output_mwh[totals_mwh.columns].to_numpy()
-    spent = np.nan_to_num(panel.cost_cop_kwh[totals_mwh.columns].to_numpy()) * mwh
+    plants = totals_mwh.columns
+    mwh, cost = _by_day(panel.output_mwh[plants]), _by_day(panel.cost_cop_kwh[plants])
+    daily = (np.nan_to_num(cost) * mwh).sum(axis=1), mwh.sum(axis=1)
+    spent, made = (pd.DataFrame(one, periods(panel.days), plants) for one in daily)
+    return _at_mean_costs(spent, made, totals_mwh)
+
+
+def _costs_under(
+    ingredients: Ingredients, each: Iterable[Inputs], totals_mwh: pd.DataFrame
+) -> Iterator[pd.Series]:
+    """`costs_of_totals` on the printed output, without making hundreds of hourly panels."""
+    thermal, hydro = ingredients.other_cop_kwh.columns, ingredients.hydro_bid_cop_kwh.columns
+    thermal_mwh, hydro_mwh = (_by_day(ingredients.printed_mwh[one]) for one in (thermal, hydro))
+    running, burned_mwh = thermal_mwh > 0, thermal_mwh.sum(axis=1)
+    labels = periods(ingredients.panel.days), thermal.append(hydro)
+    made = pd.DataFrame(np.hstack([burned_mwh, hydro_mwh.sum(axis=1)]), *labels)
+    for inputs in each:
+        cost = ingredients.thermal_cop_kwh(inputs)
+        water = np.einsum("dhp,dhp->dp", ingredients.water_cop_kwh(cost, running), hydro_mwh)
+        spent = pd.DataFrame(np.hstack([cost.to_numpy() * burned_mwh, water]), *labels)
+        yield _at_mean_costs(spent, made, totals_mwh)
+
+
+def _at_mean_costs(spent: pd.DataFrame, made: pd.DataFrame, totals_mwh: pd.DataFrame) -> pd.Series:
+    """`spent` and `made` are days by plants, with each day's period for its label."""
     spent, made = (
-        pd.DataFrame(one.reshape(len(period), HOURS, -1).sum(axis=1), period, totals_mwh.columns)
-        .groupby(level=0, sort=False)
-        .sum()
-        for one in (spent, mwh)
+        days[totals_mwh.columns].groupby(level=0, sort=False).sum() for days in (spent, made)
     )
     return (spent / made * totals_mwh).sum(axis=1).loc[made.index] * KWH_PER_MWH / 1e9
 
@@ -160,9 +189,7 @@ def fit_fuel_prices(
 ) -> pd.DataFrame:
     """Every candidate, the best first: its cost in each period, `misfit_pct`, and if it `fits`."""
     grid = pd.DataFrame(product(*CANDIDATES.values()), columns=list(CANDIDATES))
-    costs = pd.DataFrame(
-        costs_of_totals(ingredients.panel_under(inputs), totals_mwh) for inputs in inputs_of(grid)
-    )[list(target)]
+    costs = pd.DataFrame(_costs_under(ingredients, inputs_of(grid), totals_mwh))[list(target)]
     misfit = 100 * ((costs / pd.Series(target) - 1) ** 2).mean(axis=1) ** 0.5
     table = grid.assign(misfit_pct=misfit, fits=misfit <= ABOUT_AS_WELL * misfit.min())
     return table.join(costs).sort_values("misfit_pct", kind="stable", ignore_index=True)
