@@ -1,6 +1,7 @@
 """Runs pages in a kernel of this Python."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -15,7 +16,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode, v4
 
-from colmem.compute import ONE_THREAD, Workers, worker_variables
+from colmem.compute import TUNING, Workers, worker_variables
 from colmem.errors import InputError
 from colmem.market import Store
 from colmem.report.notebooks import to_notebook
@@ -23,6 +24,7 @@ from colmem.report.request import BUILDING, RESULTS_VARIABLE, LackingDays, Reque
 from colmem.report.settings import chapter_page, with_settings
 
 USER_ERRORS = {error.__name__: error for error in (InputError, LackingDays)}
+CLEAR_LINE = "\x1b[K"
 CLEAN_SLATE = "import os; os.environ.update({environment!r}); os.chdir({folder!r})\n%reset -f"
 
 
@@ -38,7 +40,10 @@ class _Client(NotebookClient):
     def output(self, outs: list[Any], msg: dict[str, Any], *rest: Any) -> Any:
         """Progress and warnings go to the terminal as they come, and stay out of the notebook."""
         if msg["msg_type"] == "stream" and msg["content"]["name"] == "stderr":
-            return print(msg["content"]["text"], end="", file=sys.stderr, flush=True)
+            text = msg["content"]["text"]
+            if sys.stderr.isatty():  # two chapters' progress bars may take turns on one line
+                text = re.sub("\r(?!\n)", "\r" + CLEAR_LINE, text)
+            return print(text, end="", file=sys.stderr, flush=True)
         return super().output(outs, msg, *rest)
 
 
@@ -50,7 +55,7 @@ class Kernel(ExitStack):
 
     def __init__(self, workers: Workers | None = None) -> None:
         super().__init__()
-        self._workers = worker_variables(workers)
+        self._workers = self._in_force = worker_variables(workers)
         self._client: _Client | None = None
 
     def __enter__(self) -> Self:
@@ -63,6 +68,16 @@ class Kernel(ExitStack):
         self._running.close()
         self._client = None
 
+    def use(self, workers: Workers) -> None:
+        """From the next cell on. Another thread may call it."""
+        self._workers = worker_variables(workers)
+
+    def kill(self) -> None:
+        """From another thread, end the process. The page that it is running then fails."""
+        manager = self._client.km if self._client else None
+        if process := getattr(manager and manager.provisioner, "process", None):
+            process.kill()
+
     def run(
         self, notebook: NotebookNode, request: Request, variables: Mapping[str, str], folder: Path
     ) -> Executed:
@@ -72,9 +87,9 @@ class Kernel(ExitStack):
             request = replace(request, answers=answers)
             environment = {**variables, **request.environment()}
             reset = CLEAN_SLATE.format(environment=environment, folder=str(folder))
-            _run_cells(client, v4.new_notebook(cells=[v4.new_code_cell(reset)]), history=False)
+            self._run_cells(client, v4.new_notebook(cells=[v4.new_code_cell(reset)]), history=False)
             notebook.metadata["language_info"] = self._language
-            _run_cells(client, notebook, history=True)
+            self._run_cells(client, notebook, history=True)
             return Executed(notebook, request.answered())
 
     def run_chapter(
@@ -97,7 +112,8 @@ class Kernel(ExitStack):
         client = _Client(
             v4.new_notebook(), km=_manager(self._folder), timeout=None, record_timing=False
         )
-        environment = {**ONE_THREAD, **os.environ, **cache, **self._workers}
+        self._in_force = self._workers
+        environment = {**TUNING, **os.environ, **cache, **self._in_force}
         started = client.setup_kernel(cleanup_kc=True, cwd=self._folder, env=environment)
         self._running.enter_context(started)
         assert client.kc
@@ -106,20 +122,28 @@ class Kernel(ExitStack):
         self._language = reply["content"]["language_info"]
         return client
 
+    def _run_cells(self, client: _Client, notebook: NotebookNode, *, history: bool) -> None:
+        client.nb = notebook
+        client.reset_execution_trackers()
+        for place, cell in enumerate(notebook.cells):
+            try:
+                self._pass_on_workers(client)
+                client.execute_cell(cell, place, client.code_cells_executed + 1, history)
+            except CellExecutionError as error:
+                if error.ename in USER_ERRORS:
+                    raise USER_ERRORS[error.ename](error.evalue) from None
+                raise
+            except KeyboardInterrupt:
+                # A busy kernel would print tracebacks as it ends.
+                client.shutdown_kernel = "immediate"
+                raise
 
-def _run_cells(client: _Client, notebook: NotebookNode, *, history: bool) -> None:
-    client.nb = notebook
-    client.reset_execution_trackers()
-    for place, cell in enumerate(notebook.cells):
-        try:
-            client.execute_cell(cell, place, client.code_cells_executed + 1, history)
-        except CellExecutionError as error:
-            if error.ename in USER_ERRORS:
-                raise USER_ERRORS[error.ename](error.evalue) from None
-            raise
-        except KeyboardInterrupt:
-            client.shutdown_kernel = "immediate"  # a busy kernel would print tracebacks as it ends
-            raise
+    def _pass_on_workers(self, client: _Client) -> None:
+        if (wanted := self._workers) != self._in_force:
+            assert client.kc
+            code = f"__import__('os').environ.update({wanted!r})"
+            client.wait_for_reply(client.kc.execute(code, silent=True))
+            self._in_force = wanted
 
 
 def _absolute(path: Path | str | None) -> str:
