@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,11 @@ import pytest
 
 from colmem import InputError
 from colmem.dispatch import State, clear_day
+from colmem.dispatch.problem import Problem
 from colmem.inputs import STEPS, Recipe
 from colmem.inputs.assumptions import assumption_table, hydro_minimum_table
 from colmem.inputs.availability import Fill
-from colmem.inputs.days import OUT_OF_MERIT, build_day, demand_parts_mw
+from colmem.inputs.days import OUT_OF_MERIT, build_day, build_problem, demand_parts_mw
 from colmem.inputs.records import DayRecord, read_year
 from colmem.market import plant_names
 
@@ -219,3 +220,23 @@ def test_generation_by_plant_stands_in_for_generation_by_technology(make_store):
     expected, got = (read_year(store, 2009).records[DATE] for store in (make_store(), by_plant))
     assert got.generation_mw == pytest.approx(expected.generation_mw, abs=2e-3)
     assert got.other_generation_mw == pytest.approx(expected.other_generation_mw, abs=2e-3)
+
+
+@pytest.mark.parametrize("without", [[], list(STEPS), *([step] for step in STEPS)])
+def test_a_day_built_as_arrays_is_the_day_built_from_units(without):
+    record = replace(RECORD, parameters={"OIL": {"min_mw": 70.0, "soak_h": 3.0}})
+    recipe, states = (
+        Recipe(VALUES, without),
+        {"COAL": State(True, 3, 50), "GONE": State(False, 1, 0)},
+    )
+    expected = Problem.of(build_day(record, recipe, states))
+    found = build_problem(record, recipe, states)
+    for field in fields(Problem):
+        both = getattr(found, field.name), getattr(expected, field.name)
+        np.testing.assert_array_equal(*both, err_msg=field.name, strict=True)
+
+
+def test_a_day_built_as_arrays_refuses_a_bid_that_a_unit_would():
+    record = replace(RECORD, bid_cop_kwh=np.array([100.0, np.nan, 60.0]))
+    with pytest.raises(InputError, match="unit 'OIL': bid_cop_kwh"):
+        build_problem(record, Recipe(), {})
