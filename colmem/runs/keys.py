@@ -214,6 +214,8 @@ class _Description:
         return [own_code.source(code), own, variables]
 
     def _variables(self, held: Mapping[str, Any], code: CodeType) -> Any:
+        if not held:  # as for most tasks, and reading the code is slow
+            return {}
         named, whole = own_code.attributes_named(code), own_code.passed_on(code)
         return {
             name: self._variable(value, name, None if name in whole else named)
