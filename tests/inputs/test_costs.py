@@ -319,3 +319,10 @@ def test_every_thermal_bid_of_the_archive_has_a_cost(archive_store):
     bids = archive_store.read("bids").dropna(subset="ideal_bid_cop_kwh")
     count = bids["plant"].isin(thermal).sum()
     assert (costs.marginal_cop_kwh > 0).sum().sum() == (costs.startup_cop > 0).sum().sum() == count
+
+
+def test_changing_a_result_does_not_change_the_next(plain):
+    first = plant_costs(plain, DAY, DAY)
+    expected = first.marginal_cop_kwh.copy()
+    first.marginal_cop_kwh.iloc[:] = 0
+    assert_frame_equal(plant_costs(plain, DAY, DAY).marginal_cop_kwh, expected)

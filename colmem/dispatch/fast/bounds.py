@@ -7,7 +7,7 @@ over the day, where the true costs take one for each start. They never change wh
 import numpy as np
 
 from colmem.dispatch.fast.compiled import Record, inner_kernel, kernel
-from colmem.dispatch.fast.stack import band_cost
+from colmem.dispatch.fast.stack import band_cost, net_cost
 
 _DOUBT_MWH = 1e-6
 
@@ -21,7 +21,7 @@ def doubt(steps: np.ndarray) -> float:
 @kernel
 def onward(hours: np.ndarray, t: int) -> float:
     """The best cost of the rest of the day for a unit that is free to start at t."""
-    return float(hours[t].onward) if t < len(hours) else 0.0
+    return float(hours[np.uint64(t)].onward) if t < len(hours) else 0.0
 
 
 @kernel
@@ -34,10 +34,12 @@ def bound_starts(unit: Record, plan: np.ndarray, steps: np.ndarray, hours: np.nd
     for t in range(len(plan) - 1, -1, -1):
         cell, hour = plan[t], hours[t]
         hour.least_cost, hour.run_bound = 0.0, onward(hours, t + unit.min_down_h)
+        hour.base_mw = np.nan
         if cell.max_mw > 0:
             # The descent to a stop may value this hour at a later hour's minimum.
             lowest_mw = min(lowest_mw, cell.min_mw)
-            running = band_cost(steps, hour, t, bid, lowest_mw, cell.max_mw)
+            hour.base_mw = max(lowest_mw, min(hour.ideal_mw, cell.max_mw))
+            running = hour.base_cost = net_cost(steps, hour, t, bid, hour.base_mw)
             if hour.ideal_mw >= lowest_mw:
                 hour.least_cost = running
             elif hour.ideal_mw > 0:
@@ -52,12 +54,12 @@ def bound_starts(unit: Record, plan: np.ndarray, steps: np.ndarray, hours: np.nd
 
 @kernel
 def run_bound(hours: np.ndarray, t: int) -> float:
-    return float(hours[t].run_bound) if t < len(hours) else 0.0
+    return float(hours[np.uint64(t)].run_bound) if t < len(hours) else 0.0
 
 
 @inner_kernel
 def blocks_bound(hours: np.ndarray, first: int, count: int) -> float:
     cost = 0.0
     for t in range(first, min(first + count, len(hours))):
-        cost += hours[t].least_cost
+        cost += hours[np.uint64(t)].least_cost
     return cost

@@ -40,8 +40,8 @@ STEP = _record(float64="mw cost residual_mw bid")
 # such demand), and the working values of one move.
 HOUR = _record(
     float64="residual_mw marginal_bid price wanted_mw cheaper_mw room_mw ideal_mw idle_cost "
-    "reach_mw base_cost climb_cost run_cost stop_cost least_cost run_bound start_bound stop_bound "
-    "onward target_mw",
+    "reach_mw base_mw base_cost climb_cost run_cost stop_cost least_cost run_bound start_bound "
+    "stop_bound onward target_mw",
     int64="marginal spell_end climb_end descent_h leave",
 )
 

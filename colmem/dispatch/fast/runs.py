@@ -159,7 +159,9 @@ def _cost_hours(unit: Record, plan: np.ndarray, steps: np.ndarray, hours: np.nda
         cell, hour = plan[t], hours[t]
         hour.reach_mw = highest_after(unit, cell, reach_mw)
         reach_mw = hour.reach_mw if cell.max_mw > 0 else np.inf
-        hour.base_cost = band_cost(steps, hour, t, unit.bid_cop_kwh, cell.min_mw, hour.reach_mw)
+        mw = max(cell.min_mw, min(hour.ideal_mw, hour.reach_mw))
+        if mw != hour.base_mw:  # or `bound_starts` has costed it
+            hour.base_cost = net_cost(steps, hour, t, unit.bid_cop_kwh, mw)
         hour.stop_cost = np.nan  # until a run needs it
     end = len(plan)
     for t in range(len(plan) - 1, -1, -1):

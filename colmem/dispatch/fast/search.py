@@ -140,14 +140,25 @@ def _shake(
                 best = cost
                 _copy(board.cells, saved)
             else:
-                _copy(saved, board.cells)
-                for t in range(len(board.hours)):
-                    restack(board.cells, board.steps, board.hours, t, 0)
+                _restore(board, saved)
         quiet = quiet + 1 if best > before - least_regret else 0
         nothing_to_retry = best == before and largest < least_regret * (1 + 4 * quiet)
         if quiet == len(board.turns) or nothing_to_retry:
             break
     return best
+
+
+@kernel
+def _restore(board: Board, saved: np.ndarray) -> None:
+    count = len(saved)
+    for t in range(len(board.hours)):
+        first = count
+        for k in range(count - 1, -1, -1):
+            cell, old = board.cells[k, t], saved[k, t]
+            cell.phase = old.phase
+            if cell.floor_mw != old.floor_mw or cell.ceiling_mw != old.ceiling_mw:
+                cell.floor_mw, cell.ceiling_mw, first = old.floor_mw, old.ceiling_mw, k
+        restack(board.cells, board.steps, board.hours, t, first)
 
 
 @kernel

@@ -1,9 +1,12 @@
 """The merit order of all the bands, and what one unit's output is worth against it.
 
 The last step of every hour is unserved energy, at a price above all the bids.
+
+Most of the search's time goes here, and an unsigned index saves the check for a negative one.
 """
 
 import numpy as np
+from numpy import uint64
 
 from colmem.dispatch.fast.compiled import EPS_MW, Record, inner_kernel, kernel
 
@@ -11,15 +14,16 @@ from colmem.dispatch.fast.compiled import EPS_MW, Record, inner_kernel, kernel
 @kernel
 def restack(cells: np.ndarray, steps: np.ndarray, hours: np.ndarray, t: int, first: int) -> None:
     """Rebuild one hour after the bands of unit `first`, or of dearer ones, have changed."""
-    hour, step = hours[t], steps[t, first]
+    hour, row, column = hours[t], steps[t], cells[:, t]
+    step = row[first]
     residual_mw, mw, cost = step.residual_mw, step.mw, step.cost
-    for k in range(max(first, 0), len(cells)):
-        cell = cells[k, t]
+    for k in range(first, len(cells)):
+        cell = column[uint64(k)]
         room_mw = cell.ceiling_mw - cell.floor_mw
         residual_mw -= cell.floor_mw
         mw += room_mw
         cost += room_mw * step.bid
-        step = steps[t, k + 1]
+        step = row[uint64(k + 1)]
         step.residual_mw, step.mw, step.cost = residual_mw, mw, cost
     hour.residual_mw = residual_mw
     hour.marginal = step_at(steps, hour, t, residual_mw)
@@ -30,9 +34,9 @@ def restack(cells: np.ndarray, steps: np.ndarray, hours: np.ndarray, t: int, fir
 def step_at(steps: np.ndarray, hour: Record, t: int, mw: float) -> int:
     """The step that supplies the last of `mw`. It is seldom far from the marginal one."""
     k = hour.marginal
-    while k > 0 and mw <= steps[t, k].mw + EPS_MW:
+    while k > 0 and mw <= steps[uint64(t), uint64(k)].mw + EPS_MW:
         k -= 1
-    while k + 1 < steps.shape[1] and mw > steps[t, k + 1].mw + EPS_MW:
+    while k + 1 < steps.shape[1] and mw > steps[uint64(t), uint64(k + 1)].mw + EPS_MW:
         k += 1
     return int(k)
 
@@ -42,7 +46,7 @@ def supply_cost(steps: np.ndarray, hour: Record, t: int, mw: float) -> float:
     """The cost of `mw` above the floors."""
     if mw <= 0:
         return 0.0
-    step = steps[t, step_at(steps, hour, t, mw)]
+    step = steps[uint64(t), uint64(step_at(steps, hour, t, mw))]
     return float(step.cost + step.bid * (mw - step.mw))
 
 
