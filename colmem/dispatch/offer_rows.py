@@ -91,7 +91,7 @@ def _daily_cells(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
                 raise InputError(
                     f"offers: {column} must be the same in all hours of a day, for {where}."
                 )
-        daily[column] = np.where(cells.isna(), None, cells.astype(object))[first]
+        daily[column] = cells.astype(object).where(cells.notna(), None).to_numpy()[first]
     return pd.DataFrame(daily, pd.MultiIndex.from_frame(rows[_KEYS][first]), dtype=object)
 
 

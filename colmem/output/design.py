@@ -87,8 +87,8 @@ def assemble_design(
     columns = np.empty((used.sum(), len(labels) + 1), order="F")
     given = np.split(columns, np.cumsum([frame.shape[1] for frame in given_frames]), axis=1)
     for frame, part in zip(given_frames, given, strict=False):
-        for place, (_, values) in enumerate(frame.items()):
-            part[:, place] = values.to_numpy()[used]
+        for place, (_, column) in enumerate(frame.items()):
+            part[:, place] = column.to_numpy()[used]
     expansions, of_markups = [], np.split(given[-1][:, :-1], markups.shape[1], axis=1)
     for values, part in zip(markups.to_numpy().T, of_markups, strict=True):
         part[:], expansion = _powers(values[used], order)
