@@ -45,7 +45,9 @@ def test_the_readmes_figures_are_the_results():
     loss, saving = "camelo2018.t7.", "decastro2013.s5.t5.mixed.loss_after"
     water, units = "mcrae2020.t3.wet_hydro_gap", read_result("martin2017_differences")
     on_ours, on_theirs = claim_counts(scores), claim_counts(scores, "authors_inputs_verdict")
+    best = read_result("beyond_best").set_index("measure").loc["cost"]
     sentences = [
+        "cost {estimate:.1f}% more, or {inputs_low:.1f} to {inputs_high:.1f}%".format(**best),
         *(
             f"{one[loss + 'before']:.1f}% to {one[loss + 'after']:.1f}%"
             for one in (paper, theirs, ours)
