@@ -123,7 +123,7 @@ def test_cheaper_gas_lowers_the_engineering_cost_by_that_share_of_its_fuel(run, 
 def test_a_firm_with_no_contracts_is_left_out_and_counted(run):
     left_out = run.exhibit("unidentified").query("reason == 'no contracts'")
     assert sorted(left_out["name"]) == ["DEMO_COSTA", "DEMO_PUNTA"]
-    assert "2 units are left out" in run.prose
+    assert "We leave out 2 units" in run.prose
 
 
 def test_without_robustness_the_checks_and_conclusions_drop_out(run):
