@@ -124,8 +124,7 @@ class Store:
     def sources(self, table: str) -> pd.DataFrame:
         """A frame of all that was imported into a ``table``: ``file``, ``sha256`` and ``label``."""
         self._note(IMPORTS)
-        rows = sorted((s.file, s.sha256, s.label) for s in self._entry(table).sources)
-        return pd.DataFrame(rows, columns=["file", "sha256", "label"])
+        return pd.DataFrame(_source_rows(self._entry(table)), columns=["file", "sha256", "label"])
 
     def fingerprint(self, *tables: str) -> str:
         """A SHA-256 of the content and labels of these ``tables``, or of all if none is named."""
@@ -136,12 +135,7 @@ class Store:
     def notes(self) -> pd.DataFrame:
         """A frame of what the imports resolved: ``table``, ``rule``, ``count`` and ``detail``."""
         self._note(IMPORTS)
-        rows = []
-        for name in self.tables:
-            entry = self._entries[name]
-            notes = [*entry.notes, *entry.format_1_notes]
-            notes += [note for source in entry.sources for note in source.notes]
-            rows += [(name, note.rule, note.count, note.detail) for note in combine(notes)]
+        rows = [(name, *row) for name in self.tables for row in _note_rows(self._entries[name])]
         return pd.DataFrame(rows, columns=["table", "rule", "count", "detail"])
 
     def _entry(self, table: str) -> Entry:
@@ -161,7 +155,9 @@ class Store:
         if item == TABLE_NAMES:
             return digest_of(sorted(self._entries))
         if item == IMPORTS:
-            return digest_of([repr(self._entries[name]) for name in sorted(self._entries)])
+            # Only what `sources` and `notes` show. The rest, such as paths, differs by machine.
+            entries = sorted(self._entries.items())
+            return digest_of([(name, _source_rows(e), _note_rows(e)) for name, e in entries])
         entry = self._entries.get(item)
         return f"{entry.content_sha256[:16]} {entry.label}" if entry else "absent"
 
@@ -169,6 +165,16 @@ class Store:
         if (column := TABLES[table].date_column) is None:
             raise InputError(f"{self.path}: the table {table} is a list, with no dates.")
         return column
+
+
+def _source_rows(entry: Entry) -> list[tuple[str, str, str]]:
+    return sorted((source.file, source.sha256, source.label) for source in entry.sources)
+
+
+def _note_rows(entry: Entry) -> list[tuple[str, int, str]]:
+    notes = [*entry.notes, *entry.format_1_notes]
+    notes += [note for source in entry.sources for note in source.notes]
+    return [(note.rule, note.count, note.detail) for note in combine(notes)]
 
 
 def as_store(store: Store | str | Path) -> Store:

@@ -8,6 +8,7 @@ import pytest
 from colmem import InputError, reads
 from colmem.digests import reach
 from colmem.inputs import Recipe
+from colmem.market import Store, import_files
 from colmem.report.settings import chapter_pages, default_settings
 from colmem.runs import cached, codec, decorator, published
 from colmem.runs.cache import SavedRun
@@ -23,6 +24,11 @@ def scaled_price(store, day):
     print("computed")
     price = store.read("spot_price", day, day)["spot_price_cop_kwh"]
     return price * Recipe().values["small_plant_share"]
+
+
+@cached
+def what_came_in(store):
+    return store.sources("exchange_rate"), store.notes()
 
 
 @pytest.fixture
@@ -63,6 +69,26 @@ def test_with_a_store_its_tables_and_the_code_must_match_too(book, make_store, c
     index = published.RUNS / "paper.json"
     index.write_text(index.read_text().replace('"code": "', '"code": "older'))
     assert computed(make_store()) == (True, True)
+
+
+def test_a_run_on_the_imports_holds_whatever_the_files_folder_and_order(book, tmp_path):
+    def store_of(folder, **files):
+        (tmp_path / folder).mkdir()
+        for name, rows in files.items():
+            file = tmp_path / folder / f"{name}.csv"
+            file.write_text("\n".join(["date,cop_per_usd", *rows]))
+            import_files(file, tmp_path / folder / "store")
+        return Store(tmp_path / folder / "store")
+
+    first, second = ["2010-02-01,2000"], ["2010-02-02,2010"]
+    ours = store_of("ours", a=first, b=second)
+    journal = decorator.new_journal(publishing=True)
+    what_came_in(ours)
+    (run,) = journal.runs.values()
+    assert stale_items(run.read, store_of("moved", a=first, b=second)) == []
+    assert stale_items(run.read, store_of("reordered", b=second, a=first)) == []
+    assert stale_items(run.read, store_of("renamed", a=first, c=second)) == ["imports"]
+    assert stale_items(run.read, store_of("repeated", a=first * 2, b=second)) == ["imports"]
 
 
 def test_publishing_reads_no_published_run(book, make_store, capsys):
