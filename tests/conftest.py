@@ -5,13 +5,20 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+NEEDS = {
+    "archive": ("COLMEM_ARCHIVE", "the archive's folder"),
+    "site": ("COLMEM_SITE", "a built site, such as _build/html"),
+}
+
 
 def pytest_collection_modifyitems(items):
-    if not os.environ.get("COLMEM_ARCHIVE"):
-        skip = pytest.mark.skip(reason="set COLMEM_ARCHIVE to the archive's folder")
-        for item in items:
-            if item.get_closest_marker("archive"):
-                item.add_marker(skip)
+    """Skip by marker, not in a fixture, so that a test that lacks its marker fails."""
+    for marker, (variable, meaning) in NEEDS.items():
+        if not os.environ.get(variable):
+            skip = pytest.mark.skip(reason=f"set {variable} to {meaning}")
+            for item in items:
+                if item.get_closest_marker(marker):
+                    item.add_marker(skip)
 
 
 @pytest.fixture(scope="session")

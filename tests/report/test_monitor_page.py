@@ -2,7 +2,6 @@
 
 import base64
 import io
-import os
 import re
 import shutil
 
@@ -92,8 +91,6 @@ def test_bad_dates_give_one_message_and_leave_the_file(store, tmp_path, capsys, 
 
 @pytest.mark.site
 def test_the_page_draws_and_saves_on_a_dark_phone_with_no_network(store, tmp_path):
-    if not os.environ.get("COLMEM_SITE"):
-        pytest.skip("set COLMEM_SITE to run the tests that need a browser")
     from playwright.sync_api import sync_playwright
 
     out = tmp_path / "page.html"

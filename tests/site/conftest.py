@@ -13,8 +13,6 @@ import pytest
 
 @pytest.fixture(scope="session")
 def site():
-    if not os.environ.get("COLMEM_SITE"):
-        pytest.skip("set COLMEM_SITE to a built site, such as _build/html")
     return Path(os.environ["COLMEM_SITE"]).resolve()
 
 
