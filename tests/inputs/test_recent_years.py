@@ -1,3 +1,7 @@
+import os
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,6 +81,24 @@ def test_a_day_replays_on_its_offer_file(market):
     # Guavio's capacity would have met the demand, but what it declared does not.
     replay = replay_market(store, DAYS[0], DAYS[0], workers=1)
     assert set(replay.hourly["marginal_price_cop_kwh"]) == {200}
+
+
+@pytest.mark.archive
+def test_a_real_day_replays_on_its_offer_file(archive_store, tmp_path):
+    folder = Path(os.environ["COLMEM_ARCHIVE"]).resolve().parent / "samples" / "2019-09-11"
+    if not folder.is_dir():
+        pytest.skip("needs samples/2019-09-11 beside the archive")
+    shutil.copytree(archive_store.path, tmp_path / "store")
+    import_files([*folder.glob("*_2019.xlsx"), *folder.glob("oferta_*")], tmp_path / "store")
+    store = Store(tmp_path / "store")
+    record = first_day(store)
+    row = pd.Index(record.plants).get_loc
+    assert record.available_mw[row("GVIO"), 0] == 5 * 248
+    # Proeléctrica declared 9,589 US$ a start, and the day's rate was 3,373.75.
+    assert record.startup_cop[[row("PRG1"), row("PRG2")]] == pytest.approx(9589 * 3373.75 / 2)
+    replayed = replay_market(store, DAYS[0], DAYS[0], workers=1).hourly["spot_price_cop_kwh"]
+    observed = store.read("spot_price", DAYS[0], DAYS[0])["spot_price_cop_kwh"]
+    assert replayed.mean() == pytest.approx(observed.mean(), rel=0.1)
 
 
 def test_each_day_keeps_its_own_minimum(market):
