@@ -13,7 +13,12 @@ TOLERANCE = 1e-9  # also absolute, since a difference that should be zero comes 
 
 def same_but_for_rounding(old: Any, new: Any) -> bool:
     pairs = zip_longest(parts(old), parts(new), fillvalue=object())
-    return all(type(one) is type(other) and _same(one, other) for one, other in pairs)
+    return all(_kind(one) is _kind(other) and _same(one, other) for one, other in pairs)
+
+
+def _kind(value: Any) -> type:
+    # Whether pandas returns numpy's number or Python's depends on what else is installed.
+    return type(value.item() if isinstance(value, np.number | np.bool_) else value)
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -111,6 +112,12 @@ def test_a_file_is_rewritten_only_for_more_than_rounding_and_goes_when_unused(bo
 def test_noise_around_zero_is_rounding_and_a_small_number_is_not():
     assert same_but_for_rounding(pd.Series([0.0, 80.0]), pd.Series([3e-12, 80.0]))
     assert not same_but_for_rounding(pd.Series([0.0, 80.0]), pd.Series([1e-7, 80.0]))
+
+
+def test_numpys_number_is_the_same_result_as_pythons():
+    assert same_but_for_rounding([np.float64(1.5), np.int64(2), np.True_], [1.5, 2, True])
+    assert not same_but_for_rounding(np.float64(1.5), 1.6)
+    assert not same_but_for_rounding(np.float64(1.5), np.array(1.5))
 
 
 @pytest.mark.parametrize("chapter", chapter_pages())
