@@ -35,14 +35,18 @@ def _no_settings_of_the_user(monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def archive_store(run_folder):
+def archive_folder():
+    return Path(os.environ["COLMEM_ARCHIVE"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def archive_store(archive_folder, run_folder):
     """The real archive, with the pinned folders that are beside it. COLMEM_TEST_STORE keeps it."""
     from colmem.market import Store, import_files
     from colmem.report.replication import BESIDE_THE_ARCHIVE
 
-    archive = Path(os.environ["COLMEM_ARCHIVE"]).resolve()
-    beside = (archive.parent / name for name in BESIDE_THE_ARCHIVE)
-    folders = [archive, *filter(Path.is_dir, beside)]
+    beside = (archive_folder.parent / name for name in BESIDE_THE_ARCHIVE)
+    folders = [archive_folder, *filter(Path.is_dir, beside)]
     folder = Path(os.environ.get("COLMEM_TEST_STORE") or run_folder / "archive-store")
     with FileLock(run_folder / "archive.lock"):
         import_files(folders, folder)

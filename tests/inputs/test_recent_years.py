@@ -1,6 +1,4 @@
-import os
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -84,8 +82,8 @@ def test_a_day_replays_on_its_offer_file(market):
 
 
 @pytest.mark.archive
-def test_a_real_day_replays_on_its_offer_file(archive_store, tmp_path):
-    folder = Path(os.environ["COLMEM_ARCHIVE"]).resolve().parent / "samples" / "2019-09-11"
+def test_a_real_day_replays_on_its_offer_file(archive_folder, archive_store, tmp_path):
+    folder = archive_folder.parent / "samples" / "2019-09-11"
     if not folder.is_dir():
         pytest.skip("needs samples/2019-09-11 beside the archive")
     shutil.copytree(archive_store.path, tmp_path / "store")

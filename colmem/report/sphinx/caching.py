@@ -10,7 +10,7 @@ from sphinx.config import Config
 from colmem.compute import ONE_THREAD
 from colmem.digests import files_digest, source_digest
 from colmem.loaded import PACKAGES
-from colmem.market import Store
+from colmem.market.store import IMPORTS, Store
 from colmem.paths import DATA
 from colmem.report.page import named_store
 from colmem.report.request import BUILDING
@@ -29,10 +29,7 @@ def build_digest(store: str, data: Path = DATA) -> str:
 
 def _state(store: Store | None) -> str:
     """All that a page can read from a store: its rows, notes and sources."""
-    if store is None:
-        return ""
-    sources = [str(store.sources(table)) for table in store.tables]
-    return " ".join([store.fingerprint(), store.notes().to_csv(), *sources])
+    return "" if store is None else f"{store.fingerprint()} {store._state(IMPORTS)}"
 
 
 def _follow_data_and_code(app: Sphinx, config: Config) -> None:
